@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 
 from kleinbaum.display import tex
 from kleinbaum.display.blocks import Block, Formula, Heading, Paragraph, Picture, Table
-from kleinbaum.display.markup import link_parts, spans, with_labels
+from kleinbaum.display.markup import link_parts, with_labels
 
 # Colours are the page's own or see-through, so light and dark themes both work. The doubled class
 # outranks Jupyter's rules for tables.
@@ -47,13 +47,17 @@ def _escaped(text: str, mathjax: bool) -> str:
     return re.sub(r"[$\\]", r"<span>\g<0></span>", text) if mathjax else text
 
 
+def _for_mathjax(source: str) -> str:
+    return rf"\({html.escape(tex.portable(source), quote=False)}\)"
+
+
 def inline(markup: str, mathjax: bool = False) -> str:
     """Markup as inline HTML."""
     pieces = []
-    for kind, source in spans(markup):
+    for kind, source in tex.readable_spans(markup):
         match kind:
             case "maths" if mathjax:
-                pieces.append(rf"\({html.escape(tex.portable(source), quote=False)}\)")
+                pieces.append(_for_mathjax(source))
             case "maths":
                 pieces.append(tex.mathml(source))
             case "bold":
@@ -62,7 +66,7 @@ def inline(markup: str, mathjax: bool = False) -> str:
                 pieces.append(f"<em>{inline(source, mathjax)}</em>")
             case "link":
                 text, target = link_parts(source)
-                pieces.append(f'<a href="{target}">{inline(text, mathjax)}</a>')
+                pieces.append(f'<a href="{html.escape(target)}">{inline(text, mathjax)}</a>')
             case "code":
                 pieces.append(f"<code>{html.escape(with_labels(source))}</code>")
             case "text":
@@ -82,8 +86,8 @@ def _block(block: Block, mathjax: bool) -> str:
             return f'<div class="kb-h{level}" {role}>{inline(text, mathjax)}</div>'
         case Paragraph(text):
             return f"<p>{inline(text, mathjax)}</p>"
-        case Formula(source) if mathjax:
-            formula = inline(rf"$\qquad\displaystyle {source}$", mathjax)
+        case Formula(source) if mathjax and tex.is_readable(source):
+            formula = _for_mathjax(rf"\qquad\displaystyle {source}")
             return f'<div class="kb-wide">{formula}</div>'
         case Formula(source):
             return f'<div class="kb-wide">{tex.mathml(source, block=True)}</div>'

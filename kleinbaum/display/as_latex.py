@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from kleinbaum.display import tex
 from kleinbaum.display.blocks import Block, Formula, Heading, Paragraph, Picture, Table
-from kleinbaum.display.markup import link_parts, spans, with_labels
+from kleinbaum.display.markup import label, link_parts, with_labels
 
 _COMMANDS = {
     "−": "-", "×": r"\times", "∞": r"\infty", "≤": r"\le", "≥": r"\ge", "±": r"\pm", "≈": r"\approx",
@@ -32,7 +32,7 @@ def _maths(source: str) -> str:
 def inline(markup: str) -> str:
     """Markup as one line of LaTeX."""
     pieces = []
-    for kind, source in spans(markup):
+    for kind, source in tex.readable_spans(markup):
         match kind:
             case "maths":
                 pieces.append(rf"\({_maths(source)}\)")
@@ -59,6 +59,8 @@ def _block(block: Block) -> str:
             return rf"\{'sub' * min(level, 2)}section*{{{inline(text)}}}"
         case Paragraph(text):
             return inline(text)
+        case Formula(source) if not tex.is_readable(source):
+            return inline(label(f"$${with_labels(source)}$$"))
         case Formula(source):
             return rf"\[ {_maths(source)} \]"
         case Picture(_, alt, _):

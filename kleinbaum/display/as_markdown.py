@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from kleinbaum.display import tex
 from kleinbaum.display.blocks import Block, Formula, Heading, Paragraph, Picture, Table
-from kleinbaum.display.markup import link_parts, spans, with_labels
+from kleinbaum.display.markup import label, link_parts, with_labels
 
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": "&#36;", "\\": "&#92;"}
 
@@ -20,7 +20,7 @@ def _escaped(text: str) -> str:
 def inline(markup: str) -> str:
     """Markup as one line of Markdown."""
     pieces = []
-    for kind, source in spans(markup):
+    for kind, source in tex.readable_spans(markup):
         match kind:
             case "maths":
                 pieces.append("$" + tex.portable(source).replace("|", r"\vert ").strip() + "$")
@@ -49,6 +49,8 @@ def _block(block: Block) -> str:
             return f"{'#' * (level + 2)} {inline(text)}"
         case Paragraph(text):
             return inline(text)
+        case Formula(source) if not tex.is_readable(source):
+            return inline(label(f"$${with_labels(source)}$$"))
         case Formula(source):
             return f"$${tex.portable(source)}$$"
         case Picture(png, alt, _):

@@ -2,6 +2,7 @@
 
 Our own strings may hold ``$maths$``, ``**bold**``, ``*italics*`` and `` `code` ``. Anything that comes
 from a user goes through `label`, which every renderer shows as plain text, in prose and in maths.
+No text is an error: the dollar signs of money and of R code stay as they are, and so does bad TeX.
 """
 
 import re
@@ -10,13 +11,16 @@ from typing import Any, Literal, NamedTuple
 from urllib.parse import quote
 
 # A label travels as hexadecimal between two private-use characters, so no pattern can match inside it.
-_LABEL = re.compile("\ue000([0-9a-f]*)\ue001")
+_LABEL = re.compile("\ue000((?:[0-9a-f]{2})*)\ue001")
 _CONTROL = re.compile("[\x00-\x1f\x7f\u2028\u2029\ue000-\ue004]")
 _SPAN = re.compile(
     r"`(?P<code>[^`]+)`|\$(?P<maths>[^$]+)\$|\*\*(?P<bold>.+?)\*\*|\*(?P<italic>[^\s*][^*]*)\*"
-    "|\ue002(?P<link>[^\ue004]*)\ue004",
+    "|\ue002(?P<link>[^\ue002-\ue004]*\ue003[^\ue002-\ue004]*)\ue004",
     re.S,
 )
+_AMOUNT = re.compile(r" ?[-−]?\.?\d")
+_PLAIN_WORD = re.compile(r"(?<!\S)[^\W\d_]{3,}(?![^\s.,;:?])")
+_TEX_SIGN = re.compile(r"[\\^_=]")
 
 
 class Markup(str):
@@ -57,17 +61,49 @@ def link_parts(source: str) -> list[str]:
 
 def with_labels(source: str, render: Callable[[str], str] = str) -> str:
     """Put each label's text back, passed through ``render``."""
-    return _LABEL.sub(lambda found: render(bytes.fromhex(found[1]).decode()), source)
+    return _LABEL.sub(lambda found: render(bytes.fromhex(found[1]).decode(errors="replace")), source)
+
+
+def is_maths(text: str, opening: int, closing: int) -> bool:
+    """Whether the dollar signs at these two places enclose maths, rather than being money or R code.
+
+    >>> [is_maths(text, text.index("$"), text.rindex("$")) for text in ("$2x$", "$5 or $8", "d$x + d$y")]
+    [True, False, False]
+    """
+    before, inside, after = (
+        text[max(opening - 2, 0) : opening],
+        text[opening + 1 : closing],
+        text[closing + 1 :],
+    )
+    if not inside.strip():
+        return False
+    wordy = bool(_PLAIN_WORD.search(inside)) and "\\text" not in inside
+    like_prose = wordy or not _TEX_SIGN.search(inside)
+    if _AMOUNT.match(inside):  # $500 and $20; $500 for $n$ visits
+        unclosed = inside[0] != " " and (inside[-1].isspace() or inside[-1] in "([*")
+        if re.match(r"\.?\d" if inside[0] != " " else r" ?\d", after) or (unclosed and like_prose):
+            return False
+    if re.search(r"\d$", before) and not inside[0].isalpha() and like_prose:  # 500$ and 20$
+        return False
+    if re.fullmatch(r"\d\s", before) and inside[0] in " .,;" and wordy:  # 500 $ and 20 $
+        return False
+    if before.endswith("(") and inside[0] == ")":  # cost ($)
+        return False
+    names_a_column = re.search(r"[\w)\]]$", before) and inside[0].isalpha()  # frame$time
+    return not (names_a_column and (inside[-1].isspace() or after[:1].isalpha()))
 
 
 def spans(markup: str) -> Iterator[Span]:
     """Split markup into runs of one kind. Bold and italic runs hold markup of their own."""
-    position = 0
-    for found in _SPAN.finditer(markup):
+    position = start = 0
+    while found := _SPAN.search(markup, start):
+        if found.lastgroup == "maths" and not is_maths(markup, found.start(), found.end() - 1):
+            start = found.start() + 1
+            continue
         if found.start() > position:
             yield Span("text", markup[position : found.start()])
         kind: Any = found.lastgroup
         yield Span(kind, found[kind])
-        position = found.end()
+        position = start = found.end()
     if position < len(markup):
         yield Span("text", markup[position:])
