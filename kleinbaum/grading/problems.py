@@ -14,7 +14,7 @@ import pandas as pd
 
 from kleinbaum._errors import DataError
 from kleinbaum.data.files.reading import read
-from kleinbaum.display import Block, Formula, Paragraph, Step, as_html, label
+from kleinbaum.display import Block, Formula, Paragraph, Step, label, tex
 from kleinbaum.exercises import frozen
 from kleinbaum.exercises.blanks import Choice, Number
 from kleinbaum.exercises.marking import mark, right_values, written
@@ -119,14 +119,12 @@ def blocks_of(text: str) -> list[Block]:
         paragraphs = [piece] if place % 2 else re.split(r"\n\s*\n|\n(?=\s*(?:[-*]|\d+\.) )", piece)
         for words in filter(None, (" ".join(paragraph.split()) for paragraph in paragraphs)):
             blocks.append(Formula(words) if place % 2 else Paragraph(re.sub(r"^[-*] ", "• ", words)))
-    for block in blocks:
-        try:
-            as_html.render([block])
-        except Exception as error:  # the converter's errors share no base class
-            words = next(iter(vars(block).values()))
-            raise DataError(
-                f"The maths in {words[:80]!r} cannot be read. Check its braces; a dollar sign is written \\$."
-            ) from error
+    slips = [one.tex for one in blocks if isinstance(one, Formula) and not tex.is_readable(one.tex)]
+    slips += [slip for one in blocks if isinstance(one, Paragraph) for slip in tex.slips(one.text)]
+    if slips:
+        raise DataError(
+            f"The maths {slips[0][:80]!r} cannot be read. Check its braces; a dollar sign is written \\$."
+        )
     return blocks
 
 
