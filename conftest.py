@@ -23,6 +23,11 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Bytes stay out of a test's id: an archive or a workbook holds the time at which it was made."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(autouse=True)
 def _own_progress_folder(monkeypatch, tmp_path_factory, request):
     folder = tmp_path_factory.getbasetemp() / "progress" / str(abs(hash(request.node.nodeid)))

@@ -44,6 +44,9 @@ class Number:
         The value is a percentage, so ``75%`` means 75.
     may_be_missing : bool
         The prompt says how to answer "not reached". Set it for every draw of such an exercise.
+    also : mapping
+        Answers that are all right, where software differs, each under the words that name it:
+        ``{"Efron's rule for ties": 0.412}``. The feedback says which one was given.
     """
 
     value: float
@@ -56,6 +59,12 @@ class Number:
     tolerance: float | None = None
     percent: bool = False
     may_be_missing: bool = False
+    also: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def accepted(self) -> list[float]:
+        """Every right answer, ``value`` first."""
+        return [float(self.value), *map(float, self.also.values())]
 
     def agrees(self, given: float, target: float) -> bool:
         if math.isnan(given) or math.isnan(target):

@@ -68,9 +68,9 @@ def _plain(value: Any) -> Any:
             cells = [[_plain(c) if isinstance(c, Blank) else cell(c) for c in row] for row in rows]
             return {"is": "Grid", "headers": list(headers), "rows": cells}
         case _ if type(value).__name__ in _PIECES:
-            return {"is": type(value).__name__} | {
-                f.name: _plain(getattr(value, f.name)) for f in fields(value)
-            }
+            # Without an empty ``also``, a problem freezes to the same text as in earlier releases.
+            names = [f.name for f in fields(value) if f.name != "also" or value.also]
+            return {"is": type(value).__name__} | {name: _plain(getattr(value, name)) for name in names}
         case Misconception(name, explanation):
             return {"is": "Misconception", "name": name, "explanation": explanation}
         case dict():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
@@ -177,6 +177,19 @@ def _match(blank: Blank, given: Any, target: Any) -> Any:
     return next((reading.value for reading in given if blank.agrees(reading.value, target)), None)
 
 
+def _match_right(blank: Blank, given: Any) -> Any:
+    targets = [blank.right] if isinstance(blank, Choice) else blank.accepted
+    return next((value for target in targets if (value := _match(blank, given, target)) is not None), None)
+
+
+def _which_right(blank: Blank, value: Any) -> str:
+    """Where the right answers differ, a sentence naming the one given."""
+    if isinstance(blank, Choice):
+        return ""
+    names = [name for name, target in blank.also.items() if blank.agrees(value, target)]
+    return f"That is the answer with {', or with '.join(names)}." if 0 < len(names) < len(blank.also) else ""
+
+
 def mark(problem: Problem, answer: Any) -> Feedback:
     """Mark an answer. Whatever it is, the result is feedback and not an exception."""
     answers = by_key(problem, answer)
@@ -188,8 +201,8 @@ def mark(problem: Problem, answer: Any) -> Feedback:
     for key, blank in problem.blanks.items():
         if isinstance(reading := given[key], Mark):
             marks[key] = reading
-        elif (value := _match(blank, reading, right[key])) is not None:
-            theirs[key], marks[key] = value, Mark("right", 1.0)
+        elif (value := _match_right(blank, reading)) is not None:
+            theirs[key], marks[key] = value, Mark("right", 1.0, _which_right(blank, value))
         elif (value := _match(blank, reading, following(blank, theirs))) is not None:
             # With nothing wrong before it, this is only the learner's own rounding carried forward.
             slipped = any(marks[k].status in ("wrong", "follows", "imprecise") for k in _sources(blank))
@@ -200,7 +213,8 @@ def mark(problem: Problem, answer: Any) -> Feedback:
     mistake = next((each.mistake for each in marks.values() if each.mistake), None)
     correct = all(each.status == "right" for each in marks.values())
     score = sum(each.credit for each in marks.values()) / len(marks)
-    return Feedback(correct, score, mistake, ("**Right.**",) if correct else _notes(problem, marks), marks)
+    praise = ("**Right.**", *dict.fromkeys(each.note for each in marks.values() if each.note))
+    return Feedback(correct, score, mistake, praise if correct else _notes(problem, marks), marks)
 
 
 def _sources(blank: Blank) -> frozenset[str]:
@@ -220,7 +234,8 @@ def _diagnosed(problem: Problem, key: str, given: Mapping[str, Any]) -> Mark:
         return Mark("wrong", credit, why.explanation, why.name)
     if isinstance(blank, Choice):
         return Mark("wrong", credit, _ticks_note(blank, given[key][0]) if blank.several else "")
-    return _near_miss(blank, given[key])
+    nearest = min(blank.accepted, key=lambda target: abs(target - given[key][0].value))
+    return _near_miss(replace(blank, value=nearest), given[key])
 
 
 def _share_ticked(blank: Choice, chosen: frozenset[int]) -> float:

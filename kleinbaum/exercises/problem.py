@@ -39,8 +39,8 @@ class Problem:
 
     prompt: Sequence[Said]
     ask: Asked | Sequence[Asked]
-    hints: Sequence[str]
-    solution: Callable[[], Sequence[Step]]
+    hints: Sequence[str] = ()
+    solution: Callable[[], Sequence[Step]] = tuple
     data: SurvivalData | pd.DataFrame | None = None
 
     @cached_property

@@ -45,6 +45,7 @@ class ExerciseType:
     kind: str
     fixed: bool
     generate: Generate
+    software: bool = False
 
     @property
     def chapter(self) -> str:
@@ -94,14 +95,21 @@ def require_sound(problem: Problem) -> None:
 
 
 def exercise(
-    id: str, title: str, *, section: str, objective: str, kind: str, fixed: bool = False
+    id: str,
+    title: str,
+    *,
+    section: str,
+    objective: str,
+    kind: str,
+    fixed: bool = False,
+    software: bool = False,
 ) -> Callable[[Generate], Generate]:
     """Declare an exercise. ``section`` starts a heading of the notebook; ``objective`` is like ``"O1"``."""
 
     def register(generate: Generate) -> Generate:
         if id in _TYPES:
             raise ValueError(f"Two exercises are called {id}")
-        _TYPES[id] = ExerciseType(id, title, section, objective, kind, fixed, generate)
+        _TYPES[id] = ExerciseType(id, title, section, objective, kind, fixed, generate, software)
         return generate
 
     return register
@@ -142,10 +150,11 @@ def find_type(id: Any) -> ExerciseType:
 def catalog(chapter: Any = None) -> pd.DataFrame:
     """The exercises, of one chapter or of all.
 
-    The columns are ``id, chapter, section, objective, kind, fixed, title``. A ``fixed`` exercise is part of
-    a case study on published data, and has the same numbers for every seed.
+    The columns are ``id, chapter, section, objective, kind, fixed, title, software``. A ``fixed`` exercise is
+    part of a case study on published data, and has the same numbers for every seed. One marked ``software``
+    cannot be done with only a calculator and tables.
     """
-    columns = ["id", "chapter", "section", "objective", "kind", "fixed", "title"]
+    columns = ["id", "chapter", "section", "objective", "kind", "fixed", "title", "software"]
     return pd.DataFrame(
         [[getattr(kind, name) for name in columns] for kind in types_of(chapter)], columns=columns
     )

@@ -121,3 +121,14 @@ def test_ticking_everything_earns_nothing():
 def test_a_draw_whose_mistakes_cannot_be_told_apart_is_refused(mistakes):
     with pytest.raises(Redraw):
         require_sound(problem(Number(0.5, mistakes=mistakes)))
+
+
+def test_each_softwares_answer_is_right_and_is_named():
+    ratio = Number(0.412, 3, also={"Breslow's rule": 0.412, "Efron's rule": 0.398})
+    problem = Problem(["?"], [ratio, Number(0.824, 3, follows="2 * a")])
+    assert mark(problem, [0.398, 0.796]).message == "Right. That is the answer with Efron's rule."
+    assert mark(problem, [0.412, 0.824]).message == "Right. That is the answer with Breslow's rule."
+    assert mark(problem, [0.405, 0.824]).score == 0.5
+    assert "too few digits" in mark(problem, ["0.40", 0.8]).message
+    alike = Problem(["?"], Number(0.412, 3, also={"Breslow's rule": 0.412, "Efron's rule": 0.4121}))
+    assert mark(alike, 0.412).message == "Right."

@@ -191,7 +191,7 @@ def test_likely_slips_are_pointed_out(content, words):
         (b"%PDF-1.4", {}, "not a kind of file"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x02\x01", {}, "not a kind of file"),
         (b"PK\x03\x04 cut short", {}, "damaged"),
-        (gzip.compress(CLEAN.encode())[:-9], {}, "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], {}, "damaged"),
         (CLEAN, {"encoding": "ascii"}, "not valid ascii"),
         (CLEAN, {"encoding": "klingon"}, "not known"),
         (CLEAN, {"sheet": "Data"}, "does not apply"),

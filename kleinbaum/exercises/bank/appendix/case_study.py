@@ -18,6 +18,7 @@ _TERMS = "tx + num + size"
     objective="O3",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def bladder(rng: Rng) -> Problem:
     with warnings.catch_warnings(action="ignore", category=kb.DataWarning):

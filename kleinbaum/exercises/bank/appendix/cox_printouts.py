@@ -32,7 +32,9 @@ ONE_DEFAULT = Misconception(
 )
 
 
-@exercise("appendix.which_ties", "Reproduce a printout", section="3", objective="O3", kind="parts")
+@exercise(
+    "appendix.which_ties", "Reproduce a printout", section="3", objective="O3", kind="parts", software=True
+)
 def which_ties(rng: Rng) -> Problem:
     study = pick(rng, STUDIES)
     arms = {

@@ -112,7 +112,9 @@ BY_NAME = Misconception(
 )
 
 
-@exercise("appendix.named_test", "Which test was that?", section="1", objective="O1", kind="parts")
+@exercise(
+    "appendix.named_test", "Which test was that?", section="1", objective="O1", kind="parts", software=True
+)
 def named_test(rng: Rng) -> Problem:
     study, (package, command, right, tempting) = pick(rng, STUDIES), pick(rng, _COMMANDS)
     arms = {study.treated: hand_times(rng, 8, longest=30), study.control: hand_times(rng, 8, longest=16)}

@@ -44,6 +44,7 @@ def fifteen(rng: Rng) -> Problem:
     objective="O13",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def evans(rng: Rng) -> Problem:
     data = datasets.load("evans")

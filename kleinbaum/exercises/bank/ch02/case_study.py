@@ -14,6 +14,7 @@ from kleinbaum.exercises.bank.ch02.rank_tests import DF_IS_GROUPS, EXCESS_IS_GOO
     objective="O3",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def evans(rng: Rng) -> Problem:
     data = datasets.load("evans")
@@ -56,6 +57,7 @@ def evans(rng: Rng) -> Problem:
     objective="O2",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def white_cells(rng: Rng) -> Problem:
     data = datasets.load("anderson")
@@ -95,6 +97,7 @@ def white_cells(rng: Rng) -> Problem:
     objective="O3",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def cell_type(rng: Rng) -> Problem:
     data = datasets.load("vets")

@@ -60,7 +60,7 @@ def greenwood(rng: Rng) -> Problem:
             f"{story} Its Kaplan–Meier table begins:",
             Table.of(_COUNTS, rows),
             rf"Find the 95% interval for survival past time {time}, as $\hat S \pm 1.96 \times$ standard "
-            rf"error.",
+            "error. The interval is cut at 0 and at 1, since it is for a probability.",
         ],
         [
             Number(

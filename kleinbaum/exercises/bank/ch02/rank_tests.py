@@ -343,7 +343,14 @@ def what_p_says(rng: Rng) -> Problem:
     )
 
 
-@exercise("ch02.band_and_test", "Band a covariate, then test", section="V", objective="O2", kind="parts")
+@exercise(
+    "ch02.band_and_test",
+    "Band a covariate, then test",
+    section="V",
+    objective="O2",
+    kind="parts",
+    software=True,
+)
 def band_and_test(rng: Rng) -> Problem:
     vets, cuts = datasets.load("vets"), pick(rng, [(40, 60), (40, 70), (50, 70), (50, 80), (60, 80)])
     rows = vets.frame.iloc[np.sort(rng.choice(vets.n, 18, replace=False))]

@@ -138,6 +138,7 @@ def symbols(rng: Rng) -> Problem:
     objective="O5",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def lung_cancer(rng: Rng) -> Problem:
     data, formula = datasets.load("vets"), "tx + adeno + small + squamous + perf + disdur + age + priortx"
@@ -296,6 +297,7 @@ def evans(rng: Rng) -> Problem:
     objective="O10",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def remission(rng: Rng) -> Problem:
     data = datasets.load("anderson")

@@ -31,6 +31,7 @@ def _offenders(fit: kb.CoxFit) -> Choice:
     objective="O6",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def lung_cancer(rng: Rng) -> Problem:
     data = datasets.load("vets")
@@ -71,6 +72,7 @@ def lung_cancer(rng: Rng) -> Problem:
     objective="O5",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def performance(rng: Rng) -> Problem:
     data = datasets.load("vets").assign(poor="1 * (perf < 50)")
@@ -127,6 +129,7 @@ def performance(rng: Rng) -> Problem:
     objective="O7",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def clinics(rng: Rng) -> Problem:
     data = datasets.load("addicts", stand_in=False)

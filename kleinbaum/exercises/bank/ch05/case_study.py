@@ -34,6 +34,7 @@ def _four_strata() -> kb.CoxFit:
     objective="O1",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def cell_type(rng: Rng) -> Problem:
     data = datasets.load("vets")
@@ -77,6 +78,7 @@ def cell_type(rng: Rng) -> Problem:
     objective="O3",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def treatment(rng: Rng) -> Problem:
     fit = _four_strata()
@@ -102,6 +104,7 @@ def treatment(rng: Rng) -> Problem:
     objective="O5",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def interaction(rng: Rng) -> Problem:
     test = kb.strata_interaction(_four_strata())

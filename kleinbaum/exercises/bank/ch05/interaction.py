@@ -162,7 +162,9 @@ def match_picture(rng: Rng) -> Problem:
     )
 
 
-@exercise("ch05.interaction_test", "Test for interaction", section="IV", objective="O5", kind="parts")
+@exercise(
+    "ch05.interaction_test", "Test for interaction", section="IV", objective="O5", kind="parts", software=True
+)
 def interaction_test(rng: Rng) -> Problem:
     cohort, size, count = pick(rng, COHORTS), whole(rng, 2, 4), whole(rng, 3, 7)
     df, low = size * (count - 1), -between(rng, 200, 700, 3)

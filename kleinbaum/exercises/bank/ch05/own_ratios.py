@@ -115,7 +115,9 @@ def one_two_codes(rng: Rng) -> Problem:
     )
 
 
-@exercise("ch05.analyse", "From data to a report", section="VIII", objective="O6", kind="parts")
+@exercise(
+    "ch05.analyse", "From data to a report", section="VIII", objective="O6", kind="parts", software=True
+)
 def analyse(rng: Rng) -> Problem:
     study, size, differs = pick(rng, STUDIES), 32, whole(rng, 0, 1)
     baselines = {1: kb.Hazard.weibull(12, 0.7), 2: kb.Hazard.weibull(14, 4.0)}

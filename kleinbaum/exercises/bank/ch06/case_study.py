@@ -15,6 +15,7 @@ from kleinbaum.exercises.cox_material import DF_OF_FULL_MODEL, NOT_DOUBLED, UPSI
     objective="O7",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def remission(rng: Rng) -> Problem:
     data, steps = datasets.load("anderson"), kb.heaviside("sex", 15)
@@ -85,6 +86,7 @@ def remission(rng: Rng) -> Problem:
     objective="O6",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def gastric(rng: Rng) -> Problem:
     data = datasets.load("gastric")

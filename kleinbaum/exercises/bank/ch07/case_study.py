@@ -19,6 +19,7 @@ _FIVE = "tx + perf + disdur + age + priortx"
     objective="O6",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def veterans(rng: Rng) -> Problem:
     data = datasets.load("vets")
@@ -57,6 +58,7 @@ def veterans(rng: Rng) -> Problem:
     objective="O2",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def families(rng: Rng) -> Problem:
     data = datasets.load("vets")
@@ -94,6 +96,7 @@ def families(rng: Rng) -> Problem:
     objective="O5",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def two_shapes(rng: Rng) -> Problem:
     data = datasets.load("anderson")

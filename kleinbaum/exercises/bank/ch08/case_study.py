@@ -97,6 +97,7 @@ def pair(rng: Rng) -> Problem:
     objective="O3",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def shocks(rng: Rng) -> Problem:
     data = datasets.load("defibrillator")
@@ -134,6 +135,7 @@ def shocks(rng: Rng) -> Problem:
     objective="O5",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def shock_curves(rng: Rng) -> Problem:
     data = datasets.load("defibrillator")

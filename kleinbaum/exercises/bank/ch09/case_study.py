@@ -14,7 +14,13 @@ _BLADDER = (
 
 
 @exercise(
-    "ch09.case_hospitals", "Two hospitals", section="Case study", objective="O6", kind="parts", fixed=True
+    "ch09.case_hospitals",
+    "Two hospitals",
+    section="Case study",
+    objective="O6",
+    kind="parts",
+    fixed=True,
+    software=True,
 )
 def hospitals(rng: Rng) -> Problem:
     data = datasets.load("ch09_hospitals")
@@ -54,6 +60,7 @@ def hospitals(rng: Rng) -> Problem:
     objective="O8",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def recurrence(rng: Rng) -> Problem:
     data = datasets.load("bladder_cr")
@@ -90,7 +97,13 @@ def recurrence(rng: Rng) -> Problem:
 
 
 @exercise(
-    "ch09.case_models", "Three models in one", section="Case study", objective="O10", kind="parts", fixed=True
+    "ch09.case_models",
+    "Three models in one",
+    section="Case study",
+    objective="O10",
+    kind="parts",
+    fixed=True,
+    software=True,
 )
 def models(rng: Rng) -> Problem:
     data, formula = datasets.load("bladder_cr"), "tx + num + size"

@@ -77,6 +77,7 @@ def calgb(rng: Rng) -> Problem:
     objective="O4",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def age(rng: Rng) -> Problem:
     data = datasets.load("gbsg")

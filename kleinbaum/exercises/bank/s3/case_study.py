@@ -14,6 +14,7 @@ from kleinbaum.exercises.bank.s3.reading import HEIGHT_FOR_SLOPE
     objective="O3",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def depression(rng: Rng) -> Problem:
     data = datasets.load("uis")
@@ -78,6 +79,7 @@ def depression(rng: Rng) -> Problem:
     objective="O6",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def earlier_cut(rng: Rng) -> Problem:
     data = datasets.load("uis")

@@ -13,6 +13,7 @@ from kleinbaum.exercises.authoring import Misconception, Number, Problem, Rng, c
     objective="O3",
     kind="parts",
     fixed=True,
+    software=True,
 )
 def receptor(rng: Rng) -> Problem:
     data = (
