@@ -196,7 +196,7 @@ def test_the_books_models_fit_a_stand_in_without_complaint(nothing_at_hand, name
 
 def test_a_notebook_gets_one_banner_in_each_cell(nothing_at_hand, monkeypatch):
     shell, shown = SimpleNamespace(execution_count=1), []
-    monkeypatch.setattr(loading, "_notebook", lambda: shell)
+    monkeypatch.setattr(loading, "running_notebook", lambda: shell)
     monkeypatch.setattr(loading, "_announced_in_cell", {})
     monkeypatch.setattr("IPython.display.display", lambda bundle, raw: shown.append(bundle["text/html"]))
     for shell.execution_count in (1, 1, 2):
@@ -204,6 +204,18 @@ def test_a_notebook_gets_one_banner_in_each_cell(nothing_at_hand, monkeypatch):
     assert ["SIMULATED DATA" in banner for banner in shown] == [True, True]
     with pytest.raises(kb.datasets.Unavailable):
         kb.datasets.load("addicts", stand_in=False)
+
+
+def test_a_case_study_without_its_data_is_a_notice_in_a_notebook_only(nothing_at_hand, monkeypatch):
+    with pytest.raises(kb.datasets.Unavailable):
+        kb.exercise("ch04.case_clinics")
+    monkeypatch.setattr(loading, "running_notebook", SimpleNamespace)
+    notice = kb.exercise("ch04.case_clinics")
+    shown = notice._repr_mimebundle_()
+    assert ["when you are online" in " ".join(text.split()) for text in shown.values()] == [True, True]
+    for use in (lambda: notice.answer, lambda: notice.check(1), notice.hint):
+        with pytest.raises(kb.datasets.Unavailable):
+            use()
 
 
 def test_the_manual_agrees_with_the_catalogue():

@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 
 from kleinbaum.data import SurvivalData
+from kleinbaum.data.datasets import loading
+from kleinbaum.data.datasets.sources import Unavailable
 from kleinbaum.display import Block, Document, Heading, Page, Paragraph, Step, Working, as_text, fixed, number
 from kleinbaum.exercises import store
 from kleinbaum.exercises.blanks import Blank, Choice
@@ -28,6 +30,11 @@ def exercise(id: str, seed: int | None = None) -> "Exercise":
     seed : int, optional
         The same id and seed give the same problem. Without a seed the numbers are new each time.
 
+    Raises
+    ------
+    kleinbaum.datasets.Unavailable
+        If a case study's data cannot be downloaded. A notebook shows a notice instead, and runs on.
+
     Examples
     --------
     >>> problem = exercise("ch02.km_at_time", seed=7)
@@ -36,7 +43,13 @@ def exercise(id: str, seed: int | None = None) -> "Exercise":
     >>> problem.check(problem.mistakes["censored_as_failures"]).mistake
     'censored_as_failures'
     """
-    return Exercise(find_type(id), fresh_seed() if seed is None else seed)
+    kind = find_type(id)
+    try:
+        return Exercise(kind, fresh_seed() if seed is None else seed)
+    except Unavailable as reason:
+        if loading.running_notebook() is None:
+            raise
+        return _WithoutData(kind, reason)
 
 
 def fresh_seed() -> int:
@@ -132,6 +145,27 @@ class Exercise(Document):
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
         return self._view._repr_mimebundle_()
+
+
+class _WithoutData(Exercise):
+    """Shows a notice in an exercise's place. Asking for its prompt or its answer raises the error."""
+
+    def __init__(self, kind: ExerciseType, reason: Unavailable) -> None:
+        self._type, self.id, self.title, self.kind = kind, kind.id, kind.title, kind.kind
+        self.seed, self._hints_given, self._reason = 0, 0, reason
+
+    @property
+    def _problem(self) -> Problem:  # type: ignore[override]
+        raise self._reason
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Heading(f"Exercise: {self.title}")
+        yield Paragraph(
+            "This exercise needs data that could not be downloaded. Run this cell again when you are online."
+        )
+
+    def _repr_mimebundle_(self, **_: Any) -> Any:
+        return {"text/plain": self.to_text(), "text/html": self._repr_html_()}
 
 
 def answer_text(blank: Blank) -> str:

@@ -43,6 +43,13 @@ def test_stored_outputs_can_be_read_without_a_kernel(path):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_no_cell_shows_a_raw_series_or_catches_an_error(path):
+    for cell in cells_of(path, "code"):
+        assert not re.search(r"dtype[:=]", output_text(cell)), cell.source
+        assert not re.search(r"^\s*try:", cell.source, re.M), cell.source
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_only_public_names_are_imported(path):
     for cell in cells_of(path, "code"):
         assert not re.search(r"(from|import) kleinbaum\.", cell.source), cell.source

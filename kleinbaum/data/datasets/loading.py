@@ -28,7 +28,7 @@ def rows_of(dataset: Description, stand_in: bool | None) -> pd.DataFrame:
     try:
         return real_rows(dataset).copy()
     except Unavailable:
-        if not (_notebook() is not None if stand_in is None else stand_in):
+        if not (running_notebook() is not None if stand_in is None else stand_in):
             raise
     _announce(dataset.name)
     return _simulated(dataset.name).copy()
@@ -54,7 +54,7 @@ def _simulated(name: str) -> pd.DataFrame:
     return rows
 
 
-def _notebook() -> Any:
+def running_notebook() -> Any:
     """The running notebook's shell, if there is one."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return shell if hasattr(shell, "kernel") else None
@@ -65,7 +65,7 @@ def _announce(name: str) -> None:
         f"The real {name} data could not be downloaded, so these subjects are invented. The code will run, "
         "but its numbers will match neither the text nor the book. Run it again when you are online."
     )
-    if (shell := _notebook()) is None:
+    if (shell := running_notebook()) is None:
         warn(f"SIMULATED DATA. {message}")
     elif _announced_in_cell.get(name) != shell.execution_count:
         from IPython.display import display
