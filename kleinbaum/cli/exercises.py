@@ -29,7 +29,18 @@ def command(
     else:
         for key, listed in catalog(which).groupby("chapter", sort=False):
             chapter = find_chapter(key)
-            rows = [[row.id, row.kind, row.title + " (fixed)" * row.fixed] for row in listed.itertuples()]
+            rows = [
+                [row.id, row.kind, row.title + _remarks(fixed=row.fixed, software=row.software)]
+                for row in listed.itertuples()
+            ]
             table = Table.of(["id", "kind", "title"], rows, left=range(3), most=len(rows))
             typer.echo(f"{Page(Heading(f'{chapter.name}. {chapter.title}'), table)}\n")
-        typer.echo("A fixed exercise has the same numbers for everyone. To see one: kleinbaum exercises ID")
+        typer.echo(
+            "A fixed exercise has the same numbers for everyone. One that needs software is left out of a "
+            "paper.\nTo see one: kleinbaum exercises ID"
+        )
+
+
+def _remarks(**applies: bool) -> str:
+    said = ", ".join(remark for remark in applies if applies[remark])
+    return f" ({said})" if said else ""

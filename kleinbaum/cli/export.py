@@ -43,7 +43,7 @@ def command(
     homework, seed = read_spec(spec), secrets.randbelow(10**12) if seed is None else seed
     if out.resolve() in (spec.resolve(), key_path(spec).resolve()):
         raise DataError(f"--out {out} would replace the spec or its key. Name another file.")
-    drawn = pools.pools_of(homework, spec, variants, seed, ProgressLine())
+    drawn = pools.pools_of(homework, spec, variants, seed, ProgressLine(), on_paper=format is Format.PRINT)
     if format is Format.PRINT:
         _write_papers(out, *paper.papers_and_key(homework, drawn, variants, seed))
     elif format is Format.MOODLE:
@@ -77,4 +77,4 @@ def _write_papers(out: Path, papers: str, key: str) -> None:
         typer.echo(f"The earlier key is now {key_path.replace(unused_name(key_path, 'earlier'))}.")
     write_atomically(key_path, key)
     write_atomically(papers_path, papers)
-    typer.echo(f"Wrote {papers_path} and {key_path}. Print them from a browser.")
+    typer.echo(f"Wrote {papers_path} and {key_path}. Print them from Chrome or Edge, which number the pages.")

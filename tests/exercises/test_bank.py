@@ -1,6 +1,7 @@
 """Every exercise, on 100 seeds."""
 
 import json
+import re
 
 import pytest
 from support.checks import assert_renders
@@ -64,6 +65,10 @@ def test_the_answer_passes_and_each_misconception_is_named(kind):
         conceptual = all(isinstance(blank, Choice) for blank in problems[0].blanks.values())
         assert len(set(map(wording, problems))) >= (4 if conceptual else 80)
     assert_shows_and_freezes(problems[0])
+    if re.search(
+        r"[Uu]se (software(?!, or)|the library|the computer)|needs software", str(wording(problems[0]))
+    ):
+        assert kind.software, "Mark it software=True, so that it is left out of a paper"
     assert wording(kind.draw(0)) == wording(problems[0])
     for problem in problems[1:8]:
         assert problem.working.to_text()

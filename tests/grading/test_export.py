@@ -3,6 +3,7 @@
 import html
 import math
 import re
+import warnings
 import zipfile
 from xml.etree import ElementTree
 
@@ -10,10 +11,11 @@ import pytest
 from support.command_line import run
 from support.homework import OWN, SPEC, WRITTEN
 
+from kleinbaum.display import Paragraph, Table
 from kleinbaum.exercises.blanks import Choice, Number
 from kleinbaum.exercises.marking import mark
 from kleinbaum.exercises.problem import Problem
-from kleinbaum.grading.export import moodle, pools, qti
+from kleinbaum.grading.export import moodle, paper, pools, qti
 from kleinbaum.grading.spec import read_spec
 
 MIXED = (
@@ -145,7 +147,7 @@ def test_papers_hold_no_answers_and_an_earlier_key_is_kept(spec, drawn):
     folder = exported(spec, "print", "exam")
     papers, key = ((folder / name).read_text(encoding="utf-8") for name in ("papers.html", "key.html"))
     assert re.findall(r"Paper \d, set \w+", papers) == re.findall(r"Paper \d, set \w+", key)
-    assert papers.count("<article>") == 2
+    assert papers.count("<article") == 2
     assert "4242" in papers
     assert "<b>" not in papers + key
     for answer in ["0.625", *(f"{problem.parts[0].value:.3f}" for problem in drawn[1].variants)]:
@@ -154,3 +156,85 @@ def test_papers_hold_no_answers_and_an_earlier_key_is_kept(spec, drawn):
     spec.with_name("short.toml").write_text(OWN, encoding="utf-8")
     exported(spec.with_name("short.toml"), "print", "exam", seed=6)
     assert (folder / "key.earlier.html").read_text(encoding="utf-8") == key
+
+
+# Moodle's question_bank::fraction_options, as percentages.
+MOODLES_SHARES = [
+    0,
+    5,
+    *(100 * p / q for q in (1, 2, 3, 4, 5, 6, 10) for p in range(q + 1)),
+    100 / 7,
+    12.5,
+    100 / 9,
+]
+
+
+def read_as_moodle(gap):
+    """Each option's share and HTML. A # after & does not start feedback, and entities are decoded once."""
+    options = []
+    for option in GAP.fullmatch(gap)[2].split("~"):
+        worth, text = re.match(r"(=|%-?\d+%)?(.+?)(?<!&)(?:#|$)", option).groups()
+        share = 100 if worth == "=" else int((worth or "0").strip("%"))
+        options.append((share, html.unescape(text).replace("\\}", "}").replace("\\#", "#")))
+    return options
+
+
+@pytest.mark.parametrize(("right", "wrong"), [(4, 1), (1, 3), (2, 11), (11, 2), (7, 19)])
+def test_ticking_everything_earns_nothing_in_moodle(right, wrong):
+    ticks = Choice(tuple(f"o{n}" for n in range(right + wrong)), frozenset(range(right)), several=True)
+    shares = [share for share, _ in read_as_moodle(moodle._gap(Problem([], []), ticks))]
+    assert shares[:right] == [100] * right  # which Moodle scales to add up to 100
+    assert -120 <= sum(shares[right:]) <= -100
+    alone = moodle._question(Problem(["?"], ticks), "q", 1)
+    shares = [float(answer.get("fraction")) for answer in alone.findall("answer")]
+    assert alone.get("type") == ("cloze" if right > 10 else "multichoice")
+    assert all(min(abs(abs(share) - known) for known in MOODLES_SHARES) < 0.001 for share in shares)
+    assert sum(shares) < 0.001
+
+
+def test_entities_and_tex_survive_a_gap():
+    options = ("it's R & D", "$\\{a\\} \\# 1$", "ends in &")
+    shown = [
+        text for _, text in read_as_moodle(moodle._gap(Problem([], []), Choice(options, frozenset({0}))))
+    ]
+    assert list(map(html.unescape, shown)) == ["it's R & D", "\\(\\{a\\} \\# 1\\)", "ends in &"]
+
+
+def test_every_softwares_answer_is_accepted():
+    ratio = Number(0.412, 3, also={"Breslow's rule": 0.412, "Efron's rule": 0.398})
+    problem = Problem(["?"], ratio)
+    answers = moodle._question(problem, "q", 1).findall("answer[@fraction='100']")
+    assert [answer.findtext("text") for answer in answers] == ["0.412", "0.398"]
+    assert moodle._gap(problem, ratio) == "{1:NUMERICAL:=0.412:0.001~=0.398:0.001}"
+    assert {"0.412", ".398"} <= set(qti.spellings(ratio))
+    assert "or 0.398 with Efron" in paper._solved(problem)
+
+
+def test_a_comment_fits_canvas_and_keeps_its_start_and_end():
+    table = Table.of(["t", "S"], [[n, 1 / (n + 1)] for n in range(50)])
+    for middle in ([table] * 5, [Paragraph("words " * 50)] * 40, [Paragraph("words " * 2000)]):
+        text = qti.comment([Paragraph("First."), *middle, Paragraph("Last.")], pools.Attachments(""))
+        assert len(text) <= 5120
+        assert re.search("First.*left out.*Last", text)
+
+
+def test_a_question_that_needs_software_is_left_off_the_paper(tmp_path):
+    def printed(*ids):
+        questions = "".join(f'[[questions]]\nexercise = "{id}"\npoints = 2\n' for id in ids)
+        (tmp_path / "exam.toml").write_text(questions, encoding="utf-8")
+        with warnings.catch_warnings():
+            warnings.simplefilter("always")
+            return run(
+                "export", tmp_path / "exam.toml", "--format", "print", "--variants", 1, "--out", tmp_path
+            )
+
+    assert "nothing to print" in printed("ch02.case_cell_type", "ch03.case_lung_cancer").err
+    assert "Question 1 (ch05.analyse) needs software" in printed("ch05.analyse", "ch02.logrank_statistic").err
+    page = (tmp_path / "papers.html").read_text(encoding="utf-8")
+    assert "1 question, 2 points" in page
+    assert re.findall(r"<h2>Question (\d)", page) == ["1"]
+    # Rows of the printed tables: 1.96 and its area, and chi-square's 10% and 5% points on 2 df.
+    assert "<td>0.9744</td><td>0.9750</td>" in page
+    assert "<td>4.605</td><td>5.991</td>" in page
+    printed("ch02.km_table")
+    assert "0.9750" not in (tmp_path / "papers.html").read_text(encoding="utf-8")

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import math
 import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -9,10 +10,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from kleinbaum.display import as_text, plural
 from kleinbaum.exercises.blanks import Blank, Choice, Number
 from kleinbaum.exercises.problem import Problem
-from kleinbaum.grading.export.pools import Attachments, Pool, decimal, inline, slips, tolerance
+from kleinbaum.grading.export.pools import Attachments, Pool, decimal, inline, right_answers, slips, tolerance
 from kleinbaum.grading.sheets import one_line
 
 _FILES = "@@PLUGINFILE@@"
+# Outside a cloze, Moodle imports only the shares on its own list, which has 1/n up to this n.
+_MOST_SHARES = 10
 
 
 def moodle_xml(title: str, pools: Sequence[Pool]) -> bytes:
@@ -49,7 +52,9 @@ def _set(parent: Element, **values: str) -> None:
 
 def _question(problem: Problem, name: str, points: float) -> Element:
     only = next(iter(problem.blanks.values()), None)
-    is_cloze = only is not None and not problem.is_single
+    is_cloze = only is not None and (
+        not problem.is_single or (isinstance(only, Choice) and len(only.right) > _MOST_SHARES)
+    )
     kind = (
         "essay"
         if only is None
@@ -64,7 +69,7 @@ def _question(problem: Problem, name: str, points: float) -> Element:
     _html(
         question,
         "questiontext",
-        asked.question(problem, lambda blank: _gap(problem, blank) * is_cloze),
+        asked.question(problem, lambda blank: _gap(problem, blank) if is_cloze else ""),
         asked,
     )
     _html(question, "generalfeedback", solved.solution(problem), solved)
@@ -72,7 +77,8 @@ def _question(problem: Problem, name: str, points: float) -> Element:
     if only is None:
         _set(question, responseformat="editor", responsefieldlines="15")
     elif kind == "numerical" and isinstance(only, Number):
-        _set(_answer(question, 100, decimal(only.value), ""), tolerance=decimal(tolerance(only, only.value)))
+        for value in right_answers(only):
+            _set(_answer(question, 100, decimal(value), ""), tolerance=decimal(tolerance(only, value)))
         for why, value in slips(problem, only).items():
             _set(
                 _answer(question, 0, decimal(value), inline(why.explanation)),
@@ -95,7 +101,7 @@ def _share(blank: Choice, place: int) -> float:
     """An option's percentage. As in the practice engine, ticking everything earns nothing."""
     if place in blank.right:
         return 100 / len(blank.right)
-    return -100 / (len(blank.options) - len(blank.right)) if blank.several else 0
+    return -100 / min(len(blank.options) - len(blank.right), _MOST_SHARES) if blank.several else 0
 
 
 def _why_not(blank: Choice, place: int) -> str:
@@ -107,7 +113,8 @@ def _why_not(blank: Choice, place: int) -> str:
 
 def _gap(problem: Problem, blank: Blank) -> str:
     if isinstance(blank, Number):
-        kind, answers = "NUMERICAL", [f"={decimal(blank.value)}:{decimal(tolerance(blank, blank.value))}"]
+        kind = "NUMERICAL"
+        answers = [f"={decimal(value)}:{decimal(tolerance(blank, value))}" for value in right_answers(blank)]
         answers += [
             f"%0%{decimal(value)}:{decimal(tolerance(blank, value))}#{_in_gap(inline(why.explanation))}"
             for why, value in slips(problem, blank).items()
@@ -121,10 +128,16 @@ def _gap(problem: Problem, blank: Blank) -> str:
                 html.escape(as_text.inline(option), quote=False) if kind == "MULTICHOICE" else inline(option)
             )
             why = _why_not(blank, place)
-            answers.append(
-                "=" * (place in blank.right) + _in_gap(shown) + (f"#{_in_gap(why)}" if why else "")
-            )
+            answers.append(_worth(blank, place) + _in_gap(shown) + (f"#{_in_gap(why)}" if why else ""))
     return f"{{1:{kind}:{'~'.join(answers)}}}"
+
+
+def _worth(blank: Choice, place: int) -> str:
+    """Left to itself, Moodle lets a wrong tick cancel one right one, so ticking everything can earn marks."""
+    if place in blank.right:
+        return "="
+    # Older Moodles read only whole percentages here.
+    return f"%-{math.ceil(100 / (len(blank.options) - len(blank.right)))}%" if blank.several else ""
 
 
 def _in_gap(text: str) -> str:
@@ -133,4 +146,6 @@ def _in_gap(text: str) -> str:
     >>> _in_gap("<b>~{1}</b>")
     '&lt;b&gt;&#126;&#123;1&#125;&lt;/b&gt;'
     """
+    # After decoding, Moodle drops a backslash before these two, which would spoil TeX.
+    text = re.sub(r"\\(?=[}#])", "&#92;", text)
     return re.sub(r"[{}~#\\]|^[=%]", lambda found: f"&#{ord(found[0])};", html.escape(text, quote=False))

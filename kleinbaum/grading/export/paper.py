@@ -4,6 +4,7 @@ import hashlib
 import html
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
@@ -12,42 +13,52 @@ from kleinbaum.exercises.attempt import answer_text
 from kleinbaum.exercises.blanks import Blank, Choice
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.grading.export.pools import Pool, decimal, tolerance, with_slots
+from kleinbaum.grading.export.tail_tables import chi_square_table, needs_tables, normal_table
 from kleinbaum.grading.feedback import solution_blocks
 from kleinbaum.grading.problems import blocks_of
 from kleinbaum.grading.spec import Spec
 from kleinbaum.report.page import styled, whole_page
 
-_STYLE = (
-    "<style>:root{color-scheme:light}body>h1{display:none}@page{margin:18mm}"
-    "article+article{break-before:page;margin-top:4em}section,tr{break-inside:avoid}h2{break-after:avoid}"
-    "h1 small,h2 small{float:right;font-weight:400;font-size:1rem}.kb-report h2{font-size:1.1em}"
-    ".kb-line{display:inline-block;width:11em;height:1.7em;border-bottom:1px solid "
-    "#000;vertical-align:bottom}"
-    "td .kb-line{width:4.5em;border:1px solid #888}.kb-who .kb-line{width:17em;margin-right:1.5em}"
-    ".kb-room{height:6em}.kb-long{height:16em}"
-    "@media print{body{margin:0;padding:0;max-width:none;font-size:10.5pt}article+article{margin-top:0}"
-    ".kb .kb-wide{overflow:visible}}</style>"
-)
+_LINE = '<span class="kb-line"></span>'
 
 
 def papers_and_key(spec: Spec, pools: Sequence[Pool], count: int, seed: int) -> tuple[str, str]:
     """Both carry the set's code, so that papers are never marked with another export's key."""
-    code = hashlib.sha256(str(seed).encode()).hexdigest()[:4].upper()
+    code, title = hashlib.sha256(str(seed).encode()).hexdigest()[:4].upper(), html.escape(spec.title)
+    points = plural(sum(pool.points for pool in pools), "point")
+    opening = f"<p>{plural(len(pools), 'question')}, {points}. Show your working.</p>"
+    tables = ""
+    # Her own question may need a table without saying so.
+    if any(pool.is_own or needs_tables(pool.variants[0]) for pool in pools):
+        opening += "<p>Normal and chi-square tables are at the end.</p>"
+        tables = "".join(
+            f'<div class="kb-tables">{as_html.render(table())}</div>'
+            for table in (normal_table, chi_square_table)
+        )
+    opening += as_html.render(blocks_of(spec.instructions))
     papers, keys = [], [f"<p>Key to set {code}. <code>--seed {seed}</code> makes this set again.</p>"]
-    for place in range(count):
-        problems = [(pool, pool.variants[place % len(pool.variants)]) for pool in pools]
-        name = f"<small>Paper {place + 1}, set {code}</small></h1>"
-        opening = (
-            '<p class="kb-who">Name <span class="kb-line"></span>Student id <span class="kb-line"></span></p>'
-            f"<p>{plural(len(pools), 'question')}, {plural(spec.possible, 'point')}. Show your working.</p>"
-        ) + as_html.render(blocks_of(spec.instructions))
+    for number in range(1, count + 1):
+        problems = [(pool, pool.variants[(number - 1) % len(pool.variants)]) for pool in pools]
         asked = "".join(f"<section>{_heading(pool)}{_asked(problem)}</section>" for pool, problem in problems)
         solved = "".join(_heading(pool) + _solved(problem) for pool, problem in problems)
-        papers.append(f"<article><h1>{html.escape(spec.title)} {name}{opening}{asked}</article>")
-        keys.append(f"<article><h1>{html.escape(spec.title)}: key {name}{solved}</article>")
+        who = f"Name {_LINE} Student ID {_LINE}"
+        papers.append(_sheet(number, code, who, f"<h1>{title}</h1>{opening}{asked}{tables}"))
+        keys.append(_sheet(number, code, "Key", f"<h1>{title}: key</h1>{solved}"))
+    style = f"<style>{Path(__file__).with_suffix('.css').read_text(encoding='utf-8')}</style>"
     return (
-        whole_page(spec.title, styled(_STYLE + "".join(papers))),
-        whole_page(f"{spec.title}: key", styled(_STYLE + "".join(keys))),
+        whole_page(spec.title, styled(style + "".join(papers))),
+        whole_page(f"{spec.title}: key", styled(style + "".join(keys))),
+    )
+
+
+def _sheet(number: int, code: str, head: str, body: str) -> str:
+    """One paper, whose every page carries ``head`` and the variant, and is numbered from 1."""
+    name, variant = f"paper{number}", f"Paper {number}, set {code}"
+    foot = f'@bottom-right{{content:"Paper {number}, page " counter({name});font:9pt system-ui,sans-serif}}'
+    return (
+        f'<article style="page:{name}"><style>@page {name}{{counter-increment:{name};{foot}}}</style>'
+        f'<table class="kb-sheet" role="presentation"><thead><tr><td><p class="kb-who">{head}'
+        f"<strong>{variant}</strong></p></td></tr></thead><tbody><tr><td>{body}</td></tr></tbody></table></article>"
     )
 
 
@@ -63,7 +74,7 @@ def _asked(problem: Problem) -> str:
                 f"{box} <strong>{blank.name_of(place)}.</strong> {as_html.inline(option)}"
                 for place, option in enumerate(blank.options)
             )
-        return '<span class="kb-line"></span>'
+        return _LINE
 
     if isinstance(frame := problem.data, pd.DataFrame):
         rows = list(frame.itertuples(index=False))
@@ -72,17 +83,23 @@ def _asked(problem: Problem) -> str:
     text = with_slots(problem, as_html.render, space)
     if not problem.parts:
         return text + '<div class="kb-long"></div>'
-    return text + '<div class="kb-room"></div>' * any(
-        not isinstance(b, Choice) for b in problem.blanks.values()
-    )
+    is_all_choices = all(isinstance(blank, Choice) for blank in problem.blanks.values())
+    return text if is_all_choices else text + '<div class="kb-room"></div>'
 
 
 def _solved(problem: Problem) -> str:
     def accepted(blank: Blank) -> str:
-        slack = 0 if isinstance(blank, Choice) else tolerance(blank, blank.value)
-        return f"<strong>{as_html.inline(answer_text(blank))}</strong>" + f" (± {decimal(slack)})" * bool(
-            slack
-        )
+        text = f"<strong>{as_html.inline(answer_text(blank))}</strong>"
+        if isinstance(blank, Choice):
+            return text
+        if slack := tolerance(blank, blank.value):
+            text += f" (± {decimal(slack)})"
+        others = [
+            f"{answer_text(replace(blank, value=value))} with {name}"
+            for name, value in blank.also.items()
+            if not blank.agrees(value, blank.value)
+        ]
+        return "; or ".join([text, *map(as_html.inline, others)])
 
     if not problem.parts or problem.is_single:
         answers = "".join(f"<p>{accepted(blank)}</p>" for blank in problem.blanks.values())

@@ -12,12 +12,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from kleinbaum._errors import DataError
+from kleinbaum._errors import DataError, warn
 from kleinbaum.display import Block, Markup, Paragraph, Table, as_html
 from kleinbaum.exercises.blanks import Blank, Grid, Misconception, Number
 from kleinbaum.exercises.frozen import thaw_data
 from kleinbaum.exercises.marking import mistaken_values
 from kleinbaum.exercises.problem import Problem
+from kleinbaum.exercises.registry import find_type
 from kleinbaum.grading import problems
 from kleinbaum.grading.feedback import solution_blocks
 from kleinbaum.grading.sheets import as_csv
@@ -38,25 +39,38 @@ class Pool:
     title: str
     points: float
     variants: list[Problem]
+    is_own: bool = False
 
     @property
     def heading(self) -> str:
         return f"Question {self.name[1:]}" + (f". {self.title}" if self.title else "")
 
 
-def pools_of(spec: Spec, path: Path, count: int, seed: int, progress: Progress) -> list[Pool]:
-    pools = []
-    for name, question in spec.questions.items():
+def pools_of(
+    spec: Spec, path: Path, count: int, seed: int, progress: Progress, *, on_paper: bool = False
+) -> list[Pool]:
+    """``on_paper``, a question that needs software is left out, and the rest are numbered without it."""
+    pools: list[Pool] = []
+    for done, (name, question) in enumerate(spec.questions.items(), 1):
         try:
             title = problems.title_of(question)
+            if on_paper and question.exercise and find_type(question.exercise).software:
+                warn(f"Question {name[1:]} ({question.exercise}) needs software, so it is left out.")
+                continue
             if problems.is_shared(question):
                 saved = [problems.shared_problem(question, path.parent)]
             else:
                 saved = problems.variants(question.exercise, count, f"{seed} {name}")
         except DataError as error:
             raise DataError(f"{path.name}, question {name[1:]}: {error}") from None
-        pools.append(Pool(name, title, question.points, [_variant(each, question) for each in saved]))
-        progress("Drawing questions", len(pools), len(spec.questions))
+        variants = [_variant(each, question) for each in saved]
+        pools.append(Pool(f"q{len(pools) + 1}", title, question.points, variants, not question.exercise))
+        progress("Drawing questions", done, len(spec.questions))
+    if not pools:
+        raise DataError(
+            f"Every question of {path.name} needs software, so there is nothing to print. "
+            "`kleinbaum exercises` marks the exercises that do."
+        )
     return pools
 
 
@@ -103,6 +117,8 @@ class Attachments:
         text = as_html.render(blocks, mathjax=True).replace(as_html.STYLE, "")
         text = text.replace("<table>", '<table border="1" cellpadding="5" style="border-collapse:collapse">')
         text = re.sub(r'<div class="kb-h\d"[^>]*>(.*?)</div>', r"<p><strong>\1</strong></p>", text)
+        text = re.sub(r' class="kb[^"]*"', "", text)  # with no style sheet, they only use up room
+        text = re.sub(r"\{(?=\d*:[A-Z]|#\d)", "&#123;", text)  # or Moodle would take it for a gap
         return _PICTURE.sub(lambda found: f'src="{self._add(base64.b64decode(found[1]), "png")}"', text)
 
     def question(self, problem: Problem, fill: Callable[[Blank], str]) -> str:
@@ -142,8 +158,15 @@ def tolerance(blank: Number, value: float) -> float:
     return 0.0 if math.isnan(value) else blank.slack(value)
 
 
+def right_answers(blank: Number) -> list[float]:
+    """Every right answer, once."""
+    return list({decimal(value): value for value in blank.accepted}.values())
+
+
 def slips(problem: Problem, blank: Number) -> dict[Misconception, float]:
     """What each misconception gives in this blank, where that is not the right answer too."""
     gives = {why: values[blank.key] for why, values in mistaken_values(problem).items()}
     own_first = sorted(gives, key=lambda why: why not in blank.mistakes)
-    return {why: gives[why] for why in own_first if not blank.agrees(gives[why], blank.value)}
+    return {
+        why: gives[why] for why in own_first if not any(blank.agrees(gives[why], x) for x in blank.accepted)
+    }

@@ -4,21 +4,26 @@ import hashlib
 import io
 import math
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from kleinbaum._errors import warn
-from kleinbaum.display import Paragraph, label
+from kleinbaum.display import Block, Paragraph, Table, label
 from kleinbaum.exercises.blanks import Blank, Choice, Number
 from kleinbaum.exercises.problem import Problem
-from kleinbaum.grading.export.pools import Attachments, Pool, decimal, inline, slips, tolerance
+from kleinbaum.grading.export.pools import Attachments, Pool, decimal, inline, right_answers, slips, tolerance
+from kleinbaum.grading.feedback import solution_blocks
 from kleinbaum.grading.sheets import one_line
 
 _QTI = "http://www.imsglobal.org/xsd/ims_qtiasiv1p2"
 _MANIFEST = "http://www.imsglobal.org/xsd/imsccv1p1/imscp_v1p1"
 _FOLDER = "files"
 _MOST_VALUES = 401
+# Canvas keeps 5,120 characters of a comment, after rewriting its links and tags, and 16,384 of a question.
+_MOST_COMMENT, _MOST_QUESTION = 4_900, 16_384
+_SHORTENED = Paragraph("*Part of this is left out, since Canvas has no room for it.*")
 _TYPED_EXACTLY = "<p><em>Type each number with just the decimals asked for, and a decimal point.</em></p>"
 
 
@@ -64,6 +69,9 @@ def spellings(blank: Blank) -> list[str]:
     if isinstance(blank, Choice):
         names = [blank.name_of(place) for place in sorted(blank.right)]
         return list(dict.fromkeys(between.join(names) for between in (", ", ",", " ", "")))
+    if blank.also:
+        each = (spellings(replace(blank, value=value, also={})) for value in right_answers(blank))
+        return list(dict.fromkeys(text for texts in each for text in texts))
     if math.isnan(blank.value) or blank.decimals is None:
         values = [decimal(blank.value), *["not reached"] * math.isnan(blank.value)]
     else:
@@ -86,6 +94,28 @@ def _shortest(text: str) -> str:
 
 def _without_zero(text: str) -> str:
     return text.replace("0.", ".", 1) if text.lstrip("-").startswith("0.") else text
+
+
+def comment(blocks: Iterable[Block], attachments: Attachments) -> str:
+    """HTML that Canvas keeps whole. Tables lose their middle rows first, and then the text its middle."""
+    kept, is_cut = list(blocks), False
+    while len(text := attachments.html(kept)) > _MOST_COMMENT:
+        tables = {place: block for place, block in enumerate(kept) if isinstance(block, Table)}
+        if long := [place for place, table in tables.items() if len(table.rows) > 3]:
+            place = max(long, key=lambda place: len(tables[place].rows))
+            kept[place] = _less_a_row(tables[place])
+        elif is_cut:
+            place = kept.index(_SHORTENED)
+            del kept[place - 1 if place > len(kept) - place - 1 else place + 1]
+        else:
+            kept[len(kept) // 2], is_cut = _SHORTENED, True
+    return text
+
+
+def _less_a_row(table: Table) -> Table:
+    gone = max(table.gap - 1, 0) if table.omitted else len(table.rows) - 2
+    rows = table.rows[:gone] + table.rows[gone + 1 :]
+    return replace(table, rows=rows, gap=gone, omitted=table.omitted + 1)
 
 
 def _path(parent: Element, *tags: str) -> Element:
@@ -141,11 +171,15 @@ class _Item:
         _fields(self._metadata, question_type=f"{kind}_question", points_possible=decimal(points))
         is_typed = kind == "fill_in_multiple_blanks"
         text = self._attachments.question(problem, lambda blank: self._slot(blank, kind))
-        _material(self._shown, text + _TYPED_EXACTLY * is_typed)
+        text += _TYPED_EXACTLY if is_typed else ""
+        if len(text) > _MOST_QUESTION:
+            name = self._item.attrib["title"].rpartition(",")[0]
+            warn(f"{name} is longer than the {_MOST_QUESTION:,} characters that Canvas allows. Shorten it.")
+        _material(self._shown, text)
         limits = {"maxvalue": "100", "minvalue": "0", "varname": "SCORE", "vartype": "Decimal"}
         SubElement(SubElement(self._rules, "outcomes"), "decvar", limits)
-        if solution := self._attachments.solution(problem):
-            _path(self._feedback("general_fb", solution), "other")
+        if solution := list(solution_blocks(problem)):
+            _path(self._feedback("general_fb", comment(solution, self._attachments)), "other")
         only = next(iter(problem.blanks.values()), None)
         if only is None:
             self._box()
@@ -159,7 +193,7 @@ class _Item:
             self._choice(only)
         # Canvas takes every listed number for a right one, so misconceptions go in the general feedback.
         if typical := list(self._typical_slips()):
-            _path(self._feedback("general_incorrect_fb", self._attachments.html(typical)), "other")
+            _path(self._feedback("general_incorrect_fb", comment(typical, self._attachments)), "other")
 
     def _kind(self) -> str:
         blanks = list(self._problem.blanks.values())
@@ -212,12 +246,13 @@ class _Item:
 
     def _number(self, blank: Number) -> None:
         self._box(fibtype="Decimal")
-        value, slack = float(decimal(blank.value)), tolerance(blank, blank.value)
-        either = SubElement(self._credit(), "or")
-        SubElement(either, "varequal", respident="response1").text = decimal(value)
-        within = SubElement(either, "and")
-        SubElement(within, "vargte", respident="response1").text = decimal(value - slack)
-        SubElement(within, "varlte", respident="response1").text = decimal(value + slack)
+        for right in right_answers(blank):
+            value, slack = float(decimal(right)), tolerance(blank, right)
+            either = SubElement(self._credit(), "or")
+            SubElement(either, "varequal", respident="response1").text = decimal(value)
+            within = SubElement(either, "and")
+            SubElement(within, "vargte", respident="response1").text = decimal(value - slack)
+            SubElement(within, "varlte", respident="response1").text = decimal(value + slack)
 
     def _choice(self, blank: Choice) -> None:
         how_many = "Multiple" if blank.several else "Single"
