@@ -1,22 +1,31 @@
 """Writing a file so that a crash leaves either the old one or the new one, whole."""
 
+import contextlib
 import os
 import uuid
 from pathlib import Path
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Text is written as UTF-8, with its line ends as they are."""
+def write_atomically(path: Path, content: str | bytes, *, private: bool = False, synced: bool = True) -> None:
+    """Text is written as UTF-8, with its line ends as they are.
+
+    Only its owner can read a ``private`` file. One that is not ``synced`` is quicker to write, and may not
+    survive a power cut.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    draft, mode = path.with_name(f".{uuid.uuid4().hex}.tmp"), 0o600 if private else 0o666
     try:
-        with draft.open("xb") as file:
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             file.write(content.encode("utf-8") if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
+            if synced:
+                file.flush()
+                os.fsync(file.fileno())
         draft.replace(path)
+    except OSError as error:  # the draft's name would mean nothing to the user
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def unused_name(path: Path, tag: str) -> Path:

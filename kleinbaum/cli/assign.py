@@ -27,7 +27,7 @@ def command(
     encoding: Annotated[str | None, option("Such as cp1250.", READING)] = None,
 ) -> None:
     """Give each student a notebook with their own numbers, and keep a private key beside the spec."""
-    from kleinbaum.grading.assign import assign
+    from kleinbaum.grading.release.assign import assign
     from kleinbaum.grading.roster import read_roster
     from kleinbaum.report.analysis import noting
     from kleinbaum.report.request import as_header

@@ -19,8 +19,8 @@ def command(
 
     A file may hold 20 MB. A zip may unpack to 1,000 MB, in 20,000 files.
     """
-    from kleinbaum.grading.class_report import overview
     from kleinbaum.grading.grade import grade
+    from kleinbaum.grading.reports.class_report import overview
 
     results = grade(spec, submissions, out, worksheet=worksheet, progress=ProgressLine())
     for line in overview(results):

@@ -8,19 +8,20 @@ from kleinbaum._errors import DataError, warn
 from kleinbaum._files import write_atomically
 from kleinbaum.data.files.reading import read
 from kleinbaum.exercises.frozen import freeze
-from kleinbaum.grading import gradebooks, marks_sheet
-from kleinbaum.grading.class_report import class_report
-from kleinbaum.grading.collect import collect
-from kleinbaum.grading.feedback import feedback_page
-from kleinbaum.grading.file_names import Directory
 from kleinbaum.grading.key import Key, key_path, load_key
-from kleinbaum.grading.matching import Submission, match
 from kleinbaum.grading.problems import Frozen, own_problem, thawed
-from kleinbaum.grading.release import heading
+from kleinbaum.grading.release.notebook import heading
+from kleinbaum.grading.reports import gradebooks
+from kleinbaum.grading.reports.class_report import class_report
+from kleinbaum.grading.reports.feedback import feedback_page
+from kleinbaum.grading.results import marks_sheet
+from kleinbaum.grading.results.scoring import Result, Ruling, score
 from kleinbaum.grading.roster import Student
-from kleinbaum.grading.scoring import Result, Ruling, score
 from kleinbaum.grading.sheets import as_csv, as_xlsx
 from kleinbaum.grading.spec import Spec, changes, read_spec
+from kleinbaum.grading.submissions.collect import collect
+from kleinbaum.grading.submissions.file_names import Directory
+from kleinbaum.grading.submissions.matching import Submission, match
 from kleinbaum.grading.workers import Progress, results_of
 
 _PROBLEMS_WORTH_SHARING_OUT = 3000

@@ -5,6 +5,7 @@ import json
 import math
 import re
 import string
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -16,7 +17,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.data.files.reading import read
 from kleinbaum.display import Block, Formula, Paragraph, Step, label, tex
 from kleinbaum.exercises import frozen
-from kleinbaum.exercises.blanks import Choice, Number
+from kleinbaum.exercises.blanks import Choice, Grid, Number
 from kleinbaum.exercises.marking import mark, right_values, written
 from kleinbaum.exercises.problem import Asked, Problem
 from kleinbaum.exercises.registry import find_type
@@ -86,6 +87,48 @@ def pointing_to(problem: Problem, place: str) -> Problem:
         for block in problem.story
     )
     return problem if story == problem.story else replace(problem, prompt=story)
+
+
+def data_to_share(problem: Problem, saved: Frozen) -> dict[str, Any] | None:
+    """The problem's rows, unless writing them out is the very task."""
+    if (data := saved["data"]) is None:
+        return None
+    held = [list(column) for column in zip(*data["rows"], strict=True)]
+
+    def is_held(values: list[float]) -> bool:
+        starts = range(len(data["rows"]) - len(values) + 1)
+        runs = (column[start : start + len(values)] for column in held for start in starts)
+        # An empty cell may stand for a limit of 0, or for no limit.
+        return any(
+            any(run) and all(cell in (value, None) for cell, value in zip(run, values, strict=True))
+            for run in runs
+        )
+
+    for grid in (part for part in problem.parts if isinstance(part, Grid)):
+        asked = [
+            column for column in zip(*grid.rows, strict=True) if any(isinstance(c, Number) for c in column)
+        ]
+        shown = [
+            is_held([cell.value if isinstance(cell, Number) else _given(cell) for cell in c]) for c in asked
+        ]
+        if 2 * sum(shown) > len(shown):
+            return None
+    return dict(data)
+
+
+def _given(cell: Any) -> Any:
+    """A filled-in cell of a frozen table, as the number that it shows."""
+    try:
+        return float(str(cell).replace("−", "-"))
+    except ValueError:
+        return None
+
+
+def solution_blocks(problem: Problem) -> Iterator[Block]:
+    """The working. An instructor's own solution is steps without titles."""
+    for place, step in enumerate(problem.working, 1):
+        blocks = list(step._blocks(f"Step {place}. " if len(problem.working) > 1 else ""))
+        yield from blocks if step.title else blocks[1:]
 
 
 def typed_answer(problem: Problem, *, checked: bool = True) -> Any:

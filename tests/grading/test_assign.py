@@ -8,7 +8,7 @@ from support.command_line import run
 from support.homework import NAMES, OWN, SPEC, Course, cell_of, filled, source
 
 from kleinbaum.exercises import frozen, registry
-from kleinbaum.grading import problems, release, workers
+from kleinbaum.grading import problems, workers
 
 
 def contents(folder):
@@ -152,7 +152,7 @@ def test_answers_are_kept_out_of_the_students_folder(tmp_path):
 def test_data_that_would_be_the_answer_is_held_back(id, shared):
     for seed in range(1 if id == "ch01.timeline" else 10):
         saved = frozen.freeze(registry.find_type(id).draw(seed))
-        assert (release._data_to_share(problems.thawed(saved), saved) is not None) == shared
+        assert (problems.data_to_share(problems.thawed(saved), saved) is not None) == shared
 
 
 def test_workers_give_the_results_in_order():

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 from support.homework import OWN, Course, as_bytes, rows, typed
 
-from kleinbaum.grading import collect
+from kleinbaum.grading.submissions import collect
 
 CANVAS = (
     "Student,ID,SIS User ID,SIS Login ID,Section\n    Points Possible,,,,\n"

@@ -11,7 +11,7 @@ from support.homework import OWN, SPEC, WRITTEN, Course, cell_of, executed, fill
 import kleinbaum as kb
 from kleinbaum.grading import Homework
 from kleinbaum.grading.answers import RECEIPT, plain, receipt
-from kleinbaum.grading.literals import COMPUTED, calls_in, value_of
+from kleinbaum.grading.submissions.literals import COMPUTED, calls_in, value_of
 
 
 @pytest.fixture(scope="module")

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from kleinbaum._errors import DataError, listed, warn
 from kleinbaum.display import plural
-from kleinbaum.grading import problems, release
+from kleinbaum.grading import problems
 from kleinbaum.grading.key import Copy, Key, key_path, load_key, new_stamp, save_key
+from kleinbaum.grading.release import notebook
 from kleinbaum.grading.roster import Student, folded
 from kleinbaum.grading.spec import Spec, changes, read_spec
-from kleinbaum.grading.submitted import holds_work
+from kleinbaum.grading.submissions.notebook import holds_work
 from kleinbaum.grading.workers import Progress, results_of
 
 # Within a batch no two students share an answer, if the exercise has enough variants.
@@ -167,7 +168,7 @@ def _write(
     for folder in folders:
         folder.mkdir(parents=True, exist_ok=True)
     for count, copy in enumerate(copies, 1):
-        for folder, text in zip(folders, release.notebooks(key, copy, solved=bool(solutions)), strict=True):
+        for folder, text in zip(folders, notebook.notebooks(key, copy, solved=bool(solutions)), strict=True):
             path, content = folder / f"{copy.student.file_stem}.ipynb", text.encode()
             there = path.read_bytes() if path.exists() else None
             if there is not None and there != content and folder is out and holds_work(there):

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from kleinbaum.display import Markup, Paragraph, Table, as_html, fixed, label, number, percent, plural
-from kleinbaum.grading.borrowed import resemblances
 from kleinbaum.grading.key import Key
-from kleinbaum.grading.marks_sheet import NAME
-from kleinbaum.grading.scoring import Result
+from kleinbaum.grading.results.borrowed import resemblances
+from kleinbaum.grading.results.marks_sheet import NAME
+from kleinbaum.grading.results.scoring import Result
 from kleinbaum.report.page import styled, whole_page
 
 _BANDS, _MOST_MISCONCEPTIONS, _FEWEST_FOR_A_CORRELATION = 10, 12, 3

@@ -9,7 +9,7 @@ from kleinbaum.exercises.blanks import Choice, Grid, Number
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.grading.answers import NOTEBOOK_FORMAT, Shape
 from kleinbaum.grading.key import Copy, Key
-from kleinbaum.grading.problems import Frozen, blocks_of, pointing_to, thawed, typed_answer
+from kleinbaum.grading.problems import blocks_of, data_to_share, pointing_to, thawed, typed_answer
 
 _HOW = """\
 1. Run the next cell first: click it and press Shift+Enter. Its code is folded away, and must stay as it is.
@@ -43,7 +43,7 @@ def notebooks(key: Key, copy: Copy, *, solved: bool) -> Iterator[str]:
     """The student's notebook as JSON and then, if ``solved``, the same with the right answers typed in."""
     saved = key.problems_of(copy)
     problems = {name: thawed(each) for name, each in saved.items()}
-    data = {name: _data_to_share(problems[name], each) for name, each in saved.items()}
+    data = {name: data_to_share(problems[name], each) for name, each in saved.items()}
     folded = {**_LOCKED, "jupyter": {"source_hidden": True}, "cellView": "form"}
     cells = {
         "title": _markdown(_opening(key, copy)),
@@ -164,38 +164,3 @@ def _how_to_answer(problem: Problem) -> str:
     return (
         f"Copy this in place of the dots, and put {' and '.join(wanted)}:\n\n```python\n{{{template}}}\n```"
     )
-
-
-def _data_to_share(problem: Problem, saved: Frozen) -> dict[str, Any] | None:
-    """The problem's rows, unless writing them out is the very task."""
-    if (data := saved["data"]) is None:
-        return None
-    held = [list(column) for column in zip(*data["rows"], strict=True)]
-
-    def is_held(values: list[float]) -> bool:
-        starts = range(len(data["rows"]) - len(values) + 1)
-        runs = (column[start : start + len(values)] for column in held for start in starts)
-        # An empty cell may stand for a limit of 0, or for no limit.
-        return any(
-            any(run) and all(cell in (value, None) for cell, value in zip(run, values, strict=True))
-            for run in runs
-        )
-
-    for grid in (part for part in problem.parts if isinstance(part, Grid)):
-        asked = [
-            column for column in zip(*grid.rows, strict=True) if any(isinstance(c, Number) for c in column)
-        ]
-        shown = [
-            is_held([cell.value if isinstance(cell, Number) else _given(cell) for cell in c]) for c in asked
-        ]
-        if 2 * sum(shown) > len(shown):
-            return None
-    return dict(data)
-
-
-def _given(cell: Any) -> Any:
-    """A filled-in cell of a frozen table, as the number that it shows."""
-    try:
-        return float(str(cell).replace("−", "-"))
-    except ValueError:
-        return None

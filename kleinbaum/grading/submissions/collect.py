@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, TypeAlias
 
 from kleinbaum._errors import DataError
-from kleinbaum.grading.submitted import Notebook, Unreadable, read_notebook
+from kleinbaum.grading.submissions.notebook import Notebook, Unreadable, read_notebook
 from kleinbaum.grading.workers import Progress
 
 MOST_FILE_MEGABYTES = 20

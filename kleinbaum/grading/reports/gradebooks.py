@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from kleinbaum.grading.key import Key
+from kleinbaum.grading.results.scoring import Result
 from kleinbaum.grading.roster import CANVAS_COLUMNS
-from kleinbaum.grading.scoring import Result
 
 
 def grades(results: Sequence[Result], key: Key) -> Iterator[list[Any]]:

@@ -8,10 +8,10 @@ from kleinbaum.exercises.blanks import Number
 from kleinbaum.exercises.marking import Mark, by_key, mark, mistaken_values, read
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.grading.answers import Shape, is_blank
-from kleinbaum.grading.matching import Note, Submission
 from kleinbaum.grading.roster import Student, folded
 from kleinbaum.grading.spec import Spec
-from kleinbaum.grading.submitted import Answer
+from kleinbaum.grading.submissions.matching import Note, Submission
+from kleinbaum.grading.submissions.notebook import Answer
 
 TOTAL = "total"
 

@@ -9,8 +9,8 @@ from typing import Any
 from kleinbaum._errors import DataError, listed, quoted
 from kleinbaum.data.files.reading import read_numbered
 from kleinbaum.grading.key import Key
+from kleinbaum.grading.results.scoring import TOTAL, Result, Ruling
 from kleinbaum.grading.roster import folded
-from kleinbaum.grading.scoring import TOTAL, Result, Ruling
 from kleinbaum.grading.sheets import as_csv, one_line, unguarded
 
 FORMAT = 1

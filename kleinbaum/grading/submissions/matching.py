@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from kleinbaum.grading.collect import File
-from kleinbaum.grading.file_names import Directory, Label
 from kleinbaum.grading.key import Key
-from kleinbaum.grading.submitted import Notebook
+from kleinbaum.grading.submissions.collect import File
+from kleinbaum.grading.submissions.file_names import Directory, Label
+from kleinbaum.grading.submissions.notebook import Notebook
 
 # The files of one download are dated within moments of each other, in no useful order.
 _SAME_MOMENT = 60

@@ -13,8 +13,8 @@ import numpy as np
 
 from kleinbaum.exercises.blanks import Number
 from kleinbaum.exercises.reading import readings
+from kleinbaum.grading.results.scoring import Marked, Result
 from kleinbaum.grading.roster import Student
-from kleinbaum.grading.scoring import Marked, Result
 
 # Rough chances that a wrong number fits a given classmate: one with two decimals or more, and any other.
 _FINE, _COARSE = 0.005, 0.15

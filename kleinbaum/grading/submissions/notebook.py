@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from kleinbaum.grading.answers import RECEIPT, Shape, is_blank, plain
 from kleinbaum.grading.key import STAMP
-from kleinbaum.grading.literals import COMPUTED, calls_in, value_of
+from kleinbaum.grading.submissions.literals import COMPUTED, calls_in, value_of
 
 _MOST_CELLS, _MOST_RECEIPTS, _MOST_CODE = 5000, 200, 2 * 10**6
 

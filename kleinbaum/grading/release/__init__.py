@@ -1,0 +1,1 @@
+"""Handing a homework out, as notebooks or as one page."""

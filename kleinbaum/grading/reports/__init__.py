@@ -1,0 +1,1 @@
+"""What is written from the marks: feedback, gradebooks and the class report."""
