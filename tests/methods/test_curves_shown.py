@@ -73,5 +73,5 @@ def test_the_median_greenwoods_terms_and_the_verdict_are_as_by_hand():
     km = kb.kaplan_meier(kb.from_notation("2, 3+, 5, 5, 8+"))
     assert [5, 5] in [list(line.get_xdata()) for line in km.plot(median=True).lines]
     assert_close(printed_row(km.greenwood(), "5")[3:5], [2 / 3, 2 / 3 + 1 / 20], atol=1e-6)
-    verdict = kb.logrank(kb.datasets.load("anderson"), "rx").working()[2].conclusion
+    verdict = kb.logrank(kb.datasets.load("anderson"), "rx").working()[2].to_text().strip()
     assert verdict.endswith("(placebo).")
