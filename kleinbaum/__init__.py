@@ -32,7 +32,6 @@ from kleinbaum.methods.additive.partly import partly_additive
 from kleinbaum.methods.additive.partly_fit import PartlyAdditiveFit
 from kleinbaum.methods.additive.prediction import AdditiveSurvival
 from kleinbaum.methods.additive.weighted_tests import AalenTest
-from kleinbaum.methods.comparison import FitComparison, compare_fits
 from kleinbaum.methods.competing_risks.cause_specific import CauseSpecific, cause_specific
 from kleinbaum.methods.competing_risks.fine_gray import FineGray, fine_gray
 from kleinbaum.methods.competing_risks.gray import GrayTest, gray_test
@@ -41,35 +40,44 @@ from kleinbaum.methods.competing_risks.lunn_mcneil import LunnMcNeil, lunn_mcnei
 from kleinbaum.methods.competing_risks.pepe_mori import PepeMoriTest, pepe_mori_test
 from kleinbaum.methods.competing_risks.predicted import PredictedIncidence
 from kleinbaum.methods.competing_risks.sensitivity import DependenceSensitivity, dependence_sensitivity
-from kleinbaum.methods.contrast import Contrast, HazardRatio
+from kleinbaum.methods.cox.diagnostics.added_terms import AddedTermsTest
+from kleinbaum.methods.cox.diagnostics.equality_tests import EqualityTests, equality_tests
+from kleinbaum.methods.cox.diagnostics.log_log import LogLog, log_log
+from kleinbaum.methods.cox.diagnostics.observed_expected import ObservedExpected, observed_expected
+from kleinbaum.methods.cox.diagnostics.ph_test import PHTest
+from kleinbaum.methods.cox.frailty.model import CoxFrailtyFit, cox_frailty
 from kleinbaum.methods.cox.likelihood import CoxLikelihood, cox_likelihood
 from kleinbaum.methods.cox.model import CoxFit, cox
 from kleinbaum.methods.cox.one_set import CoxRiskSet
+from kleinbaum.methods.cox.stratified.interaction import StrataInteraction, strata_interaction
+from kleinbaum.methods.cox.stratified.strata import StrataTable, strata_table
 from kleinbaum.methods.cox.survival import AdjustedCurves
 from kleinbaum.methods.cox.three_tests import CoefficientTests, coefficient_tests
-from kleinbaum.methods.cox_frailty.model import CoxFrailtyFit, cox_frailty
-from kleinbaum.methods.describing.averages import Averages, averages
-from kleinbaum.methods.describing.follow_up import FollowUp, follow_up
-from kleinbaum.methods.describing.hazard_ratio import MeanHazardRatio, mean_hazard_ratio
-from kleinbaum.methods.describing.hazards import (
+from kleinbaum.methods.cox.time_dependent.histories import History, history
+from kleinbaum.methods.cox.time_dependent.immortal import ImmortalTime, immortal_time
+from kleinbaum.methods.cox.time_dependent.ratio_curve import HazardRatioCurve
+from kleinbaum.methods.cox.time_dependent.steps import heaviside
+from kleinbaum.methods.cox.time_scales import TimeScales, time_scales
+from kleinbaum.methods.inference.comparison import FitComparison, compare_fits
+from kleinbaum.methods.inference.contrast import Contrast, HazardRatio
+from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, ScoreTest, WaldTest, likelihood_ratio
+from kleinbaum.methods.inference.published import Published, from_printout
+from kleinbaum.methods.nonparametric.describing.averages import Averages, averages
+from kleinbaum.methods.nonparametric.describing.follow_up import FollowUp, follow_up
+from kleinbaum.methods.nonparametric.describing.hazard_ratio import MeanHazardRatio, mean_hazard_ratio
+from kleinbaum.methods.nonparametric.describing.hazards import (
     FailureRate,
     HazardCurve,
     failure_rate,
     hazard_from_survival,
     survival_from_hazard,
 )
-from kleinbaum.methods.describing.losses import TwoPeriodSurvival, two_period_survival
-from kleinbaum.methods.diagnostics.added_terms import AddedTermsTest
-from kleinbaum.methods.diagnostics.equality_tests import EqualityTests, equality_tests
-from kleinbaum.methods.diagnostics.log_log import LogLog, log_log
-from kleinbaum.methods.diagnostics.observed_expected import ObservedExpected, observed_expected
-from kleinbaum.methods.diagnostics.ph_test import PHTest
-from kleinbaum.methods.failure_table import FailureTable, failure_table
-from kleinbaum.methods.kaplan_meier.curve import KaplanMeier, kaplan_meier
-from kleinbaum.methods.kaplan_meier.intervals import Greenwood, MedianInterval
-from kleinbaum.methods.life_table import LifeTable, life_table
-from kleinbaum.methods.logrank.statistic import LogRank, logrank
-from kleinbaum.methods.model_tests import LikelihoodRatioTest, ScoreTest, WaldTest, likelihood_ratio
+from kleinbaum.methods.nonparametric.describing.losses import TwoPeriodSurvival, two_period_survival
+from kleinbaum.methods.nonparametric.failure_table import FailureTable, failure_table
+from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.intervals import Greenwood, MedianInterval
+from kleinbaum.methods.nonparametric.life_table import LifeTable, life_table
+from kleinbaum.methods.nonparametric.logrank.statistic import LogRank, logrank
 from kleinbaum.methods.parametric.comparison import AicTable, aic_table
 from kleinbaum.methods.parametric.discrete_time import DiscreteTimeFit, discrete_time
 from kleinbaum.methods.parametric.distribution import Distribution, distribution
@@ -79,19 +87,11 @@ from kleinbaum.methods.parametric.poisson import PoissonFit, poisson
 from kleinbaum.methods.parametric.predictions import Prediction
 from kleinbaum.methods.parametric.ratios import ChangingRatio
 from kleinbaum.methods.parametric.straight_lines import DistributionCheck, distribution_check
-from kleinbaum.methods.published import Published, from_printout
 from kleinbaum.methods.recurrent.by_event import EventEffects
 from kleinbaum.methods.recurrent.counts import EventCounts, event_counts
 from kleinbaum.methods.recurrent.curves import EventCurve, event_curve
 from kleinbaum.methods.recurrent.fits import RecurrentCox, recurrent_cox
 from kleinbaum.methods.recurrent.members import RecurrentRiskSets, recurrent_risk_sets
-from kleinbaum.methods.stratified.interaction import StrataInteraction, strata_interaction
-from kleinbaum.methods.stratified.strata import StrataTable, strata_table
-from kleinbaum.methods.time_dependent.histories import History, history
-from kleinbaum.methods.time_dependent.immortal import ImmortalTime, immortal_time
-from kleinbaum.methods.time_dependent.ratio_curve import HazardRatioCurve
-from kleinbaum.methods.time_dependent.steps import heaviside
-from kleinbaum.methods.time_scales import TimeScales, time_scales
 from kleinbaum.methods.trial_design.allowances import AdjustedSize, adjust_size, crossover_inflation
 from kleinbaum.methods.trial_design.simulation import SimulatedPower, simulate_power, simulate_trial
 from kleinbaum.methods.trial_design.size import TrialSize, trial_size

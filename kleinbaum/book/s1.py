@@ -5,7 +5,7 @@ from typing import Any
 import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum.book.registry import figures, load
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 _TERMS = ("agespline", "gender", "married")
 _TESTS = ("lr", "wald", "score")

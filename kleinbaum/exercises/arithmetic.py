@@ -13,7 +13,7 @@ from typing import Any
 
 
 def _chi_square_p(statistic: float, df: float) -> float:
-    from kleinbaum.methods.distributions import chi_square_p
+    from kleinbaum.methods.core.tail_areas import chi_square_p
 
     return float(chi_square_p(statistic, df))
 

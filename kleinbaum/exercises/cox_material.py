@@ -14,10 +14,10 @@ from kleinbaum.display import Markup, Step, Table, Working, fixed, p_text
 from kleinbaum.exercises.blanks import Choice, Misconception, choice
 from kleinbaum.exercises.material import Rng, between, pick, some
 from kleinbaum.exercises.registry import require
-from kleinbaum.methods.contrast import HazardRatio
-from kleinbaum.methods.distributions import normal_p, z_for
-from kleinbaum.methods.fit import Fit, Summary, named, wald_table
-from kleinbaum.methods.model_tests import LikelihoodRatioTest
+from kleinbaum.methods.core.tail_areas import normal_p, z_for
+from kleinbaum.methods.inference.contrast import HazardRatio
+from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
+from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest
 
 REJECT, RETAIN = "Reject the null hypothesis", "Do not reject it"
 NOT_DOUBLED = Misconception(

@@ -13,10 +13,10 @@ from kleinbaum._errors import DataError, DataWarning, FitWarning, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.overview import follow_up_in_words, size_in_words
 from kleinbaum.display import Block, Paragraph, Table, forest, label, number, percent, plots
+from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.design import Design
-from kleinbaum.methods.kaplan_meier.curve import KaplanMeier, kaplan_meier
-from kleinbaum.methods.logrank.statistic import logrank
+from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.logrank.statistic import logrank
 from kleinbaum.report import readings
 from kleinbaum.report.page import Report, Section
 from kleinbaum.report.request import Request, call, groups_as_formula

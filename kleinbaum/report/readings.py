@@ -10,12 +10,12 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import as_list
 from kleinbaum.data.dates import DAYS_IN
 from kleinbaum.display import fixed, label, number, p_equals, percent, plural, significant
+from kleinbaum.methods.core.tail_areas import z_for
+from kleinbaum.methods.cox.diagnostics.ph_test import PHTest
 from kleinbaum.methods.cox.model import CoxFit
-from kleinbaum.methods.diagnostics.ph_test import PHTest
-from kleinbaum.methods.distributions import z_for
-from kleinbaum.methods.fit import ratio_text
-from kleinbaum.methods.kaplan_meier.curve import KaplanMeier, kaplan_meier
-from kleinbaum.methods.logrank.statistic import LogRank
+from kleinbaum.methods.inference.fit import ratio_text
+from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.logrank.statistic import LogRank
 
 ALPHA = 0.05
 _FEW_EXPECTED, _EVENTS_PER_COEFFICIENT = 5, 10

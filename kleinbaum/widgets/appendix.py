@@ -11,7 +11,7 @@ from kleinbaum import datasets
 from kleinbaum._errors import DataError, check_choice
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, label, number, p_text, plots, plural
-from kleinbaum.methods.fit import Fit, coefficient_text
+from kleinbaum.methods.inference.fit import Fit, coefficient_text
 from kleinbaum.widgets.commands import PACKAGES, jobs
 from kleinbaum.widgets.controls import menu, slider, stops, tick
 from kleinbaum.widgets.panel import Panel

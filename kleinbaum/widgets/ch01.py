@@ -11,7 +11,7 @@ from kleinbaum.data.calendar_time import DAYS_IN
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, number, percent, plots, plural, significant
-from kleinbaum.methods.describing.timelines import segments
+from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick
 from kleinbaum.widgets.panel import Panel
 

@@ -12,8 +12,8 @@ from kleinbaum._errors import DataError, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, label, number, percent, plots, signed_sum, significant
-from kleinbaum.methods.distributions import z_for
-from kleinbaum.methods.fit import ratio_text
+from kleinbaum.methods.core.tail_areas import z_for
+from kleinbaum.methods.inference.fit import ratio_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick
 from kleinbaum.widgets.panel import Panel
 

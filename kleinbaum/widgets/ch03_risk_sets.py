@@ -13,7 +13,7 @@ from kleinbaum.data import columns
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import fixed, label, number, plots
 from kleinbaum.display.markup import plain
-from kleinbaum.methods.describing.timelines import segments
+from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.widgets.controls import menu, slider, stops, switches
 from kleinbaum.widgets.panel import Panel
 

@@ -14,9 +14,9 @@ from kleinbaum.data import columns
 from kleinbaum.data.follow_up import free_name
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import fixed, label, number, p_equals, plots, plural
-from kleinbaum.methods.diagnostics.ph_test import METHODS
-from kleinbaum.methods.diagnostics.residual_plots import dots
-from kleinbaum.methods.time_dependent.plots import ratio_scale
+from kleinbaum.methods.cox.diagnostics.ph_test import METHODS
+from kleinbaum.methods.cox.diagnostics.residual_plots import dots
+from kleinbaum.methods.cox.time_dependent.plots import ratio_scale
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 

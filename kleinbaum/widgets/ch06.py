@@ -14,8 +14,8 @@ from kleinbaum.data import columns
 from kleinbaum.data.survival_data import checked
 from kleinbaum.data.switching import waiting_list
 from kleinbaum.display import Table, fixed, label, number, p_equals, plots
-from kleinbaum.methods.describing.timelines import segments
-from kleinbaum.methods.time_dependent.plots import ratio_scale
+from kleinbaum.methods.cox.time_dependent.plots import ratio_scale
+from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 

@@ -11,8 +11,8 @@ from kleinbaum._errors import DataError
 from kleinbaum.data.recurrent_layouts import APPROACHES, GAP_TIME, MARGINAL, POOLED, STRATIFIED, Histories
 from kleinbaum.data.recurrent_simulation import frailties, recurrent_trial
 from kleinbaum.display import fixed, label, number, percent, plots, plural
-from kleinbaum.methods.distributions import z_for
-from kleinbaum.methods.newton import Evaluation, maximise
+from kleinbaum.methods.core.newton import Evaluation, maximise
+from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.recurrent.wording import at_risk_rule, named
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick, typed
 from kleinbaum.widgets.panel import Panel

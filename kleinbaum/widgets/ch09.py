@@ -12,7 +12,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.data.causes import Causes
 from kleinbaum.data.survival_data import require_events
 from kleinbaum.display import Table, fixed, label, number, p_equals, percent, plots
-from kleinbaum.methods.fit import coefficient_text, ratio_text
+from kleinbaum.methods.inference.fit import coefficient_text, ratio_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, switches, tick
 from kleinbaum.widgets.panel import Panel
 

@@ -6,7 +6,7 @@ import numpy as np
 
 import kleinbaum as kb
 from kleinbaum.display import Table, fixed, percent, plots
-from kleinbaum.methods.describing.timelines import segments
+from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.methods.trial_design.simulation import checked_design
 from kleinbaum.widgets.controls import another, menu, slider
 from kleinbaum.widgets.panel import Panel

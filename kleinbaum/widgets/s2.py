@@ -10,7 +10,7 @@ import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum._errors import DataError
 from kleinbaum.display import fixed, label, number, p_equals, plots
-from kleinbaum.methods.time_dependent.immortal import DISCARDED, EVER, RESET, RIGHT
+from kleinbaum.methods.cox.time_dependent.immortal import DISCARDED, EVER, RESET, RIGHT
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 

@@ -11,8 +11,8 @@ from kleinbaum._errors import DataError
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, label, number, percent, plots
 from kleinbaum.methods.additive.plots import band, draw_band
-from kleinbaum.methods.design import Design
-from kleinbaum.methods.fit import coefficient_text
+from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.inference.fit import coefficient_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, switches, tick
 from kleinbaum.widgets.panel import Panel
 

@@ -6,8 +6,8 @@ import pandas as pd
 from support.checks import assert_close, load_or_skip
 
 import kleinbaum as kb
-from kleinbaum.methods.distributions import chi_square_p
-from kleinbaum.methods.newton import inverse
+from kleinbaum.methods.core.newton import inverse
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 R = pd.read_csv(Path(__file__).parent / "oracles" / "s1.csv", index_col="id")["value"]
 

@@ -7,7 +7,7 @@ from formulaic import Formula
 from support.checks import assert_close
 
 import kleinbaum as kb
-from kleinbaum.methods.design import Design, refuse_redundant
+from kleinbaum.methods.core.model_matrix import Design, refuse_redundant
 
 FRAME = pd.DataFrame(
     {

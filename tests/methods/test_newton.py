@@ -4,7 +4,7 @@ from scipy.special import expit, log_expit
 from support.checks import assert_close
 
 import kleinbaum as kb
-from kleinbaum.methods.newton import Evaluation, inverse, maximise
+from kleinbaum.methods.core.newton import Evaluation, inverse, maximise
 
 
 def log_odds(successes, failures):

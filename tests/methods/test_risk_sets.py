@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support.checks import assert_close
 
 import kleinbaum as kb
-from kleinbaum.methods.risk_sets import RiskSets
+from kleinbaum.methods.core.risk_sets import RiskSets
 
 
 def random_sets(seed, strata, late):

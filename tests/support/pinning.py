@@ -35,7 +35,8 @@ def _points(points):
 
 
 def _drawn(ax):
-    yield f"axes: {ax.get_title()} | {ax.get_xlabel()} | {ax.get_ylabel()} | {ax.get_xscale()} {ax.get_yscale()}"
+    titles = " | ".join([ax.get_title(), ax.get_xlabel(), ax.get_ylabel()])
+    yield f"axes: {titles} | {ax.get_xscale()} {ax.get_yscale()}"
     yield f"alt: {ax.get_label()}"
     for line in ax.lines:
         yield f"line {line.get_drawstyle()} {line.get_marker()}: {_points(line.get_xydata())}"

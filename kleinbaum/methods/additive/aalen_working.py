@@ -22,7 +22,7 @@ from kleinbaum.methods.additive.aalen import AalenFit
 from kleinbaum.methods.additive.cumulative import time_in
 from kleinbaum.methods.additive.products import Centred
 from kleinbaum.methods.additive.weighted_tests import AalenTest
-from kleinbaum.methods.distributions import z_for
+from kleinbaum.methods.core.tail_areas import z_for
 
 # Larger matrices do not fit across a page.
 MOST_TERMS = 6

@@ -8,7 +8,7 @@ from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum.data import SurvivalData
 from kleinbaum.display import number
 from kleinbaum.methods.additive.products import Centred, Inverses, cross_products
-from kleinbaum.methods.risk_sets import RiskSets
+from kleinbaum.methods.core.risk_sets import RiskSets
 
 
 def sets_from(data: SurvivalData, times: Floats, stop: Indices, failed: Flags) -> RiskSets:

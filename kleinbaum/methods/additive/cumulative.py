@@ -12,10 +12,10 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Block, Paragraph, Table, number, percent
 from kleinbaum.methods.additive.path import START, Path
-from kleinbaum.methods.curves import asked_times
-from kleinbaum.methods.design import INTERCEPT, Design
-from kleinbaum.methods.distributions import z_for
-from kleinbaum.methods.fit import coefficient_text
+from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
+from kleinbaum.methods.core.step_curves import asked_times
+from kleinbaum.methods.core.tail_areas import z_for
+from kleinbaum.methods.inference.fit import coefficient_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,7 +12,7 @@ from kleinbaum.display import fixed, number, percent, plots
 from kleinbaum.methods.additive.cumulative import Cumulative, time_in
 from kleinbaum.methods.additive.partly_fit import PartlyAdditiveFit
 from kleinbaum.methods.additive.path import START, Path
-from kleinbaum.methods.distributions import z_for
+from kleinbaum.methods.core.tail_areas import z_for
 
 if TYPE_CHECKING:
     from kleinbaum.methods.additive.prediction import AdditiveSurvival

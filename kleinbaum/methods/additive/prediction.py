@@ -14,7 +14,7 @@ from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, label, number
 from kleinbaum.methods.additive.cumulative import Cumulative, time_in, times_in
-from kleinbaum.methods.design import patterns_frame
+from kleinbaum.methods.core.model_matrix import patterns_frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,9 +14,9 @@ from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Working,
 from kleinbaum.methods.additive.aalen import AalenFit
 from kleinbaum.methods.additive.cumulative import time_in
 from kleinbaum.methods.additive.products import sum_by
-from kleinbaum.methods.distributions import normal_p
-from kleinbaum.methods.fit import coefficient_text
-from kleinbaum.methods.risk_sets import RiskSets
+from kleinbaum.methods.core.risk_sets import RiskSets
+from kleinbaum.methods.core.tail_areas import normal_p
+from kleinbaum.methods.inference.fit import coefficient_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.display import number, plural
 from kleinbaum.methods.additive.path import START, Path
 from kleinbaum.methods.additive.products import sum_by
-from kleinbaum.methods.risk_sets import RiskSets
+from kleinbaum.methods.core.risk_sets import RiskSets
 
 _WEIGHTS_AT_ONCE = 1_000_000
 

@@ -30,12 +30,12 @@ from kleinbaum.display import (
 )
 from kleinbaum.methods.competing_risks.curves import ratio
 from kleinbaum.methods.competing_risks.predicted import PredictedIncidence, pattern_rows
-from kleinbaum.methods.contrast import interval_step
+from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.design import Design
-from kleinbaum.methods.fit import wald_table
-from kleinbaum.methods.risk_sets import RiskSets
-from kleinbaum.methods.side_by_side import (
+from kleinbaum.methods.inference.contrast import interval_step
+from kleinbaum.methods.inference.fit import wald_table
+from kleinbaum.methods.inference.side_by_side import (
     attributed,
     chosen_term,
     draw_ratios,

@@ -8,7 +8,7 @@ import numpy as np
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import joins
-from kleinbaum.methods.risk_sets import RiskSets
+from kleinbaum.methods.core.risk_sets import RiskSets
 
 # A smaller share than this is what subtraction leaves of nothing.
 _NOTHING = 1e-12

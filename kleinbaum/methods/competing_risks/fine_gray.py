@@ -15,12 +15,12 @@ from kleinbaum.display import Working, fixed, label, number, plural
 from kleinbaum.methods.competing_risks import fine_gray_working
 from kleinbaum.methods.competing_risks.predicted import PredictedIncidence, pattern_rows
 from kleinbaum.methods.competing_risks.subdistribution import Subdistribution
-from kleinbaum.methods.contrast import HazardRatio
-from kleinbaum.methods.curves import asked_times
-from kleinbaum.methods.design import Design, refuse_redundant
-from kleinbaum.methods.fit import Fit, Summary, named, wald_table
-from kleinbaum.methods.newton import Optimum, maximise
-from kleinbaum.methods.patterns import compared, described, known_patterns
+from kleinbaum.methods.core.model_matrix import Design, refuse_redundant
+from kleinbaum.methods.core.newton import Optimum, maximise
+from kleinbaum.methods.core.patterns import compared, described, known_patterns
+from kleinbaum.methods.core.step_curves import asked_times
+from kleinbaum.methods.inference.contrast import HazardRatio
+from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
 
 __all__ = ["FineGray", "fine_gray"]
 

@@ -27,7 +27,7 @@ from kleinbaum.display import (
     p_equals,
 )
 from kleinbaum.methods.competing_risks.curves import Curves, every_time, ratio, tie_correction
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 __all__ = ["GrayTest", "gray_test"]
 

@@ -17,8 +17,8 @@ from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Working, fixed, label, percent
 from kleinbaum.methods.competing_risks.curves import Curves, every_time
-from kleinbaum.methods.curves import CI_SCALES, asked_times, last_step, probability_limits, shaped
-from kleinbaum.methods.risk_sets import RiskSets
+from kleinbaum.methods.core.risk_sets import RiskSets
+from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, last_step, probability_limits, shaped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,11 +16,11 @@ from kleinbaum.data.causes import Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.display import Block, Heading, Working, fixed, label, number
 from kleinbaum.methods.competing_risks import lunn_mcneil_working
-from kleinbaum.methods.contrast import named_among
+from kleinbaum.methods.core.model_matrix import Design, refuse_redundant
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.design import Design, refuse_redundant
-from kleinbaum.methods.fit import Fit, Summary, named, not_nested, wald_table
-from kleinbaum.methods.side_by_side import (
+from kleinbaum.methods.inference.contrast import named_among
+from kleinbaum.methods.inference.fit import Fit, Summary, named, not_nested, wald_table
+from kleinbaum.methods.inference.side_by_side import (
     chosen_term,
     draw_ratios,
     ratio_table,

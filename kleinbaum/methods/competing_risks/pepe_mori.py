@@ -27,7 +27,7 @@ from kleinbaum.display import (
 )
 from kleinbaum.methods.competing_risks.curves import Curves, every_time, ratio
 from kleinbaum.methods.competing_risks.gray import groups_to_compare
-from kleinbaum.methods.distributions import normal_p
+from kleinbaum.methods.core.tail_areas import normal_p
 
 __all__ = ["PepeMoriTest", "pepe_mori_test"]
 

@@ -11,11 +11,11 @@ import pandas as pd
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, listed
 from kleinbaum.display import Block, Heading, Result, Step, Table, Working, fixed, label, number
+from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.core.patterns import described, known_patterns
+from kleinbaum.methods.core.step_curves import asked_times, last_step
 from kleinbaum.methods.cox.likelihood import cox_likelihood
 from kleinbaum.methods.cox.profiles import terms_over_time
-from kleinbaum.methods.curves import asked_times, last_step
-from kleinbaum.methods.design import Design
-from kleinbaum.methods.patterns import described, known_patterns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,10 +16,10 @@ from kleinbaum.data.causes import Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.simulation import generator
 from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, label, number, percent
+from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.design import Design
-from kleinbaum.methods.fit import wald_table
-from kleinbaum.methods.side_by_side import (
+from kleinbaum.methods.inference.fit import wald_table
+from kleinbaum.methods.inference.side_by_side import (
     attributed,
     chosen_term,
     draw_ratios,

@@ -7,7 +7,7 @@ import numpy as np
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum.data.causes import Causes
 from kleinbaum.methods.competing_risks.curves import Curves, every_time, ratio
-from kleinbaum.methods.newton import Evaluation
+from kleinbaum.methods.core.newton import Evaluation
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ import numpy as np
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, listed, warn
 from kleinbaum.data import SurvivalData
+from kleinbaum.methods.core.model_matrix import refuse_redundant
 from kleinbaum.methods.cox.ties import RULES
-from kleinbaum.methods.design import refuse_redundant
-from kleinbaum.methods.fit import not_nested
+from kleinbaum.methods.inference.fit import not_nested
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.likelihood import CoxLikelihood

@@ -10,13 +10,13 @@ import numpy as np
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum._errors import DataError, listed
 from kleinbaum.data import SurvivalData
+from kleinbaum.methods.core.newton import Evaluation, Optimum, maximise
+from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.cox.exact import exact_factor
 from kleinbaum.methods.cox.expressions import VaryingTerm
 from kleinbaum.methods.cox.shares import FixedShares, Shares
 from kleinbaum.methods.cox.ties import Failures, Terms
 from kleinbaum.methods.cox.varying import VaryingShares, Window, windows
-from kleinbaum.methods.newton import Evaluation, Optimum, maximise
-from kleinbaum.methods.risk_sets import RiskSets
 
 
 class Engine:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from kleinbaum._arrays import Flags, Floats
+from kleinbaum.methods.core.newton import Evaluation
 from kleinbaum.methods.cox.shares import weighted_squares
-from kleinbaum.methods.newton import Evaluation
 
 # Whatever is this many powers of e below the largest part of an integral is left out.
 _NEGLIGIBLE = 45.0

@@ -15,16 +15,16 @@ from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
 from kleinbaum.display import Block, Heading, Paragraph, Result, Working, label, number, plural
-from kleinbaum.methods.contrast import named_among
+from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.core.newton import Evaluation
 from kleinbaum.methods.cox import residuals, working_likelihood
 from kleinbaum.methods.cox.checks import refuse_inestimable
 from kleinbaum.methods.cox.engine import Engine
 from kleinbaum.methods.cox.expressions import VaryingTerm
 from kleinbaum.methods.cox.one_set import CoxRiskSet
 from kleinbaum.methods.cox.ties import RULES
-from kleinbaum.methods.design import Design
-from kleinbaum.methods.model_tests import ScoreTest
-from kleinbaum.methods.newton import Evaluation
+from kleinbaum.methods.inference.contrast import named_among
+from kleinbaum.methods.inference.model_tests import ScoreTest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

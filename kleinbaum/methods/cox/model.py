@@ -12,7 +12,8 @@ from kleinbaum._errors import DataError, check_choice, listed, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Working, fixed, label, p_equals, plural
-from kleinbaum.methods.contrast import HazardRatio
+from kleinbaum.methods.core.newton import Optimum
+from kleinbaum.methods.core.tail_areas import chi_square_p
 from kleinbaum.methods.cox import residuals, working_fit, working_residuals
 from kleinbaum.methods.cox.checks import (
     check_clusters,
@@ -20,16 +21,15 @@ from kleinbaum.methods.cox.checks import (
     refuse_unless_nested,
     warn_of_own_time,
 )
+from kleinbaum.methods.cox.diagnostics.added_terms import AddedTermsTest, form_test, period_test
+from kleinbaum.methods.cox.diagnostics.ph_test import PHTest
 from kleinbaum.methods.cox.likelihood import CoxLikelihood, cox_likelihood
 from kleinbaum.methods.cox.profiles import Comparison
 from kleinbaum.methods.cox.survival import AdjustedCurves
-from kleinbaum.methods.diagnostics.added_terms import AddedTermsTest, form_test, period_test
-from kleinbaum.methods.diagnostics.ph_test import PHTest
-from kleinbaum.methods.distributions import chi_square_p
-from kleinbaum.methods.fit import Fit, Summary, named, wald_table
-from kleinbaum.methods.model_tests import LikelihoodRatioTest, ScoreTest, likelihood_ratio
-from kleinbaum.methods.newton import Optimum
-from kleinbaum.methods.time_dependent.ratio_curve import HazardRatioCurve
+from kleinbaum.methods.cox.time_dependent.ratio_curve import HazardRatioCurve
+from kleinbaum.methods.inference.contrast import HazardRatio
+from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
+from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, ScoreTest, likelihood_ratio
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -290,7 +290,7 @@ class CoxFit(Fit):
         ``against`` names a column. By default, Schoenfeld residuals go against time, martingale and deviance
         residuals against the linear predictor, and the others, unsmoothed, against the row's number.
         """
-        from kleinbaum.methods.diagnostics.residual_plots import draw_residuals
+        from kleinbaum.methods.cox.diagnostics.residual_plots import draw_residuals
 
         return draw_residuals(self, kind, ax, term, against)
 

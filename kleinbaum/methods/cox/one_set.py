@@ -11,9 +11,9 @@ import pandas as pd
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum._errors import DataError, check_number, listed, quoted
 from kleinbaum.display import Block, Heading, Result, Step, Table, Working, bracketed, fixed, label, number
+from kleinbaum.methods.core.step_curves import asked_times
 from kleinbaum.methods.cox import symbols
 from kleinbaum.methods.cox.working_likelihood import at_text, exp_text, factor_formula
-from kleinbaum.methods.curves import asked_times
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.likelihood import CoxLikelihood

@@ -9,8 +9,8 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_number, listed
 from kleinbaum.data.columns import as_list
 from kleinbaum.display import forest, number, percent, plots
+from kleinbaum.methods.core.newton import Evaluation, maximise
 from kleinbaum.methods.cox.checks import refuse_inestimable
-from kleinbaum.methods.newton import Evaluation, maximise
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.likelihood import CoxLikelihood

@@ -9,9 +9,9 @@ import pandas as pd
 from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_number, listed
 from kleinbaum.display import number
-from kleinbaum.methods.contrast import HazardRatio
-from kleinbaum.methods.curves import asked_times
-from kleinbaum.methods.patterns import compared, described, differing, known_patterns, subject_weights
+from kleinbaum.methods.core.patterns import compared, described, differing, known_patterns, subject_weights
+from kleinbaum.methods.core.step_curves import asked_times
+from kleinbaum.methods.inference.contrast import HazardRatio
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.likelihood import CoxLikelihood

@@ -7,9 +7,9 @@ import pandas as pd
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_choice
+from kleinbaum.methods.core.newton import inverse
 from kleinbaum.methods.cox.checks import refuse_inestimable
 from kleinbaum.methods.cox.engine import Engine
-from kleinbaum.methods.newton import inverse
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.likelihood import CoxLikelihood

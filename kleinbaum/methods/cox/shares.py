@@ -5,7 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from kleinbaum._arrays import ROWS_IN_CACHE, Floats
-from kleinbaum.methods.risk_sets import RiskSets
+from kleinbaum.methods.core.risk_sets import RiskSets
 
 # A risk set whose total is below this, in the units in use, is weighed again in smaller ones.
 _TOO_SMALL = 1e-100

@@ -12,9 +12,8 @@ from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_choice, check_level, check_number
 from kleinbaum.data.groups import Groups
 from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Working, fixed, label, number, percent
-from kleinbaum.methods.cox import profiles, working_survival
-from kleinbaum.methods.cox.ties import Terms
-from kleinbaum.methods.curves import (
+from kleinbaum.methods.core.patterns import described
+from kleinbaum.methods.core.step_curves import (
     CI_SCALES,
     asked_times,
     last_step,
@@ -22,7 +21,8 @@ from kleinbaum.methods.curves import (
     shaped,
     time_to_reach,
 )
-from kleinbaum.methods.patterns import described
+from kleinbaum.methods.cox import profiles, working_survival
+from kleinbaum.methods.cox.ties import Terms
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

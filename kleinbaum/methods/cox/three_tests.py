@@ -10,8 +10,8 @@ import pandas as pd
 from kleinbaum._errors import DataError, listed
 from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, number, p_text
 from kleinbaum.methods.cox.model import CoxFit
-from kleinbaum.methods.fit import coefficient_text
-from kleinbaum.methods.model_tests import LikelihoodRatioTest, ModelTest, ScoreTest, WaldTest
+from kleinbaum.methods.inference.fit import coefficient_text
+from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, ModelTest, ScoreTest, WaldTest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from kleinbaum._arrays import Floats, Indices
+from kleinbaum.methods.core.newton import Evaluation
 from kleinbaum.methods.cox.shares import Shares, weighted_squares
-from kleinbaum.methods.newton import Evaluation
 
 RULES = {"breslow": "Breslow", "efron": "Efron", "discrete": "exact discrete", "marginal": "exact marginal"}
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from kleinbaum._arrays import Flags, Floats, Indices
+from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.cox.shares import weighted_squares
-from kleinbaum.methods.risk_sets import RiskSets
 
 # No table has more cells than this, or than one risk set has members: memory stays linear in the rows.
 MOST_CELLS = 2**18

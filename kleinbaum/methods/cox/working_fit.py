@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum.display import Step, Table, Working, bracketed, fixed, label, matrix, number, p_text
+from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.cox import symbols
 from kleinbaum.methods.cox.working_likelihood import factor_formula, legend, model_formula
 from kleinbaum.methods.cox.working_residuals import robust
-from kleinbaum.methods.distributions import z_for
-from kleinbaum.methods.fit import coefficient_text, ratio_text
+from kleinbaum.methods.inference.fit import coefficient_text, ratio_text
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.model import CoxFit

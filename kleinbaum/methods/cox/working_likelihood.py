@@ -8,8 +8,8 @@ import numpy as np
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, listed, quoted
 from kleinbaum.display import Markup, Step, Table, Working, fixed, label, maths, matrix, number, signed_sum
+from kleinbaum.methods.core.newton import Evaluation
 from kleinbaum.methods.cox import symbols
-from kleinbaum.methods.newton import Evaluation
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.likelihood import CoxLikelihood

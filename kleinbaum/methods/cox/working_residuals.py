@@ -10,7 +10,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.display import Step, Table, Working, fixed, label, matrix, number
 from kleinbaum.methods.cox import residuals
 from kleinbaum.methods.cox.one_set import CoxRiskSet
-from kleinbaum.methods.fit import coefficient_text
+from kleinbaum.methods.inference.fit import coefficient_text
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.model import CoxFit

@@ -19,7 +19,7 @@ from kleinbaum.display import (
     fixed,
     p_text,
 )
-from kleinbaum.methods.model_tests import LikelihoodRatioTest, likelihood_ratio
+from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, likelihood_ratio
 from kleinbaum.methods.parametric.fit import ParametricFit
 from kleinbaum.methods.parametric.fit_checks import refuse_different_outcomes
 

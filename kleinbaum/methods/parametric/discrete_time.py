@@ -11,9 +11,9 @@ from kleinbaum._errors import DataError, check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.survival_data import require_events
 from kleinbaum.display import Step, Table, Working, fixed, number, plural
-from kleinbaum.methods.design import Design, refuse_redundant
-from kleinbaum.methods.fit import Fit, Summary, named, wald_table
-from kleinbaum.methods.newton import Evaluation, maximise
+from kleinbaum.methods.core.model_matrix import Design, refuse_redundant
+from kleinbaum.methods.core.newton import Evaluation, maximise
+from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
 from kleinbaum.methods.parametric import jets
 
 __all__ = ["DiscreteTimeFit", "discrete_time"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kleinbaum._arrays import Floats
-from kleinbaum.methods.newton import Evaluation, Optimum, maximise
+from kleinbaum.methods.core.newton import Evaluation, Optimum, maximise
 from kleinbaum.methods.parametric import jets
 from kleinbaum.methods.parametric.model import Model
 from kleinbaum.methods.parametric.terms import Predictors, Terms

@@ -12,9 +12,9 @@ from kleinbaum._errors import DataError, check_choice, check_level, check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.interval_data import IntervalData, rows_of
 from kleinbaum.display import Working
-from kleinbaum.methods.design import Design
-from kleinbaum.methods.fit import Fit, Summary, named
-from kleinbaum.methods.model_tests import LikelihoodRatioTest, likelihood_ratio
+from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.inference.fit import Fit, Summary, named
+from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, likelihood_ratio
 from kleinbaum.methods.parametric import fit_checks, fit_working, printout
 from kleinbaum.methods.parametric.distribution import Distribution, shares
 from kleinbaum.methods.parametric.estimation import Estimates, estimate

@@ -13,7 +13,7 @@ from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.interval_data import IntervalData, count_kinds, limits_of, rows_of
 from kleinbaum.display import Block, Document, Heading, Paragraph, Working, label, plural
-from kleinbaum.methods.design import INTERCEPT, Design
+from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
 from kleinbaum.methods.parametric import likelihood_working
 from kleinbaum.methods.parametric.model import FORMS, Model
 from kleinbaum.methods.parametric.terms import Outcomes, Predictors, Terms

@@ -12,9 +12,9 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import require_events
 from kleinbaum.display import Step, Table, Working, fixed, label, number, plural, significant
-from kleinbaum.methods.design import INTERCEPT, Design, refuse_redundant
-from kleinbaum.methods.fit import Fit, Summary, named, wald_table
-from kleinbaum.methods.newton import Evaluation, maximise
+from kleinbaum.methods.core.model_matrix import INTERCEPT, Design, refuse_redundant
+from kleinbaum.methods.core.newton import Evaluation, maximise
+from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
 from kleinbaum.methods.parametric import jets
 from kleinbaum.methods.parametric.estimation import standardised
 from kleinbaum.methods.parametric.notation import five

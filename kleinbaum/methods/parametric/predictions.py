@@ -12,7 +12,7 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_number, quoted
 from kleinbaum.data.interval_data import rows_of, time_title
 from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, percent, significant
-from kleinbaum.methods.distributions import z_for
+from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.parametric import notation
 from kleinbaum.methods.parametric.distribution import shares
 from kleinbaum.methods.parametric.notation import SYMBOLS, five

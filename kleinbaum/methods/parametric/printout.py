@@ -11,7 +11,7 @@ import pandas as pd
 from kleinbaum._errors import DataError
 from kleinbaum.data.interval_data import count_kinds
 from kleinbaum.display import Block, Table, fixed, label, number, p_equals, p_text, percent, plural
-from kleinbaum.methods.fit import Summary, coefficient_text, ratio_text, wald_table
+from kleinbaum.methods.inference.fit import Summary, coefficient_text, ratio_text, wald_table
 from kleinbaum.methods.parametric.notation import row_name
 
 if TYPE_CHECKING:

@@ -23,14 +23,14 @@ from kleinbaum.display import (
     percent,
     significant,
 )
-from kleinbaum.methods.contrast import HazardRatio
-from kleinbaum.methods.distributions import z_for
-from kleinbaum.methods.fit import ratio_text
+from kleinbaum.methods.core.patterns import compared, described, differing, known_patterns
+from kleinbaum.methods.core.tail_areas import z_for
+from kleinbaum.methods.inference.contrast import HazardRatio
+from kleinbaum.methods.inference.fit import ratio_text
 from kleinbaum.methods.parametric.distribution import shares
 from kleinbaum.methods.parametric.notation import five
 from kleinbaum.methods.parametric.patterns import Patterns
 from kleinbaum.methods.parametric.predictions import parameters_step, times_asked
-from kleinbaum.methods.patterns import compared, described, differing, known_patterns
 
 if TYPE_CHECKING:
     from kleinbaum.methods.parametric.fit import ParametricFit

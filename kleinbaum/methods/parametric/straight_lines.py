@@ -14,7 +14,7 @@ from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
 from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, number
-from kleinbaum.methods.kaplan_meier.curve import kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.curve import kaplan_meier
 from kleinbaum.methods.parametric.families import FAMILIES
 
 __all__ = ["DistributionCheck", "distribution_check"]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kleinbaum._arrays import Flags, Floats, Indices
-from kleinbaum.methods.newton import Evaluation
+from kleinbaum.methods.core.newton import Evaluation
 from kleinbaum.methods.parametric import jets
 from kleinbaum.methods.parametric.jets import Jet
 from kleinbaum.methods.parametric.model import Model

@@ -13,9 +13,9 @@ from kleinbaum._errors import DataError, DataWarning, check_choice, listed, warn
 from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER, POOLED
 from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, label, p_text
 from kleinbaum.methods.cox.model import CoxFit
-from kleinbaum.methods.model_tests import WaldTest
-from kleinbaum.methods.side_by_side import attributed, chosen_term
-from kleinbaum.methods.stratified.interaction import StrataInteraction, strata_interaction
+from kleinbaum.methods.cox.stratified.interaction import StrataInteraction, strata_interaction
+from kleinbaum.methods.inference.model_tests import WaldTest
+from kleinbaum.methods.inference.side_by_side import attributed, chosen_term
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,8 +12,8 @@ from kleinbaum.data.columns import Names
 from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER, GAP_TIME, MARGINAL, Histories
 from kleinbaum.data.simulation import whole_number
 from kleinbaum.display import Block, Paragraph, Step, Table, Working, fixed, number
-from kleinbaum.methods.kaplan_meier.curve import KaplanMeier, kaplan_meier
-from kleinbaum.methods.kaplan_meier.working import _previous
+from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.working import _previous
 from kleinbaum.methods.recurrent.members import checked_event
 from kleinbaum.methods.recurrent.wording import clock_title, named
 

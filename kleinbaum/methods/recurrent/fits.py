@@ -28,14 +28,14 @@ from kleinbaum.display import (
     plural,
     shown_digits,
 )
-from kleinbaum.methods.contrast import interval_step
+from kleinbaum.methods.core.model_matrix import formula_columns
+from kleinbaum.methods.core.tail_areas import normal_p
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.design import formula_columns
-from kleinbaum.methods.distributions import normal_p
-from kleinbaum.methods.fit import coefficient_text, ratio_text, wald_table
+from kleinbaum.methods.inference.contrast import interval_step
+from kleinbaum.methods.inference.fit import coefficient_text, ratio_text, wald_table
+from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms
 from kleinbaum.methods.recurrent.by_event import EventEffects
 from kleinbaum.methods.recurrent.wording import AT_RISK
-from kleinbaum.methods.side_by_side import attributed, chosen_term, draw_ratios, require_terms
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,7 +15,7 @@ from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER, POOLED, H
 from kleinbaum.data.simulation import whole_number
 from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, number
 from kleinbaum.display.markup import plain
-from kleinbaum.methods.failure_table import FailureTable, failure_table
+from kleinbaum.methods.nonparametric.failure_table import FailureTable, failure_table
 from kleinbaum.methods.recurrent.counts import never_followed
 from kleinbaum.methods.recurrent.wording import at_risk_rule, layout_step, named
 

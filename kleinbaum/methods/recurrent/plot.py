@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from kleinbaum._errors import DataError
 from kleinbaum.data.recurrent_layouts import APPROACHES
 from kleinbaum.display import forest, number, plots
-from kleinbaum.methods.describing.timelines import segments
+from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.methods.recurrent.wording import clock_title, named
 
 if TYPE_CHECKING:

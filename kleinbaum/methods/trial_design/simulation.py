@@ -11,8 +11,8 @@ from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.simulation import generator, simulate, whole_number
 from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, percent
-from kleinbaum.methods.distributions import normal_p, z_for
-from kleinbaum.methods.logrank.statistic import logrank
+from kleinbaum.methods.core.tail_areas import normal_p, z_for
+from kleinbaum.methods.nonparametric.logrank.statistic import logrank
 from kleinbaum.methods.trial_design.size import TrialSize
 
 if TYPE_CHECKING:

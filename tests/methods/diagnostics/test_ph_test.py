@@ -8,8 +8,8 @@ from support.cox_models import checked_model
 
 import kleinbaum as kb
 from kleinbaum.display import plots
+from kleinbaum.methods.cox.diagnostics.residual_plots import smooth
 from kleinbaum.methods.cox.residuals import KINDS
-from kleinbaum.methods.diagnostics.residual_plots import smooth
 
 R = r_values(__file__, "diagnostics")
 METHODS = ["harrell-lee", "grambsch-therneau", "score"]

@@ -12,7 +12,7 @@ import pandas as pd
 
 import kleinbaum as kb
 from kleinbaum.display import Document, plots
-from kleinbaum.methods.risk_sets import RiskSets
+from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.widgets.canvas import Canvas
 from support.awkward.methods import TABLE, particular, required
 from support.checks import assert_renders

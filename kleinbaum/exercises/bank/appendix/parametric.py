@@ -13,7 +13,7 @@ from kleinbaum.exercises.authoring import (
     require,
     whole,
 )
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 
 @exercise("appendix.convert", "From R's Weibull to Stata's", section="8", objective="O7", kind="parts")

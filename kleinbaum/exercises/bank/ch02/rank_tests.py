@@ -26,7 +26,7 @@ from kleinbaum.exercises.authoring import (
     whole,
     written_out,
 )
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 EVEN_SPLIT = Misconception(
     "risk_sets_ignored",

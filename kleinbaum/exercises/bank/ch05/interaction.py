@@ -21,7 +21,7 @@ from kleinbaum.exercises.authoring import (
 )
 from kleinbaum.exercises.blanks import Choice
 from kleinbaum.exercises.cox_material import COHORTS, NOT_DOUBLED, printed, printout
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 DF_ALL_STRATA = Misconception(
     "df_counts_every_stratum", "That counts all the coefficients. The reference stratum needs no products."

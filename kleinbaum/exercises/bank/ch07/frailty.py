@@ -17,7 +17,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.bank.ch07.shared import WHOLE_TAIL, error, printout, trial
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 NO_SIGN, FAILED = "The data show no sign of frailty", "The fit has failed to converge"
 BOUNDARY = Misconception(

@@ -15,7 +15,7 @@ from kleinbaum.exercises.authoring import (
 )
 from kleinbaum.exercises.bank.ch08.histories import SETTINGS
 from kleinbaum.exercises.cox_material import NOT_EXPONENTIATED, printed, printout
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 TAIL_NOT_HALVED = Misconception(
     "tail_not_halved", "A variance cannot be negative, so this test is one-sided. Halve the chi-square tail."

@@ -21,7 +21,7 @@ from kleinbaum.exercises.authoring import (
 from kleinbaum.exercises.bank.ch08.histories import SETTINGS, History, as_rows, diary, history, people
 from kleinbaum.exercises.bank.ch08.layouts import CLOCK_NOT_RESTARTED, CLOCK_RESTARTED
 from kleinbaum.exercises.cox_material import DF_OF_FULL_MODEL, NOT_DOUBLED, plausible_fit, printout
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 DF_STRATA_ONLY = Misconception(
     "df_strata_only",

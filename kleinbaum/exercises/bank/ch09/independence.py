@@ -21,7 +21,7 @@ from kleinbaum.exercises.authoring import (
     some,
 )
 from kleinbaum.exercises.bank.ch09.settings import SETTINGS, small_study, subjects_of
-from kleinbaum.methods.distributions import z_for
+from kleinbaum.methods.core.tail_areas import z_for
 
 A_TEST_WILL_TELL = Misconception(
     "independence_thought_testable",

@@ -32,9 +32,9 @@ from kleinbaum.exercises.bank.ch09.settings import (
     printout,
     subject_table,
 )
-from kleinbaum.methods.contrast import interval_step
-from kleinbaum.methods.distributions import chi_square_p
-from kleinbaum.methods.fit import wald_table
+from kleinbaum.methods.core.tail_areas import chi_square_p
+from kleinbaum.methods.inference.contrast import interval_step
+from kleinbaum.methods.inference.fit import wald_table
 
 PRODUCT_ALONE = Misconception(
     "product_term_alone",

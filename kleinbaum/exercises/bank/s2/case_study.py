@@ -7,7 +7,7 @@ from kleinbaum import datasets
 from kleinbaum.display import Step, Table, fixed
 from kleinbaum.exercises.authoring import Misconception, Number, Problem, Rng, choice, exercise
 from kleinbaum.exercises.bank.s2.ratios import NO_REFERENCE
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 SINGLES_ADDED = Misconception(
     "single_tests_added", "The single tests are correlated, so their sum is not the joint statistic."

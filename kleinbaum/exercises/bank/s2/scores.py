@@ -28,7 +28,7 @@ from kleinbaum.exercises.cox_material import (
     hand_study,
     printed,
 )
-from kleinbaum.methods.distributions import chi_square_p
+from kleinbaum.methods.core.tail_areas import chi_square_p
 
 
 @exercise("s2.period_score", "The score of a period", section="V", objective="O4", kind="parts")

@@ -1,0 +1,139 @@
+"""Survival curves by group that assume nothing about how the groups' hazards are related."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from kleinbaum._arrays import Floats
+from kleinbaum._errors import DataError, check_choice, listed, quoted
+from kleinbaum.data import SurvivalData
+from kleinbaum.data.columns import Names, as_list
+from kleinbaum.data.groups import Groups
+from kleinbaum.data.survival_data import checked, require_events
+from kleinbaum.display import label
+from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.core.step_curves import last_step
+from kleinbaum.methods.cox import profiles
+from kleinbaum.methods.cox.likelihood import cox_likelihood
+from kleinbaum.methods.cox.survival import AdjustedCurves
+from kleinbaum.methods.cox.ties import RULES
+from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
+
+MOST_GROUPS = 16
+
+
+class Curve(NamedTuple):
+    """A survival curve at its failure times. ``name`` is the user's text."""
+
+    name: str
+    times: Floats
+    survival: Floats
+    end: float
+
+    def at(self, times: Floats) -> Floats:
+        return np.append(self.survival, 1.0)[last_step(self.times, times)]
+
+
+@dataclass(frozen=True)
+class GroupCurves:
+    """Some curves, the results that they were read from, and a sentence on how they were made."""
+
+    data: SurvivalData
+    groups: Groups
+    curves: tuple[Curve, ...]
+    sources: tuple[Any, ...]
+    origin: str
+
+    @classmethod
+    def read_from(cls, result: KaplanMeier | AdjustedCurves) -> "GroupCurves":
+        if isinstance(result, KaplanMeier):
+            data, groups, curves = result.data, result._groups, []
+            for group in range(len(groups)):
+                times, survival, events = result._part(group, "time", "survival", "events")
+                end = float(data.times[groups.rows(group)].max())
+                curves.append(Curve(groups.name(group), times[events > 0], survival[events > 0], end))
+            return cls(data, groups, tuple(curves), (result,), "These are Kaplan–Meier curves.")
+        curves = [
+            Curve(result._names[i], part["time"], part["survival"], result._end(i))
+            for i, part in enumerate(result._from_start)
+        ]
+        origin = "These curves come from a Cox model."
+        if len(set(result._strata)) < len(curves) and not result._fit.likelihood._engine.varying:
+            origin += (
+                " For fixed covariates, those that share its baseline are parallel whatever the data say."
+            )
+        return cls(result._fit.data, result._curves, tuple(curves), (result,), origin)
+
+    @classmethod
+    def of(cls, data: SurvivalData, by: Names, adjust: str, ties: str, separately: bool) -> "GroupCurves":
+        """From data that has been through `banded`."""
+        if not adjust.strip():
+            if separately:
+                raise DataError("separately=True fits the terms of adjust= in each group. Name some.")
+            return cls.read_from(kaplan_meier(data, by))
+        likelihood = cox_likelihood(data, adjust, by, ties)
+        groups = likelihood._groups
+        if separately:
+            sources = tuple(_own_fits(likelihood))
+            found = [cls.read_from(source).curves[0] for source in sources]
+        else:
+            sources = (likelihood.fit().survival(),)
+            found = list(cls.read_from(sources[0]).curves)
+        curves = tuple(curve._replace(name=groups.name(group)) for group, curve in enumerate(found))
+        how = "a Cox model fitted to each group" if separately else "one Cox model with the groups as strata"
+        origin = f"These curves come from {how}, with `{label(adjust)}` at the means over all subjects."
+        return cls(data, groups, curves, sources, origin)
+
+    def stacked(self, parts: list[dict[str, Floats]]) -> pd.DataFrame:
+        """One table from some columns for each curve."""
+        table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+        return self.groups.labelled(table, np.repeat(np.arange(len(parts)), [len(p["time"]) for p in parts]))
+
+
+def _own_fits(likelihood: Any) -> list[AdjustedCurves]:
+    # The terms become columns, so that every group codes them alike and is given the same means.
+    names = [name.replace("`", "") for name in likelihood.terms]
+    means = profiles.terms_over_time(likelihood, pd.DataFrame(index=[0]), np.zeros(1))[0, 0]
+    data = likelihood.data.assign(**dict(zip(names, likelihood._design.matrix.T, strict=True)))
+    formula, groups, curves = " + ".join(f"`{name}`" for name in names), likelihood._groups, []
+    for group in range(len(groups)):
+        try:
+            fit = cox_likelihood(data.subset(groups.codes == group), formula, ties=likelihood.ties).fit()
+        except DataError as error:
+            raise DataError(f"No model can be fitted to {groups.name(group)} alone. {error}") from None
+        curves.append(fit.survival(dict(zip(names, means, strict=True))))
+    return curves
+
+
+def complete_rows(data: SurvivalData, by: Names, adjust: str, ties: str) -> SurvivalData:
+    """The rows that can be used, once the arguments have been checked."""
+    check_choice("ties", ties, RULES)
+    if isinstance(adjust, str) and not adjust.strip():
+        data = checked(data).complete(by)
+    else:
+        design = Design.of(data, adjust, by)
+        if both := [name for name in as_list(by) if name in design.variables]:
+            raise DataError(
+                f"{listed(both)} is in both by= and adjust=. The predictor being checked must not be a term, "
+                "since the model would then impose proportional hazards on it."
+            )
+        data = design.data
+    require_events(data, "a check of proportional hazards")
+    return data
+
+
+def banded(data: SurvivalData, by: Names, cuts: Any) -> SurvivalData:
+    """The data with ``by`` replaced by its bands, if there are ``cuts``."""
+    names = as_list(by)
+    if cuts is not None:
+        if len(names) != 1:
+            raise DataError("cuts= divides one column. For several, make the bands first with data.band.")
+        data = data.band(names[0], cuts, name=names[0])
+    if (count := len(Groups.of(data, by))) > MOST_GROUPS:
+        raise DataError(
+            f"by={quoted(by)} makes {count:,} groups, too many to compare by eye. Divide a measurement into "
+            "two or three bands with cuts=."
+        )
+    return data

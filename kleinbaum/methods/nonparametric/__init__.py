@@ -1,0 +1,1 @@
+"""Describing and comparing survival with no model: tables, curves and rank tests."""
