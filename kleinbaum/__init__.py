@@ -22,7 +22,7 @@ from kleinbaum.data.simulation import simulate
 from kleinbaum.data.splitting import rejoin, split
 from kleinbaum.data.survival_data import SurvivalData
 from kleinbaum.data.switching import switch_on
-from kleinbaum.display import Step, Working
+from kleinbaum.display import Result, Step, Working
 from kleinbaum.exercises.attempt import Exercise, exercise
 from kleinbaum.exercises.marking import Feedback
 from kleinbaum.exercises.practising import practice, review, self_test
@@ -40,6 +40,7 @@ from kleinbaum.methods.competing_risks.lunn_mcneil import LunnMcNeil, lunn_mcnei
 from kleinbaum.methods.competing_risks.pepe_mori import PepeMoriTest, pepe_mori_test
 from kleinbaum.methods.competing_risks.predicted import PredictedIncidence
 from kleinbaum.methods.competing_risks.sensitivity import DependenceSensitivity, dependence_sensitivity
+from kleinbaum.methods.core.tail_areas import chi_square_p, normal_p
 from kleinbaum.methods.cox.diagnostics.added_terms import AddedTermsTest
 from kleinbaum.methods.cox.diagnostics.equality_tests import EqualityTests, equality_tests
 from kleinbaum.methods.cox.diagnostics.log_log import LogLog, log_log
@@ -58,10 +59,13 @@ from kleinbaum.methods.cox.time_dependent.immortal import ImmortalTime, immortal
 from kleinbaum.methods.cox.time_dependent.ratio_curve import HazardRatioCurve
 from kleinbaum.methods.cox.time_dependent.steps import heaviside
 from kleinbaum.methods.cox.time_scales import TimeScales, time_scales
-from kleinbaum.methods.inference.comparison import FitComparison, compare_fits
-from kleinbaum.methods.inference.contrast import Contrast, HazardRatio
-from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, ScoreTest, WaldTest, likelihood_ratio
+from kleinbaum.methods.inference.comparison.result import FitComparison, compare_fits
+from kleinbaum.methods.inference.contrast.result import Contrast, HazardRatio
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio
+from kleinbaum.methods.inference.model_tests.result import ScoreTest, WaldTest
 from kleinbaum.methods.inference.published import Published, from_printout
+from kleinbaum.methods.inference.summary import Summary
 from kleinbaum.methods.nonparametric.describing.averages import Averages, averages
 from kleinbaum.methods.nonparametric.describing.follow_up import FollowUp, follow_up
 from kleinbaum.methods.nonparametric.describing.hazard_ratio import MeanHazardRatio, mean_hazard_ratio
@@ -142,6 +146,7 @@ __all__ = [
     "FailureTable",
     "Feedback",
     "FineGray",
+    "Fit",
     "FitComparison",
     "FitWarning",
     "FollowUp",
@@ -175,11 +180,13 @@ __all__ = [
     "Published",
     "RecurrentCox",
     "RecurrentRiskSets",
+    "Result",
     "ScoreTest",
     "SimulatedPower",
     "Step",
     "StrataInteraction",
     "StrataTable",
+    "Summary",
     "SurvivalData",
     "TimeScales",
     "TrialSize",
@@ -193,6 +200,7 @@ __all__ = [
     "averages",
     "book",
     "cause_specific",
+    "chi_square_p",
     "coefficient_tests",
     "compare_fits",
     "cox",
@@ -231,6 +239,7 @@ __all__ = [
     "lunn_mcneil",
     "lunn_mcneil_layout",
     "mean_hazard_ratio",
+    "normal_p",
     "observed_expected",
     "parametric",
     "parametric_likelihood",

@@ -20,6 +20,10 @@ class DataError(ValueError):
         return [f"DataError: {self}"]
 
 
+class NoEventsError(DataError):
+    """Nobody has the event, so there is nothing to estimate."""
+
+
 class DataWarning(UserWarning):
     """Rows were dropped, or the data are too thin for the result to be trusted."""
 
@@ -40,6 +44,11 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
 def quoted(value: Any) -> str:
     """A value as the user would type it: NumPy's scalars lose their wrapper."""
     return repr(value.item() if hasattr(value, "item") and getattr(value, "ndim", 1) == 0 else value)
+
+
+def opening(words: str) -> str:
+    """Words such as ``the Cox model``, as they start a sentence."""
+    return words[:1].upper() + words[1:]
 
 
 def listed(values: Iterable[Any], most: int = 8) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum.book.registry import figures, load
-from kleinbaum.methods.inference.fit import wald_table
+from kleinbaum.methods.inference.summary import wald_table
 
 _VETS = "tx + adeno + small + squamous + perf + disdur + age + priortx"
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 import kleinbaum as kb
 from kleinbaum.book.registry import figures, load
-from kleinbaum.methods.inference.fit import wald_table
+from kleinbaum.methods.inference.summary import wald_table
 
 _BLADDER, _SHOCKS = "tx + num + size", "tx + smoking"
 _SHORT = {"counting-process": "cp", "stratified": "scp", "gap-time": "gap", "marginal": "marginal"}

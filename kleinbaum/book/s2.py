@@ -6,7 +6,7 @@ import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum.book.registry import figures, load
 from kleinbaum.methods.core.tail_areas import chi_square_p
-from kleinbaum.methods.inference.fit import wald_table
+from kleinbaum.methods.inference.summary import wald_table
 
 _DEATHS = {2: "z1", 4: "z2", 5: "z3", 8: "z4"}
 

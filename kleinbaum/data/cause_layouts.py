@@ -50,7 +50,7 @@ def lunn_mcneil_layout(data: SurvivalData) -> SurvivalData:
     4        3     9      1           1   1   0      1
     5        3     9      1           2   0   1      0
     """
-    return stacked(Causes.several(data, "The Lunn–McNeil layout"))[0]
+    return stacked(Causes.several(data, "the Lunn–McNeil layout"))[0]
 
 
 def stacked(causes: Causes) -> tuple[SurvivalData, str, list[str]]:

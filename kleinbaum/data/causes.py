@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Flags, Indices
-from kleinbaum._errors import DataError, did_you_mean, listed, quoted
+from kleinbaum._errors import DataError, did_you_mean, listed, opening, quoted
 from kleinbaum.data.columns import as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import SurvivalData, checked, require_events
@@ -91,9 +91,9 @@ class Causes:
         causes.refuse_repeated_failures(method)
         if len(causes) < 2:
             raise DataError(
-                f"{method} needs a competing cause, but every row of column {quoted(data.event)} is either "
-                "censored or a failure of interest. Give as event= a column that codes the cause, such as 0 "
-                "for censored and 1, 2, 3 for the causes, and name one of them as failure=."
+                f"{opening(method)} needs a competing cause, but every row of column {quoted(data.event)} "
+                "is either censored or a failure of interest. Give as event= a column that codes the cause, "
+                "such as 0 for censored and 1, 2, 3 for the causes, and name one of them as failure=."
             )
         return causes
 
@@ -108,7 +108,7 @@ class Causes:
         if early.any():
             who = listed(pd.unique(data.frame[data.id][early]), 4)
             raise DataError(
-                f"{method} follows each subject to a first failure, but {data.id} {who} "
+                f"{opening(method)} follows each subject to a first failure, but {data.id} {who} "
                 "still has rows after one. Keep each subject's rows up to the first failure."
             )
 
@@ -134,6 +134,6 @@ def refuse_late_entry(data: SurvivalData, method: str, instead: str) -> None:
     """Refuse data in which some rows come under observation after others."""
     if np.ptp(data.entries) > 0:
         raise DataError(
-            f"{method} needs one row for each subject, all followed from the same start, but rows enter at "
-            f"different times in column {quoted(data.entry)}. {instead}"
+            f"{opening(method)} needs one row for each subject, all followed from the same start, but rows "
+            f"enter at different times in column {quoted(data.entry)}. {instead}"
         )

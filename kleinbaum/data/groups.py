@@ -1,17 +1,15 @@
 """The groups or strata that one or more columns define."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum.data.columns import Names, as_list, column
-
-if TYPE_CHECKING:
-    from kleinbaum.data.survival_data import SurvivalData
-
+from kleinbaum.data.subjects import subject_counts
+from kleinbaum.data.survival_data import SurvivalData
 
 _EVERYONE = pd.Index(["all"])
 
@@ -26,10 +24,10 @@ class Groups:
     columns: tuple[str, ...]
     codes: Indices
     index: pd.Index
-    _data: "SurvivalData"
+    _data: SurvivalData
 
     @classmethod
-    def of(cls, data: "SurvivalData", names: Names) -> "Groups":
+    def of(cls, data: SurvivalData, names: Names) -> "Groups":
         """The groups of data that is complete in the named columns."""
         columns = tuple(dict.fromkeys(as_list(names)))
         if not columns:
@@ -57,15 +55,8 @@ class Groups:
         return np.flatnonzero(self.codes == group)
 
     def subjects(self) -> Floats:
-        """How many are in each group, by weight. A subject's (start, stop] rows count as the first does."""
-        data = self._data
-        first: Any = slice(None)
-        if data.entry is not None and data.id is not None:
-            order = np.argsort(data.entries, kind="stable")
-            first = order[
-                np.unique((data.subject_codes * len(self) + self.codes)[order], return_index=True)[1]
-            ]
-        return np.bincount(self.codes[first], data.case_weights[first], len(self)).astype(float)
+        """How many subjects are in each group, by weight."""
+        return subject_counts(self._data, self.codes)
 
     def labelled(self, table: pd.DataFrame, codes: Indices) -> pd.DataFrame:
         """``table`` with the grouping columns in front; one whose name is taken gets ``_group`` added."""
@@ -80,7 +71,7 @@ class Groups:
         return pd.Series(values, index=self.index, name=name) if self.columns else float(values[0])
 
 
-def joins(data: "SurvivalData", codes: Indices) -> tuple[Flags, Flags]:
+def joins(data: SurvivalData, codes: Indices) -> tuple[Flags, Flags]:
     """Which rows carry on in their subject's next row within one group, and which are such next rows."""
     carries_on, continues = np.zeros((2, data.n), dtype=bool)
     if data.entry is not None and data.id is not None:

@@ -11,7 +11,7 @@ from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.clock import noise
-from kleinbaum.data.survival_data import SurvivalData
+from kleinbaum.data.survival_data import SurvivalData, dropped_in_words
 from kleinbaum.display import Block, Document, Heading, Paragraph, Table, label, plural
 
 __all__ = ["IntervalData"]
@@ -163,9 +163,7 @@ class IntervalData(Document):
         yield Heading(f"Interval-censored data: {plural(self.n, 'row')}")
         yield Paragraph(
             f"{count_kinds(self.kinds)}, by `{label(self.lower)}` and `{label(self.upper)}`."
-            + "".join(
-                f" Dropped: {plural(count, 'row')} {why}." for why, count in self._rows._dropped.items()
-            )
+            + dropped_in_words(self._rows)
         )
         first = self.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
         cells = [

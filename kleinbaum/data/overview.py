@@ -1,25 +1,45 @@
 """The short description that a `SurvivalData` shows of itself."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import pandas as pd
 
+from kleinbaum._arrays import Flags, Floats
 from kleinbaum.data.columns import as_list
 from kleinbaum.display import Block, Heading, Paragraph, Table, label, number, percent, plural
-
-if TYPE_CHECKING:
-    from kleinbaum.data.survival_data import SurvivalData
 
 # The key in a frame's ``attrs`` that marks a stand-in for a real dataset.
 SIMULATED = "simulated"
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _MOST_CODES = 5, 12, 6
 
 
-def overview(data: "SurvivalData") -> Iterator[Block]:
+class Described(Protocol):
+    """What is read of a `SurvivalData`, which imports this module to show itself."""
+
+    frame: pd.DataFrame
+    all_rows: pd.DataFrame
+    time: str
+    event: str
+    entry: str | None
+    id: str | None
+    weights: str | None
+    unit: str | None
+    censored: Any
+    times: Floats
+    entries: Floats
+    failed: Flags
+
+    @property
+    def n(self) -> int: ...
+    @property
+    def n_events(self) -> int: ...
+
+
+def overview(data: Described, dropped: str) -> Iterator[Block]:
     kind = "SIMULATED survival data" if data.frame.attrs.get(SIMULATED) else "Survival data"
     yield Heading(f"{kind}: {size_in_words(data)}")
-    yield Paragraph(follow_up_in_words(data))
+    yield Paragraph(follow_up_in_words(data) + dropped)
     first = data.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     cells = [[_shown(value) for value in row] for row in first.itertuples(index=False)]
     yield Table.of([label(name) for name in first.columns], cells)
@@ -35,12 +55,12 @@ def _shown(value: object) -> object:
     return None if pd.isna(value) is True else value
 
 
-def size_in_words(data: "SurvivalData") -> str:
+def size_in_words(data: Described) -> str:
     subjects = len(data.all_rows) if data.id is None else data.all_rows[data.id].nunique()
     return plural(subjects, "subject") + (f" in {plural(data.n, 'row')}" if subjects != data.n else "")
 
 
-def follow_up_in_words(data: "SurvivalData") -> str:
+def follow_up_in_words(data: Described) -> str:
     unit = f" {label(data.unit)}" if data.unit else ""
     return (
         f"{_outcomes(data)} Follow-up, in `{label(data.time)}`, ends between "
@@ -48,11 +68,10 @@ def follow_up_in_words(data: "SurvivalData") -> str:
         f"{number((data.times - data.entries).sum())}{unit}."
         + (f" Rows enter at `{label(data.entry)}`." if data.entry is not None else "")
         + (f" They are weighted by `{label(data.weights)}`." if data.weights is not None else "")
-        + "".join(f" Dropped: {plural(count, 'row')} {why}." for why, count in data._dropped.items())
     )
 
 
-def _outcomes(data: "SurvivalData") -> str:
+def _outcomes(data: Described) -> str:
     events, by = plural(data.n_events, "event"), f"by `{label(data.event)}`"
     others = data.frame[data.event][~data.failed].astype(object).value_counts(sort=False)
     if data.censored is not None:

@@ -10,7 +10,7 @@ from kleinbaum._errors import DataError, check_choice, check_number, listed, quo
 from kleinbaum.data import columns
 from kleinbaum.data.clock import Clock
 from kleinbaum.data.interval_data import IntervalData, limits_of, rows_of
-from kleinbaum.data.survival_data import SurvivalData, checked
+from kleinbaum.data.survival_data import SurvivalData, checked, clock_of
 
 __all__ = ["person_period"]
 
@@ -85,7 +85,7 @@ def _edges(rows: SurvivalData, cuts: float | Sequence[float]) -> Floats:
     inner = np.array([check_number("cuts", cut, at_least=0) for cut in columns.as_list(cuts)])
     if not len(inner) or (np.diff(inner) <= 0).any() or inner[-1] == 0:
         raise DataError(f"cuts={cuts!r} must be one or more times after 0, in increasing order.")
-    inner, end = rows._clock.snap(inner[inner > 0]), rows.times.max()
+    inner, end = clock_of(rows).snap(inner[inner > 0]), rows.times.max()
     return np.concatenate([[0.0], inner[inner < end], inner[inner >= end][:1] if inner[-1] >= end else [end]])
 
 

@@ -10,7 +10,7 @@ from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum._errors import DataError, check_choice, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.simulation import whole_number
-from kleinbaum.data.survival_data import REPEATED_BY, SurvivalData, checked
+from kleinbaum.data.survival_data import REPEATED_BY, SurvivalData, checked, reordered, with_frame
 
 __all__ = ["recurrent_layout"]
 
@@ -83,7 +83,7 @@ class Histories:
     @classmethod
     def of(cls, data: SurvivalData, up_to: int | None = None) -> "Histories":
         _require_start_stop(checked(data))
-        data = data._reordered(np.lexsort((data.times, data.subject_codes)))
+        data = reordered(data, np.lexsort((data.times, data.subject_codes)))
         rows, is_first = np.arange(data.n), np.diff(data.subject_codes, prepend=-1) != 0
         first = np.maximum.accumulate(rows * is_first)
         earlier: Any = np.cumsum(data.failed) - data.failed
@@ -116,7 +116,7 @@ class Histories:
         data = self.data
         kept = {data.id, data.event, data.entry, data.time, data.weights}
         kept |= {name for some in names for name in columns.as_list(some)}
-        return replace(self, data=data._with_frame(data.frame.loc[:, data.frame.columns.isin(kept)], []))
+        return replace(self, data=with_frame(data, data.frame.loc[:, data.frame.columns.isin(kept)]))
 
     def layout(self, approach: str) -> SurvivalData:
         data = self.data
@@ -124,7 +124,7 @@ class Histories:
             return self._marginal()
         frame = self._numbered(data.frame.copy(deep=False), self.numbers)
         if approach != GAP_TIME:
-            return data._with_frame(frame, [])
+            return with_frame(data, frame)
         return self._overlapping(frame, data.entries - self.since, data.times - self.since)
 
     def _numbered(self, frame: pd.DataFrame, numbers: Indices) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_choice, check_number, listed, quoted
 from kleinbaum.data import columns
+from kleinbaum.data.expressions import evaluated
 from kleinbaum.data.hazard import Hazard, as_hazard
 from kleinbaum.data.survival_data import SurvivalData
 
@@ -173,8 +174,8 @@ def _terms(frame: pd.DataFrame, terms: list[str]) -> Floats:
     x = np.empty((len(frame), len(terms)))
     for place, term in enumerate(terms):
         try:
-            values = frame[term] if term in frame else frame.eval(term, local_dict={}, global_dict={})
-        except (NameError, SyntaxError, TypeError, ValueError):
+            values = frame[term] if term in frame else evaluated(term, frame)
+        except DataError:
             raise DataError(
                 f"A ratio is given for {quoted(term)}, which cannot be worked out from the covariates "
                 f"({listed(frame.columns) or 'there are none'})."

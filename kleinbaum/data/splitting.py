@@ -12,7 +12,7 @@ from kleinbaum._errors import DataError, check_number, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.clock import Clock, noise
 from kleinbaum.data.columns import Names
-from kleinbaum.data.survival_data import SurvivalData, checked
+from kleinbaum.data.survival_data import SurvivalData, checked, clock_of
 
 __all__ = ["rejoin", "split"]
 
@@ -49,7 +49,7 @@ def split(data: SurvivalData, cuts: float | Sequence[float], *, name: str = "per
     if name in data.frame.columns:
         raise DataError(f"There is already a column {quoted(name)}. Give the periods another with name=.")
     refuse_unsplittable(data)
-    inner = np.unique(data._clock.snap(np.array(edges)))
+    inner = np.unique(clock_of(data).snap(np.array(edges)))
     first, last = np.searchsorted(inner, data.entries, side="right"), np.searchsorted(inner, data.times)
     pieces = _cut(data, inner, first, last, [name])
     return pieces.as_data(pieces.frame.assign(**{name: np.searchsorted(inner, pieces.stops) + 1}))
@@ -143,7 +143,7 @@ def cuts_for(data: SurvivalData, changes: Floats, closed: str) -> Floats:
 def cut_subjects(data: SurvivalData, subjects: Indices, cuts: Floats, new_names: Sequence[str]) -> Pieces:
     """Cut each of ``subjects`` (by its code, as often as it is listed) at the time that goes with it."""
     refuse_unsplittable(data)
-    pairs = np.unique(np.column_stack([subjects, data._clock.snap(cuts)]), axis=0)
+    pairs = np.unique(np.column_stack([subjects, clock_of(data).snap(cuts)]), axis=0)
     subjects, cuts, own = pairs[:, 0].astype(np.intp), pairs[:, 1], data.subject_codes
     first = search_within(subjects, cuts, own, data.entries, "right")
     pieces = _cut(data, cuts, first, search_within(subjects, cuts, own, data.times, "left"), new_names)

@@ -1,7 +1,6 @@
 """`SurvivalData`: a table of follow-up, checked once so that every method can trust it."""
 
 import copy
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self
 
@@ -9,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Flags, Floats, Indices
-from kleinbaum._errors import DataError, listed, quoted, warn
+from kleinbaum._errors import DataError, NoEventsError, listed, quoted, warn
 from kleinbaum.data import columns, follow_up, outcomes, spelling
 from kleinbaum.data.clock import Clock
 from kleinbaum.data.columns import Names
+from kleinbaum.data.expressions import evaluated
 from kleinbaum.data.overview import overview
 from kleinbaum.display import Block, Document, number, plural
 from kleinbaum.display.markup import plain
@@ -21,6 +21,7 @@ __all__ = ["SurvivalData"]
 
 # The key in a frame's ``attrs`` that names a column for each of whose values follow-up is laid out afresh.
 REPEATED_BY = "repeated_by"
+_GAP_TIMES = " If every row starts at 0 by design, as gap times do, leave out entry=."
 
 
 class SurvivalData(Document):
@@ -189,11 +190,6 @@ class SurvivalData(Document):
         self.times, self.entries = self.times[rows], self.entries[rows]
         self.failed, self.case_weights = self.failed[rows], self.case_weights[rows]
 
-    def _reordered(self, order: Indices) -> Self:
-        moved = copy.copy(self)
-        moved._keep(order)
-        return moved
-
     def _refuse_overlaps(self) -> None:
         subjects = self.subject_codes
         if (repeats := self.frame.attrs.get(REPEATED_BY)) in self.frame:
@@ -211,8 +207,7 @@ class SurvivalData(Document):
                 f"Rows overlap for {self.id} {who}: {first} and {second}. "
                 "That would put one subject in a risk set twice. "
                 f"Correct {quoted(self.entry)} or {quoted(self.time)} in those rows."
-                + " If every row starts at 0 by design, as gap times do, leave out entry=."
-                * (not self.entries.any())
+                + ("" if self.entries.any() else _GAP_TIMES)
             )
 
     @property
@@ -268,7 +263,9 @@ class SurvivalData(Document):
 
     def subset(self, rows: Any) -> Self:
         """The rows chosen by a condition such as ``"rx == 1"``, or by one True or False for each row."""
-        keep = columns.as_flags(self._evaluate(rows) if isinstance(rows, str) else rows, self.frame.index)
+        keep = columns.as_flags(
+            evaluated(rows, self.frame) if isinstance(rows, str) else rows, self.frame.index
+        )
         if keep.dtype != bool or keep.shape != (self.n,):
             raise DataError(
                 f"subset takes a condition such as 'age > 60', or one True or False for each of the "
@@ -280,9 +277,7 @@ class SurvivalData(Document):
         chosen._keep(np.flatnonzero(keep))
         chosen.all_rows, index = chosen.frame, self.all_rows.index
         if isinstance(rows, str) and len(index) > self.n and index.is_unique:
-            unused = columns.as_flags(self._evaluate(rows, self.all_rows), index) & ~index.isin(
-                self.frame.index
-            )
+            unused = columns.as_flags(evaluated(rows, self.all_rows), index) & ~index.isin(self.frame.index)
             chosen.all_rows = self.all_rows[unused | index.isin(chosen.frame.index)]
         return chosen
 
@@ -292,30 +287,12 @@ class SurvivalData(Document):
         for name, values in new_columns.items():
             try:
                 values = values(frame) if callable(values) else values
-                frame[name] = self._evaluate(values, frame) if isinstance(values, str) else values
+                frame[name] = evaluated(values, frame) if isinstance(values, str) else values
             except DataError:
                 raise
             except ValueError as error:
                 raise DataError(f"Cannot make column {name!r}: {error}.") from None
-        return self._with_frame(frame, list(new_columns))
-
-    def _with_frame(self, frame: pd.DataFrame, changed: Sequence[Any]) -> "SurvivalData":
-        if {self.time, self.event, self.entry, self.id, self.weights} & set(changed):
-            return self.replace(frame)
-        extended = copy.copy(self)
-        extended.frame = extended.all_rows = frame
-        extended.labels = {name: meanings for name, meanings in self.labels.items() if name not in changed}
-        return extended
-
-    def _evaluate(self, expression: str, frame: pd.DataFrame | None = None) -> Any:
-        frame = self.frame if frame is None else frame
-        try:
-            return frame.eval(expression, engine="python", local_dict={}, global_dict={})
-        except pd.errors.UndefinedVariableError as error:
-            columns.column(frame, str(error).split("'")[1])
-            raise
-        except (SyntaxError, TypeError, ValueError, AttributeError, NotImplementedError) as error:
-            raise DataError(f"Cannot work out {expression!r}: {error}.") from None
+        return with_frame(self, frame, list(new_columns))
 
     def band(
         self,
@@ -338,7 +315,7 @@ class SurvivalData(Document):
         name = name or f"{column}_band"
         frame = self.frame.copy(deep=False)
         frame[name] = columns.banded(columns.column(frame, column, "column"), cuts, closed, labels)
-        return self._with_frame(frame, [name])
+        return with_frame(self, frame, [name])
 
     def complete(self, *names: Names) -> Self:
         """The rows with a value in every named column. The others are dropped with a warning."""
@@ -354,7 +331,7 @@ class SurvivalData(Document):
         return chosen
 
     def _blocks(self) -> Iterator[Block]:
-        return overview(self)
+        return overview(self, dropped_in_words(self))
 
 
 def _own_copy(frame: Any) -> pd.DataFrame:
@@ -384,6 +361,33 @@ def _labels(labels: Any) -> dict[str, dict[Any, str]]:
         raise DataError("labels= takes each column's codes, such as {'rx': {0: 'drug'}}.") from None
 
 
+def with_frame(data: SurvivalData, frame: pd.DataFrame, changed: Sequence[Any] = ()) -> SurvivalData:
+    """The same rows with other columns. They are checked afresh only if a column with a role has changed."""
+    if {data.time, data.event, data.entry, data.id, data.weights} & set(changed):
+        return data.replace(frame)
+    extended = copy.copy(data)
+    extended.frame = extended.all_rows = frame
+    extended.labels = {name: meanings for name, meanings in data.labels.items() if name not in changed}
+    return extended
+
+
+def reordered(data: SurvivalData, order: Indices) -> SurvivalData:
+    """The data with its rows in another order."""
+    moved = copy.copy(data)
+    moved._keep(order)
+    return moved
+
+
+def clock_of(data: SurvivalData) -> Clock:
+    """The data's distinct times, with the rule for times that differ only by rounding noise."""
+    return data._clock
+
+
+def dropped_in_words(data: SurvivalData) -> str:
+    """A sentence, with a leading space, for each reason why rows were left out."""
+    return "".join(f" Dropped: {plural(count, 'row')} {why}." for why, count in data._dropped.items())
+
+
 def checked(data: Any) -> SurvivalData:
     """Return ``data`` if it is a `SurvivalData`. Every method calls this first."""
     if not isinstance(data, SurvivalData):
@@ -395,10 +399,9 @@ def checked(data: Any) -> SurvivalData:
 
 
 def require_events(data: SurvivalData, method: str) -> None:
-    """Refuse data in which nobody has the event."""
+    """Refuse data in which nobody has the event. ``method`` is named as in the middle of a sentence."""
     if not data.failed.any():
-        method = re.sub(r"^(A|The|This) ", lambda article: article[0].lower(), method)
-        raise DataError(
+        raise NoEventsError(
             f"No row has the event in column {quoted(data.event)}, so {method} has nothing to work with. "
             "Check how the column is coded, and failure=."
         )

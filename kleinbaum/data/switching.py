@@ -9,7 +9,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_choice, check_number, listed
 from kleinbaum.data import columns, splitting
 from kleinbaum.data.simulation import generator
-from kleinbaum.data.survival_data import SurvivalData, checked
+from kleinbaum.data.survival_data import SurvivalData, checked, clock_of
 
 __all__ = ["switch_on"]
 
@@ -67,7 +67,7 @@ def switch_on(
     own = np.full(data.n_subjects, np.inf)
     np.fmin.at(own, subjects, waits)
     columns.refuse(given, waits > own[subjects], "differs from the subject's other rows", "Keep one time.")
-    own = data._clock.snap(own + check_number("lag", lag, at_least=0))
+    own = clock_of(data).snap(own + check_number("lag", lag, at_least=0))
     switching = np.flatnonzero(np.isfinite(own))
     pieces = splitting.cut_subjects(data, switching, splitting.cuts_for(data, own[switching], closed), new)
     due = own[subjects[pieces.rows]]

@@ -5,7 +5,7 @@ so that importing this package loads neither matplotlib nor ipywidgets.
 """
 
 from kleinbaum.display.blocks import Block, Formula, Heading, Paragraph, Picture, Table
-from kleinbaum.display.document import Document, Page, Result
+from kleinbaum.display.document import Document, Page, blocks_of
 from kleinbaum.display.markup import Markup, label, maths
 from kleinbaum.display.numbers import (
     bracketed,
@@ -20,6 +20,7 @@ from kleinbaum.display.numbers import (
     signed_sum,
     significant,
 )
+from kleinbaum.display.result import Result, Tabulated, record_of
 from kleinbaum.display.working import Step, Working
 
 __all__ = [
@@ -34,7 +35,9 @@ __all__ = [
     "Result",
     "Step",
     "Table",
+    "Tabulated",
     "Working",
+    "blocks_of",
     "bracketed",
     "fixed",
     "label",
@@ -45,6 +48,7 @@ __all__ = [
     "p_text",
     "percent",
     "plural",
+    "record_of",
     "shown_digits",
     "signed_sum",
     "significant",

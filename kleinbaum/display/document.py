@@ -2,15 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kleinbaum.display import as_html, as_latex, as_markdown, as_text
 from kleinbaum.display.blocks import Block
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from kleinbaum.display.working import Working
 
 
 class Document(ABC):
@@ -55,16 +50,6 @@ class Page(Document):
         return self._parts
 
 
-class Result(Document):
-    """What a method returns: it shows as a tidy table, and can show how it was reached.
-
-    Declare one with ``@dataclass(frozen=True, repr=False, eq=False)``.
-    """
-
-    @abstractmethod
-    def working(self) -> "Working":
-        """The arithmetic that leads to this result, step by step."""
-
-    @abstractmethod
-    def to_frame(self) -> "pd.DataFrame":
-        """The result's main table, as a new DataFrame."""
+def blocks_of(document: Document) -> list[Block]:
+    """What a document shows, to be set inside another."""
+    return list(document._blocks())  # noqa: SLF001 (this module's own class)

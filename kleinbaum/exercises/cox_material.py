@@ -15,9 +15,13 @@ from kleinbaum.exercises.blanks import Choice, Misconception, choice
 from kleinbaum.exercises.material import Rng, between, pick, some
 from kleinbaum.exercises.registry import require
 from kleinbaum.methods.core.tail_areas import normal_p, z_for
-from kleinbaum.methods.inference.contrast import HazardRatio
-from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
-from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest
+from kleinbaum.methods.inference.coefficients import named
+from kleinbaum.methods.inference.contrast.estimate import Sums
+from kleinbaum.methods.inference.contrast.result import HazardRatio
+from kleinbaum.methods.inference.fit import Fit, coefficients_of
+from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest
+from kleinbaum.methods.inference.model_tests.estimate import LikelihoodRatio
+from kleinbaum.methods.inference.summary import Summary, wald_table
 
 REJECT, RETAIN = "Reject the null hypothesis", "Do not reject it"
 NOT_DOUBLED = Misconception(
@@ -231,15 +235,17 @@ class PrintedFit(Fit):
             )
 
         given = [all(part in a or part in b for part in term.split(":")) for term in self.coef.index]
-        return HazardRatio._of(self, row(a), row(b), [name], given=given)
+        return HazardRatio(Sums.between(self._coefficients, row(a), row(b), [name], given=given))
 
     def against(self, reduced: "PrintedFit") -> LikelihoodRatioTest:
         """The likelihood-ratio test of the terms that ``reduced`` lacks."""
+        assert self.loglik is not None
+        assert reduced.loglik is not None
+        small, large = coefficients_of(reduced), self._coefficients
         added = tuple(name for name in self.coef.index if name not in reduced.coef.index)
-        statistic = 2 * (self.loglik - reduced.loglik)  # type: ignore[operator]
-        return LikelihoodRatioTest(
-            statistic, len(self.coef) - len(reduced.coef), 0, added, "", reduced, self, False
-        )
+        statistic, df = 2 * (self.loglik - reduced.loglik), len(self.coef) - len(reduced.coef)
+        test = LikelihoodRatio(statistic, df, 0, added, "", small, large, False)
+        return LikelihoodRatioTest(test, reduced, self)
 
 
 def printed(

@@ -12,6 +12,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, DataWarning, FitWarning, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.overview import follow_up_in_words, size_in_words
+from kleinbaum.data.survival_data import dropped_in_words
 from kleinbaum.display import Block, Paragraph, Table, forest, label, number, percent, plots
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.cox.model import CoxFit, cox
@@ -93,7 +94,9 @@ def _strata(request: Request) -> dict[str, str]:
 
 
 def _describe(section: Section, data: SurvivalData, request: Request) -> None:
-    section.blocks.append(Paragraph(f"**{size_in_words(data)}.** {follow_up_in_words(data)}"))
+    section.blocks.append(
+        Paragraph(f"**{size_in_words(data)}.** {follow_up_in_words(data)}{dropped_in_words(data)}")
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the model's own section reports its dropped rows
         covariates = Design.of(data, request.formula).variables if request.formula else ()

@@ -13,7 +13,7 @@ from kleinbaum.display import fixed, label, number, p_equals, percent, plural, s
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.cox.diagnostics.ph_test import PHTest
 from kleinbaum.methods.cox.model import CoxFit
-from kleinbaum.methods.inference.fit import ratio_text
+from kleinbaum.methods.inference.summary import ratio_text
 from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
 from kleinbaum.methods.nonparametric.logrank.statistic import LogRank
 

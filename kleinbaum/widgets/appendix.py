@@ -11,7 +11,8 @@ from kleinbaum import datasets
 from kleinbaum._errors import DataError, check_choice
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, label, number, p_text, plots, plural
-from kleinbaum.methods.inference.fit import Fit, coefficient_text
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.summary import coefficient_text
 from kleinbaum.widgets.commands import PACKAGES, jobs
 from kleinbaum.widgets.controls import menu, slider, stops, tick
 from kleinbaum.widgets.panel import Panel

@@ -13,7 +13,7 @@ from kleinbaum.data import columns
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, label, number, percent, plots, signed_sum, significant
 from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.inference.fit import ratio_text
+from kleinbaum.methods.inference.summary import ratio_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick
 from kleinbaum.widgets.panel import Panel
 

@@ -12,7 +12,7 @@ from kleinbaum import datasets
 from kleinbaum._errors import DataError, DataWarning, FitWarning, check_choice
 from kleinbaum.display import Table, fixed, forest, four_lines, label, p_equals, plots, plural
 from kleinbaum.methods.core.tail_areas import chi_square_p
-from kleinbaum.methods.inference.fit import ratio_text, wald_table
+from kleinbaum.methods.inference.summary import ratio_text, wald_table
 from kleinbaum.widgets.controls import menu, slider, stops, switches, tick
 from kleinbaum.widgets.panel import Panel
 

@@ -12,7 +12,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.data.causes import Causes
 from kleinbaum.data.survival_data import require_events
 from kleinbaum.display import Table, fixed, label, number, p_equals, percent, plots
-from kleinbaum.methods.inference.fit import coefficient_text, ratio_text
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, switches, tick
 from kleinbaum.widgets.panel import Panel
 
@@ -92,7 +92,7 @@ def build_the_incidence(data: kb.SurvivalData | None = None) -> Panel:
     data, (failed, competing), name = causes.data, causes.outcomes(), causes.name()
     if data.n > _MOST_ROWS:
         raise DataError(f"This lists every row, so it takes up to {_MOST_ROWS} rows, not {data.n:,}.")
-    require_events(data, "This panel")
+    require_events(data, "this panel")
     observed, end = failed + 2 * competing, data.times.max()
     original = kb.cumulative_incidence(data)
 
@@ -308,7 +308,7 @@ def sensitivity_path(data: kb.SurvivalData | None = None, formula: str = "tx + n
 
 def lunn_mcneil_workbench(data: kb.SurvivalData | None = None, formula: str = "tx + num + size") -> Panel:
     """A Lunn–McNeil model under any coding, reference cause and choice of common effects."""
-    causes = Causes.several(datasets.load("bladder_cr") if data is None else data, "The Lunn–McNeil model")
+    causes = Causes.several(datasets.load("bladder_cr") if data is None else data, "the Lunn–McNeil model")
 
     @cache
     def fitted(coding: str, reference: int, common: tuple[str, ...], stratified: bool) -> kb.LunnMcNeil:

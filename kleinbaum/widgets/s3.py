@@ -11,7 +11,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, label, number, p_equals, p_text, plots, plural
 from kleinbaum.methods.additive.plots import band, draw_band
-from kleinbaum.methods.inference.fit import coefficient_text
+from kleinbaum.methods.inference.summary import coefficient_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick
 from kleinbaum.widgets.panel import Panel
 

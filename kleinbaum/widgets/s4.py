@@ -12,7 +12,7 @@ from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, label, number, percent, plots
 from kleinbaum.methods.additive.plots import band, draw_band
 from kleinbaum.methods.core.model_matrix import Design
-from kleinbaum.methods.inference.fit import coefficient_text
+from kleinbaum.methods.inference.summary import coefficient_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, switches, tick
 from kleinbaum.widgets.panel import Panel
 

@@ -7,7 +7,8 @@ from formulaic import Formula
 from support.checks import assert_close
 
 import kleinbaum as kb
-from kleinbaum.methods.core.model_matrix import Design, refuse_redundant
+from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.methods.core.model_matrix import Design
 
 FRAME = pd.DataFrame(
     {

@@ -16,7 +16,8 @@ from kleinbaum.methods.additive.cells import invert_over, last_full_rank, sets_f
 from kleinbaum.methods.additive.cumulative import Cumulative
 from kleinbaum.methods.additive.path import Path
 from kleinbaum.methods.additive.products import Centred, times_each
-from kleinbaum.methods.core.model_matrix import INTERCEPT, Design, refuse_redundant
+from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
 from kleinbaum.methods.core.risk_sets import RiskSets
 
 if TYPE_CHECKING:

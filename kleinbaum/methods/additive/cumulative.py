@@ -10,12 +10,13 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_choice, check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
+from kleinbaum.data.survival_data import clock_of
 from kleinbaum.display import Block, Paragraph, Table, number, percent
 from kleinbaum.methods.additive.path import START, Path
 from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
 from kleinbaum.methods.core.step_curves import asked_times
 from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.inference.fit import coefficient_text
+from kleinbaum.methods.inference.summary import coefficient_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -185,7 +186,7 @@ class Cumulative:
         rough = (end - start) / 4
         steps = 10 ** np.floor(np.log10(rough or 1.0)) * np.array([1, 2, 5, 10])
         step = steps[np.argmax(steps >= rough * 0.75)]
-        times = self.data._clock.snap(step * np.arange(start // step + 1, end / step + 1e-9))
+        times = clock_of(self.data).snap(step * np.arange(start // step + 1, end / step + 1e-9))
         return np.minimum(times, end) if len(times) else np.array([end])
 
     def _snapshot(self, end: float) -> Iterator[Block]:

@@ -18,8 +18,9 @@ from kleinbaum.methods.additive.least_squares import Solution, solve
 from kleinbaum.methods.additive.partly_fit import METHODS, PartlyAdditiveFit
 from kleinbaum.methods.additive.products import Centred
 from kleinbaum.methods.additive.weights import HazardWeights, NegativePilot, Weights
-from kleinbaum.methods.core.model_matrix import INTERCEPT, Design, refuse_redundant
-from kleinbaum.methods.inference.fit import named
+from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
+from kleinbaum.methods.inference.coefficients import named
 
 __all__ = ["partly_additive"]
 

@@ -16,7 +16,8 @@ from kleinbaum.methods.additive.least_squares import Solution
 from kleinbaum.methods.additive.path import Path
 from kleinbaum.methods.additive.weights import HazardWeights
 from kleinbaum.methods.core.model_matrix import Design
-from kleinbaum.methods.inference.fit import Fit, Summary, wald_table
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.summary import Summary, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

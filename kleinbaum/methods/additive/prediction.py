@@ -12,7 +12,18 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, label, number
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    label,
+    number,
+)
 from kleinbaum.methods.additive.cumulative import Cumulative, time_in, times_in
 from kleinbaum.methods.core.model_matrix import patterns_frame
 
@@ -37,7 +48,7 @@ class Members:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class AdditiveSurvival(Result):
+class AdditiveSurvival(Tabulated):
     """Survival curves from an additive fit's ``.survival()``.
 
     Attributes
@@ -72,10 +83,6 @@ class AdditiveSurvival(Result):
         if pd.api.types.is_list_like(t):
             return frame
         return float(frame.iloc[0, 0]) if len(self._curves) == 1 else frame.iloc[0].rename("survival")
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
 
     def plot(self, ax: "Axes | None" = None, *, until: float | None = None) -> "Axes":
         """Draw the curves, by default as far as the fit's ``tau``."""

@@ -10,13 +10,24 @@ import pandas as pd
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_choice, warn
-from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Working, fixed, number, p_text, plural
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    number,
+    p_text,
+    plural,
+)
 from kleinbaum.methods.additive.aalen import AalenFit
 from kleinbaum.methods.additive.cumulative import time_in
 from kleinbaum.methods.additive.products import sum_by
 from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.core.tail_areas import normal_p
-from kleinbaum.methods.inference.fit import coefficient_text
+from kleinbaum.methods.inference.summary import coefficient_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +46,7 @@ _STATA_NUMBERS = dict(enumerate(list(WEIGHTINGS)[:4], 1))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class AalenTest(Result):
+class AalenTest(Tabulated):
     """Each term's test of no effect, as `AalenFit.test` returns it.
 
     Attributes
@@ -63,10 +74,6 @@ class AalenTest(Result):
     @property
     def p_value(self) -> pd.Series:
         return self.table["p_value"]
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def working(self, term: str | None = None) -> Working:
         """The weights, the two sums and z, for ``term`` (by default the last)."""
@@ -162,12 +169,11 @@ def _place_in_tie(fit: AalenFit) -> Any:
 def _survival_before(fit: AalenFit) -> Floats:
     """S(t-) for each event; but, as in stlh, S(t) for all but the first of a sequential tie."""
     sets = RiskSets.of(fit.data)
-    curve = np.append(1.0, sets.running(np.maximum(1 - sets.events / sets.at_risk, 0), np.multiply))
-    before = np.searchsorted(sets.times, fit._steps.times)
-    if curve[before[-1]] == 0:
+    place = np.searchsorted(sets.times, fit._steps.times)
+    if sets.survival_before[place[-1]] == 0:
         warn(
-            f"The Kaplan–Meier estimate reaches 0 at time {number(sets.times[np.argmin(curve > 0) - 1])}, "
-            f"before "
+            "The Kaplan–Meier estimate reaches 0 at time "
+            f"{number(sets.times[np.argmin(sets.survival > 0)])}, before "
             'others enter, so later events get no weight. Use weighting="at-risk".'
         )
-    return curve[before + (_place_in_tie(fit) > 0)]
+    return np.where(_place_in_tie(fit) > 0, sets.survival[place], sets.survival_before[place])

@@ -17,9 +17,9 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     bracketed,
     fixed,
@@ -33,15 +33,9 @@ from kleinbaum.methods.competing_risks.predicted import PredictedIncidence, patt
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.inference.contrast import interval_step
-from kleinbaum.methods.inference.fit import wald_table
-from kleinbaum.methods.inference.side_by_side import (
-    attributed,
-    chosen_term,
-    draw_ratios,
-    ratio_table,
-    require_terms,
-)
+from kleinbaum.methods.inference.contrast.working import interval_step
+from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms
+from kleinbaum.methods.inference.summary import ratio_table, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,7 +62,7 @@ def cause_specific(
     """
     design = Design.of(data, formula, strata)
     require_terms(design.names)
-    causes = Causes.several(design.data, "A set of cause-specific models")
+    causes = Causes.several(design.data, "a set of cause-specific models")
     fit = partial(cox, formula=formula, strata=strata, ties=ties, robust=robust)
     fits = {
         cause: attributed(causes.name(cause), partial(fit, causes.data.replace(failure=cause)))
@@ -78,7 +72,7 @@ def cause_specific(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CauseSpecific(Result):
+class CauseSpecific(Tabulated):
     """A Cox model for each cause. ``models[cause]`` is one of them, by its code or its label.
 
     Attributes
@@ -114,9 +108,6 @@ class CauseSpecific(Result):
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self.fits)
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":
         """The hazard ratio of ``term``, by default the first, for each cause."""

@@ -48,7 +48,7 @@ def _when(test: "GrayTest", k: int | None) -> list[Any]:
 
 def _gray_risk_sets(test: "GrayTest", times: Any) -> Step:
     curves, risk, groups = test._scores.curves, test._scores.risk, range(len(test._groups))
-    earlier = curves.before(curves.incidence, 0.0)
+    earlier = curves.sets.before(curves.incidence, 0.0)
     columns = ("n_{%d}", "CIC_{%d}(t^-)", r"\hat S_{%d}(t^-)", "R_{%d}")
 
     def row(i: int) -> list[Any]:

@@ -54,12 +54,6 @@ class Curves:
         )
         return cls(sets, sets.total(weights), *leaving)
 
-    def before(self, values: Floats, at_start: float) -> Floats:
-        """The values just before each time."""
-        shifted = np.roll(values, 1, axis=0)
-        shifted[self.sets.bounds[:-1]] = at_start
-        return shifted
-
     def still_to_come(self, values: Floats) -> Floats:
         """The sum of the values strictly after each time."""
         return self.sets.running(values, reverse=True) - values
@@ -80,7 +74,7 @@ class Curves:
 
     @cached_property
     def survival_before(self) -> Floats:
-        return self.before(self.survival, 1.0)
+        return self.sets.before(self.survival, 1.0)
 
     @cached_property
     def increment(self) -> Floats:

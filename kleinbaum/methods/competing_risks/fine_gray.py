@@ -4,27 +4,32 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from kleinbaum._arrays import Floats
+from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.causes import Causes, refuse_late_entry
+from kleinbaum.data.subjects import subjects_in_words
 from kleinbaum.data.survival_data import require_events
 from kleinbaum.display import Working, fixed, label, number, plural
 from kleinbaum.methods.competing_risks import fine_gray_working
 from kleinbaum.methods.competing_risks.predicted import PredictedIncidence, pattern_rows
 from kleinbaum.methods.competing_risks.subdistribution import Subdistribution
-from kleinbaum.methods.core.model_matrix import Design, refuse_redundant
+from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.newton import Optimum, maximise
 from kleinbaum.methods.core.patterns import compared, described, known_patterns
+from kleinbaum.methods.core.sandwich import cluster_totals
 from kleinbaum.methods.core.step_curves import asked_times
-from kleinbaum.methods.inference.contrast import HazardRatio
-from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
+from kleinbaum.methods.inference.coefficients import named
+from kleinbaum.methods.inference.contrast.estimate import Sums
+from kleinbaum.methods.inference.contrast.result import HazardRatio
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.summary import Summary, wald_table
 
 __all__ = ["FineGray", "fine_gray"]
 
-_NAME = "The Fine–Gray model"
+_NAME = "the Fine–Gray model"
 
 
 def fine_gray(data: SurvivalData, formula: str) -> "FineGray":
@@ -68,10 +73,8 @@ def fine_gray(data: SurvivalData, formula: str) -> "FineGray":
     sets = Subdistribution.of(causes, design.matrix)
     informative = sets.weights_at(int(np.argmax(sets.curves.events > 0))) > 0
     refuse_redundant(design.matrix, design.names)
-    try:
-        refuse_redundant(design.matrix[informative], design.names)
-    except DataError as error:
-        raise DataError(f"Among those in the risk set at the first failure, {error}") from None
+    among = "Among those in the risk set at the first failure, "
+    refuse_redundant(design.matrix[informative], design.names, among)
     optimum = maximise(sets.evaluate, np.zeros(len(design.names)), scale=design.matrix.std(axis=0))
     optimum.warn_if_unreliable(design.names)
     middle = _variance_of_score(data, sets.influence(optimum.estimate))
@@ -82,15 +85,12 @@ def fine_gray(data: SurvivalData, formula: str) -> "FineGray":
 
 
 def _variance_of_score(data: SurvivalData, influence: Floats) -> Floats:
-    weighted = influence * data.case_weights[:, None]
-    if data.n_subjects == data.n:
-        return weighted.T @ influence
-    if data.n_subjects <= influence.shape[1]:
+    if data.n > data.n_subjects <= influence.shape[1]:
         raise DataError(
             f"The variance is clustered on {data.id!r}, which has only {plural(data.n_subjects, 'value')}: "
             "too few for this model. If the rows are independent subjects, use data.replace(id=None)."
         )
-    totals = pd.DataFrame(weighted).groupby(data.subject_codes).sum().to_numpy()
+    totals = cluster_totals(data, influence)
     return totals.T @ totals
 
 
@@ -121,12 +121,12 @@ class FineGray(Fit):
         curves, data = self._sets.curves, self.data
         clusters = f", clustered on `{label(data.id)}`" * (data.n_subjects < data.n)
         notes = (
-            f"{plural(curves.at_risk[0], 'subject')}: {number(curves.events.sum())} with this failure, "
+            f"{subjects_in_words(data)}: {number(curves.events.sum())} with this failure, "
             f"{number(curves.competing.sum())} with another and {number(curves.censored.sum())} censored. "
             f"Log pseudo-likelihood {fixed(self.loglik, 3)}. Sandwich standard errors{clusters}.",
         )
         title = f"Fine–Gray model for {label(self._causes.name())}"
-        return Summary(title, wald_table(self.coef, self.se, level), notes, "Sub-haz. ratio", level)
+        return Summary(title, wald_table(self.coef, self.se, level), notes, self._ratio_name, level)
 
     def hazard_ratio(self, a: Any, b: Any, *, level: float = 0.95) -> HazardRatio:
         """The subdistribution hazard of the covariate pattern ``a`` over that of ``b``."""
@@ -134,8 +134,10 @@ class FineGray(Fit):
         stated = [name for name in known_patterns(self.data, a).columns if name in self._design.variables]
         sides = (described(self.data, side, stated) for side in (first, second))
         names = [f"{one} against {other}" for one, other in zip(*sides, strict=True)]
-        return HazardRatio._of(
-            self, self._design.rows_for(first), self._design.rows_for(second), names, level
+        return HazardRatio(
+            Sums.between(
+                self._coefficients, self._design.rows_for(first), self._design.rows_for(second), names, level
+            )
         )
 
     def incidence(self, at: Any) -> PredictedIncidence:
@@ -167,6 +169,14 @@ class FineGray(Fit):
         if not len(earlier):
             raise DataError(f"at={at:g} is before the first failure, at {curves.sets.times[failures[0]]:g}.")
         return fine_gray_working.fit(self, int(earlier[-1]))
+
+    @property
+    def _infinite(self) -> Flags:
+        return self._optimum.infinite
+
+    @property
+    def _ratio_name(self) -> str:
+        return "Sub-haz. ratio"
 
     def _check_nested_in(self, full: Any) -> None:
         raise DataError(

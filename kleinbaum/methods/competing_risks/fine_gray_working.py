@@ -7,7 +7,7 @@ import numpy as np
 
 from kleinbaum._arrays import Floats
 from kleinbaum.display import Step, Table, Working, fixed, label, number, shown_digits, significant
-from kleinbaum.methods.inference.fit import coefficient_text, ratio_text
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 
 if TYPE_CHECKING:
     from kleinbaum.methods.competing_risks.fine_gray import FineGray

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Floats
-from kleinbaum._errors import DataError, check_number, listed
+from kleinbaum._errors import DataError, check_number, listed, opening
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.causes import Causes, refuse_late_entry
 from kleinbaum.data.columns import Names, as_list, refuse
@@ -18,8 +18,8 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Table,
+    Tabulated,
     Working,
     fixed,
     label,
@@ -43,7 +43,7 @@ class Scores(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class GrayTest(Result):
+class GrayTest(Tabulated):
     """The result of `gray_test`.
 
     Attributes
@@ -67,9 +67,6 @@ class GrayTest(Result):
     _strata: Groups
     _rho: float
     _scores: Scores
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def working(self) -> Working:
         """The modified risk sets, observed minus expected, and the statistic."""
@@ -152,29 +149,32 @@ def groups_to_compare(
 ) -> tuple[Causes, Groups]:
     """The causes and groups of the complete rows, if a test of incidence curves can use them."""
     if not as_list(by):
-        raise DataError(f'{method} compares groups: name their column, such as by="rx".')
+        raise DataError(f'{opening(method)} compares groups: name their column, such as by="rx".')
     data = checked(data).complete(by, strata)
     causes, groups = Causes.of(data), Groups.of(data, by)
     require_events(data, method)
     refuse_late_entry(data, method, "kb.cumulative_incidence and kb.cause_specific allow late entry.")
     if data.weights is not None:
-        remedy = f"{method} counts subjects, so its variance is wrong for sampling or propensity weights."
+        remedy = (
+            f"{opening(method)} counts subjects, so its variance is wrong "
+        remedy += "for sampling or propensity weights."
+        )
         refuse(data.frame[data.weights], data.case_weights % 1 > 0, "is not a whole number", remedy)
     if len(groups) < 2:
-        raise DataError(f"{method} compares groups, but every row has {groups.name(0)}.")
+        raise DataError(f"{opening(method)} compares groups, but every row has {groups.name(0)}.")
     return causes, groups
 
 
 def _scores(curves: Curves, rho: float) -> Scores:
     # n / S(t−) is how many of a group would still be under observation had nobody failed.
     size = ratio(curves.at_risk, curves.survival_before)
-    risk = size * (1 - curves.before(curves.incidence, 0.0))
+    risk = size * (1 - curves.sets.before(curves.incidence, 0.0))
     failures = curves.events.sum(axis=1)
     expected = failures[:, None] * ratio(risk, risk.sum(axis=1, keepdims=True))
 
     jump = ratio(failures, size.sum(axis=1))
     free = 1 - curves.sets.running(jump)
-    free_before = curves.before(free, 1.0)
+    free_before = curves.sets.before(free, 1.0)
     compared = (size > 0).sum(axis=1) > 1
     # The pooled curve can pass 1 in a thin tail, where a fractional power would have no value.
     with np.errstate(all="ignore"):

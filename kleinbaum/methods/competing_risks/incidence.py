@@ -15,7 +15,17 @@ from kleinbaum.data.causes import Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Working, fixed, label, percent
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    label,
+    percent,
+)
 from kleinbaum.methods.competing_risks.curves import Curves, every_time
 from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, last_step, probability_limits, shaped
@@ -75,7 +85,7 @@ def cumulative_incidence(
     check_choice("variance", variance, ("delta", "aalen"))
     data = checked(data).complete(by)
     causes, groups = Causes.of(data), Groups.of(data, by)
-    causes.refuse_repeated_failures("Cumulative incidence")
+    causes.refuse_repeated_failures("cumulative incidence")
     result = CumulativeIncidence(causes, groups, every_time(data, groups.codes), *options, variance)
     if data.entry is not None:
         result._warn_if_emptied()
@@ -83,7 +93,7 @@ def cumulative_incidence(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CumulativeIncidence(Result):
+class CumulativeIncidence(Tabulated):
     """Cumulative incidence curves.
 
     Wherever a method takes ``cause``, it is a code of the event column or its label, or a list of them to
@@ -131,9 +141,6 @@ class CumulativeIncidence(Result):
         ]
         table = self._groups.labelled(pd.concat(parts), groups := np.tile(groups, len(parts)))
         return table.iloc[np.argsort(groups, kind="stable")].reset_index(drop=True)
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def at(self, t: Any, cause: Any = None, *, measure: str = "cic") -> Any:
         """The risk of ``cause`` by time ``t``: a float, or with ``by`` a Series by group.
@@ -208,7 +215,7 @@ class CumulativeIncidence(Result):
             lower, upper = probability_limits(curves.incidence, se, self.ci, self.level)
             values = {"time": self._sets.times, "se": se, "lower": lower, "upper": upper}
             values |= {c: getattr(curves, c) for c in (*_COLUMNS, "competing_incidence") if c not in values}
-            values["km_before"] = 1 - curves.before(curves.one_minus_km, 0.0)
+            values["km_before"] = 1 - curves.sets.before(curves.one_minus_km, 0.0)
             from_start = np.bincount(self._groups.codes, self.data.case_weights * (self.data.entries == 0))
             opening = {
                 "at_risk": from_start[self._opens],

@@ -14,18 +14,16 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.cause_layouts import stacked, unused_name
 from kleinbaum.data.causes import Causes
 from kleinbaum.data.columns import Names, as_list
+from kleinbaum.data.survival_data import with_frame
 from kleinbaum.display import Block, Heading, Working, fixed, label, number
 from kleinbaum.methods.competing_risks import lunn_mcneil_working
-from kleinbaum.methods.core.model_matrix import Design, refuse_redundant
+from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.inference.contrast import named_among
-from kleinbaum.methods.inference.fit import Fit, Summary, named, not_nested, wald_table
-from kleinbaum.methods.inference.side_by_side import (
-    chosen_term,
-    draw_ratios,
-    ratio_table,
-    require_terms,
-)
+from kleinbaum.methods.inference.coefficients import named, named_among, not_nested
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.side_by_side import chosen_term, draw_ratios, require_terms
+from kleinbaum.methods.inference.summary import Summary, ratio_table, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,7 +78,7 @@ def lunn_mcneil(
     check_choice("coding", coding, ("reference", "separate"))
     design = Design.of(data, formula, strata)
     require_terms(design.names)
-    causes = Causes.several(design.data, "The Lunn–McNeil model")
+    causes = Causes.several(design.data, "the Lunn–McNeil model")
     refuse_redundant(design.matrix, design.names)
     layout, event_type, indicators = stacked(causes)
     shared, reference = _shared(design, common), causes.chosen()[0]
@@ -100,7 +98,7 @@ def lunn_mcneil(
     baselines = [] if stratified else [indicators[g] for g in others]
     columns = {name.replace("`", "'"): (design.matrix @ act.T).ravel() for name, act in acts.items()}
     frame = layout.frame.drop(columns=list(columns), errors="ignore")
-    layout = layout._with_frame(pd.concat([frame, pd.DataFrame(columns)], axis=1), [])
+    layout = with_frame(layout, pd.concat([frame, pd.DataFrame(columns)], axis=1))
     terms = " + ".join(f"`{name}`" for name in [*baselines, *columns])
     fit = cox(
         layout, terms, strata=[event_type] * bool(stratified) + as_list(strata), ties=ties, robust=robust

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from kleinbaum.display import Step, Table, Working, bracketed, fixed, label, number, shown_digits, signed_sum
-from kleinbaum.methods.inference.fit import coefficient_text
-from kleinbaum.methods.inference.side_by_side import ratio_table
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_table
 
 if TYPE_CHECKING:
     from kleinbaum.methods.competing_risks.lunn_mcneil import LunnMcNeil

@@ -17,8 +17,8 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Table,
+    Tabulated,
     Working,
     fixed,
     label,
@@ -33,7 +33,7 @@ __all__ = ["PepeMoriTest", "pepe_mori_test"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class PepeMoriTest(Result):
+class PepeMoriTest(Tabulated):
     """The result of `pepe_mori_test`.
 
     Attributes
@@ -60,9 +60,6 @@ class PepeMoriTest(Result):
     _curves: Curves
     _uncensored: Floats
     _weight: Floats
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def working(self) -> Working:
         """The weights, the area between the curves, and its standard error."""
@@ -118,7 +115,7 @@ def pepe_mori_test(data: SurvivalData, by: Names) -> PepeMoriTest:
     >>> round(kb.pepe_mori_test(kb.datasets.load("bladder_cr"), by="tx").z, 2)
     1.96
     """
-    causes, groups = groups_to_compare(data, by, "The Pepe–Mori test")
+    causes, groups = groups_to_compare(data, by, "the Pepe–Mori test")
     if len(groups) > 2:
         raise DataError(
             f"The Pepe–Mori test compares two groups, but by= gives {len(groups)}. Choose two with "
@@ -128,7 +125,7 @@ def pepe_mori_test(data: SurvivalData, by: Names) -> PepeMoriTest:
     curves = Curves.of(every_time(data), *causes.outcomes(), groups.codes)
     n, sizes = curves.at_risk, curves.at_risk[0]
     # At a tie, failures leave before censorings.
-    uncensored = curves.before(
+    uncensored = curves.sets.before(
         curves.product_limit(curves.censored, n - curves.events - curves.competing), 1.0
     )
     widths = np.append(np.diff(curves.sets.times) * (n[1:] > 0).all(axis=1), 0.0)

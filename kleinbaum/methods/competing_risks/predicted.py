@@ -10,7 +10,7 @@ import pandas as pd
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, listed
-from kleinbaum.display import Block, Heading, Result, Step, Table, Working, fixed, label, number
+from kleinbaum.display import Block, Heading, Step, Table, Tabulated, Working, fixed, label, number
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.patterns import described, known_patterns
 from kleinbaum.methods.core.step_curves import asked_times, last_step
@@ -36,7 +36,7 @@ def pattern_rows(design: Design, at: Any) -> tuple[Floats, tuple[str, ...]]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class PredictedIncidence(Result):
+class PredictedIncidence(Tabulated):
     """A model's cumulative incidence curves, one for each covariate pattern.
 
     Attributes
@@ -61,9 +61,6 @@ class PredictedIncidence(Result):
     @cached_property
     def table(self) -> pd.DataFrame:
         return self._framed(self._times, self._values)
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def at(self, t: Any) -> Any:
         """The incidence by time ``t``: a float for one pattern, and otherwise a Series by pattern.

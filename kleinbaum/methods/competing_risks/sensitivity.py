@@ -15,17 +15,22 @@ from kleinbaum.data.cause_layouts import recoded
 from kleinbaum.data.causes import Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.simulation import generator
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, label, number, percent
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    label,
+    number,
+    percent,
+)
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.inference.fit import wald_table
-from kleinbaum.methods.inference.side_by_side import (
-    attributed,
-    chosen_term,
-    draw_ratios,
-    ratio_table,
-    require_terms,
-)
+from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms
+from kleinbaum.methods.inference.summary import ratio_table, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,7 +77,7 @@ def dependence_sensitivity(
     """
     design = Design.of(data, formula, strata)
     require_terms(design.names)
-    causes = Causes.several(design.data, "A sensitivity analysis")
+    causes = Causes.several(design.data, "a sensitivity analysis")
     data, competing = causes.data, causes.outcomes()[1]
     queue = generator(seed).permutation(np.flatnonzero(competing))
     changed, versions = {_AS_OBSERVED: np.zeros(data.n, dtype=bool)}, {_AS_OBSERVED: recoded(data)}
@@ -91,7 +96,7 @@ def dependence_sensitivity(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class DependenceSensitivity(Result):
+class DependenceSensitivity(Tabulated):
     """One Cox model under several scenarios.
 
     Attributes
@@ -116,9 +121,6 @@ class DependenceSensitivity(Result):
         return pd.concat(
             {name: wald_table(f.coef, f.se) for name, f in self.fits.items()}, names=["scenario"]
         )
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":
         """The hazard ratio of ``term``, by default the first, in each scenario."""

@@ -40,7 +40,7 @@ class Subdistribution:
         failed, competing = causes.outcomes()
         curves = Curves.of(every_time(causes.data), failed, competing)
         after = curves.product_limit(curves.censored)
-        uncensored = curves.before(after, after[0] if curves.sets.times[0] == 0 else 1.0)
+        uncensored = curves.sets.before(after, after[0] if curves.sets.times[0] == 0 else 1.0)
         centre = matrix.mean(axis=0)
         return cls(curves, uncensored, curves.sets.stop - 1, failed, competing, matrix - centre, centre)
 
@@ -55,7 +55,7 @@ class Subdistribution:
     def _departed(self, values: Floats) -> Floats:
         """At each time, the sum of values / G(T−) over those who failed otherwise before it."""
         sets = self.curves.sets
-        return self.curves.before(sets.running(sets.total_failing((values.T * self._carried).T)), 0.0)
+        return self.curves.sets.before(sets.running(sets.total_failing((values.T * self._carried).T)), 0.0)
 
     def _total(self, values: Floats) -> Floats:
         """At each time, the weighted sum of ``values`` over the risk set."""

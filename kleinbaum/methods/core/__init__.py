@@ -1,1 +1,1 @@
-"""What every method is built from: risk sets, the model matrix, the optimiser, the sandwich and tail areas."""
+"""What every method is built from: risk sets, the model matrix, the optimiser and the like."""

@@ -21,8 +21,6 @@ from kleinbaum.methods.core.patterns import compared, patterns_frame
 
 INTERCEPT = "Intercept"
 _FUNCTIONS = {"sqrt": np.sqrt, "abs": np.abs, "log2": np.log2, "minimum": np.minimum, "maximum": np.maximum}
-# A column is redundant when less than this share of its variance is its own.
-_OWN_VARIANCE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -187,30 +185,6 @@ def formula_columns(formula: str) -> tuple[str, ...]:
 def _formulaic_matrix(recipe: Any, plain: Mapping[str, Any], rows: int) -> Any:
     frame = pd.DataFrame(plain, index=pd.RangeIndex(rows), copy=False)
     return recipe.get_model_matrix(frame, context=_FUNCTIONS, output="numpy", na_action="ignore")
-
-
-def refuse_redundant(matrix: Floats, names: Sequence[str]) -> None:
-    """Refuse a column that is constant, or a combination of the columns before it."""
-    if not len(names):
-        return
-    centred = matrix - matrix.mean(axis=0)
-    products = centred.T @ centred
-    spread = np.sqrt(np.diag(products))
-    for name, size, first in zip(names, spread / np.sqrt(len(matrix)), matrix[0], strict=True):
-        if size <= 1e-13 * abs(first):
-            raise DataError(
-                f"{name!r} has the same value ({first:g}) in every row, so its effect cannot be estimated. "
-                "Leave it out of the formula."
-            )
-    correlation = products / np.outer(spread, spread)
-    for j in range(1, len(names)):
-        share = np.linalg.solve(correlation[:j, :j], correlation[:j, j])
-        if 1 - share @ correlation[:j, j] < _OWN_VARIANCE:
-            others = listed(name for name, part in zip(names, share, strict=False) if abs(part) > 1e-6)
-            raise DataError(
-                f"{names[j]!r} can be worked out exactly from {others} (they are collinear), so their "
-                "effects cannot be told apart. Leave one of them out of the formula."
-            )
 
 
 @lru_cache(maxsize=256)

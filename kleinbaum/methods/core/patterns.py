@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, listed, quoted
 from kleinbaum.data import SurvivalData, columns
 
@@ -79,14 +78,6 @@ def differing(first: pd.DataFrame, second: pd.DataFrame) -> list[Any]:
     """The columns in which paired patterns are not all alike."""
     shared = [name for name in first.columns if name in second.columns]
     return [name for name in shared if first[name].tolist() != second[name].tolist()]
-
-
-def subject_weights(data: SurvivalData) -> Floats:
-    """Each row's weight in a mean over subjects. A subject counts once, however its rows are cut."""
-    if data.entry is None or data.id is None:
-        return data.case_weights
-    codes, length = data.subject_codes, data.times - data.entries
-    return data.case_weights * length / np.bincount(codes, length)[codes]
 
 
 def described(data: SurvivalData, patterns: pd.DataFrame, names: Sequence[Any]) -> list[str]:

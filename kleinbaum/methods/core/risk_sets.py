@@ -10,6 +10,7 @@ import numpy as np
 
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum.data import SurvivalData
+from kleinbaum.data.survival_data import clock_of
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class RiskSets:
     def of(cls, data: SurvivalData, strata: Indices | None = None, failed: Flags | None = None) -> "RiskSets":
         """The risk sets within ``strata`` (codes from 0), at the times of ``failed`` (the data's events)."""
         failed = data.failed if failed is None else failed
-        clock = data._clock
+        clock = clock_of(data)
         count = 1 if strata is None else int(strata.max()) + 1
         # One whole number orders strata and, within each, times; 0 is "before any time".
         width = len(clock.ticks) + 1
@@ -122,6 +123,22 @@ class RiskSets:
     def running(self, per_set: Floats, operation: np.ufunc = np.add, *, reverse: bool = False) -> Floats:
         """A cumulative sum (or product, with ``np.multiply``) that starts afresh in each stratum."""
         return self._accumulate(np.array(per_set, dtype=float), operation, reverse=reverse)
+
+    def before(self, per_set: Floats, at_start: float) -> Floats:
+        """A curve's value just before each time: that of the stratum's previous set, or ``at_start``."""
+        shifted = np.roll(per_set, 1, axis=0)
+        shifted[self.bounds[:-1][np.diff(self.bounds) > 0]] = at_start
+        return shifted
+
+    @cached_property
+    def survival(self) -> Floats:
+        """The product-limit estimate S(t) at each time, within its stratum."""
+        return self.running((1 - self.events / self.at_risk).clip(0), np.multiply)
+
+    @cached_property
+    def survival_before(self) -> Floats:
+        """S(t−), the product-limit estimate just before each time."""
+        return self.before(self.survival, 1.0)
 
     def _accumulate(self, result: Floats, operation: np.ufunc, *, reverse: bool) -> Floats:
         sizes = self.bounds[1:] - self.bounds[:-1]

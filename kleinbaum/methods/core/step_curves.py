@@ -10,6 +10,7 @@ from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_choice, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import Groups
+from kleinbaum.data.survival_data import clock_of
 from kleinbaum.methods.core.tail_areas import z_for
 
 CI_SCALES = ("plain", "log", "log-log")
@@ -25,7 +26,7 @@ def asked_times(data: SurvivalData, t: Any, argument: str = "t") -> Floats:
         times = np.array([np.nan])
     if times.ndim != 1 or not (times >= 0).all():
         raise DataError(f"{argument}={quoted(t)} must be a time, or a list of times, from 0 upwards.")
-    return data._clock.snap(times)
+    return clock_of(data).snap(times)
 
 
 def last_step(steps: Floats, times: Floats) -> Indices:

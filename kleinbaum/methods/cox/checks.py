@@ -7,9 +7,9 @@ import numpy as np
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, listed, warn
 from kleinbaum.data import SurvivalData
-from kleinbaum.methods.core.model_matrix import refuse_redundant
+from kleinbaum.methods.core.collinearity import refuse_collinear, refuse_redundant
 from kleinbaum.methods.cox.ties import RULES
-from kleinbaum.methods.inference.fit import not_nested
+from kleinbaum.methods.inference.coefficients import not_nested
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.likelihood import CoxLikelihood
@@ -35,18 +35,11 @@ def refuse_inestimable(likelihood: "CoxLikelihood") -> None:
     if is_level.any():
         _refuse_in_every_row(likelihood)
         raise DataError(_why_level(likelihood, int(is_level.argmax())))
-    correlation = information / np.outer(np.sqrt(variances), np.sqrt(variances))
-    if np.linalg.eigvalsh(correlation)[0] > _NOISE:
-        return
-    for j in range(1, len(names)):
-        share = np.linalg.solve(correlation[:j, :j], correlation[:j, j])
-        if 1 - share @ correlation[:j, j] < _NOISE:
-            _refuse_in_every_row(likelihood)
-            others = listed(name for name, part in zip(names, share, strict=False) if abs(part) > 1e-6)
-            raise DataError(
-                f"Among those at risk at each failure, {names[j]!r} can be worked out exactly from {others} "
-                "(they are collinear), so their effects cannot be told apart. Leave one of them out."
-            )
+    try:
+        refuse_collinear(information, names, "Among those at risk at each failure, ", _NOISE)
+    except DataError:
+        _refuse_in_every_row(likelihood)
+        raise
 
 
 def _refuse_in_every_row(likelihood: "CoxLikelihood") -> None:

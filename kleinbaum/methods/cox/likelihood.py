@@ -13,6 +13,7 @@ from kleinbaum._errors import DataError, check_choice, listed, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
+from kleinbaum.data.subjects import subjects_in_words
 from kleinbaum.data.survival_data import checked, require_events
 from kleinbaum.display import Block, Heading, Paragraph, Result, Working, label, number, plural
 from kleinbaum.methods.core.model_matrix import Design
@@ -23,8 +24,9 @@ from kleinbaum.methods.cox.engine import Engine
 from kleinbaum.methods.cox.expressions import VaryingTerm
 from kleinbaum.methods.cox.one_set import CoxRiskSet
 from kleinbaum.methods.cox.ties import RULES
-from kleinbaum.methods.inference.contrast import named_among
-from kleinbaum.methods.inference.model_tests import ScoreTest
+from kleinbaum.methods.inference.coefficients import named_among
+from kleinbaum.methods.inference.model_tests.estimate import score
+from kleinbaum.methods.inference.model_tests.result import ScoreTest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -238,7 +240,7 @@ class CoxLikelihood(Result):
         optimum, null = self._engine.climb(~tested), np.zeros(len(tested))
         optimum.warn_if_unreliable(list(self._index[~tested]))
         null[~tested] = optimum.estimate
-        return ScoreTest._of(self.terms, tested, null, self._engine.evaluate(null), self.n, caveat)
+        return ScoreTest(score(self.terms, tested, null, self._engine.evaluate(null), self.n, caveat))
 
     def _without(self, dropped: Flags) -> "CoxLikelihood":
         design, kept = self._design.keeping(~dropped[: len(self._design.names)]), self._index[~dropped]
@@ -251,10 +253,7 @@ class CoxLikelihood(Result):
     def _description(self) -> str:
         """The sample, the rule for ties and the strata, in a sentence or two."""
         data = self.data
-        sample = plural(data.n_subjects, "subject") + (
-            f" in {data.n:,} rows" if data.n_subjects != data.n else ""
-        )
-        text = f"{sample}, {plural(data.n_events, 'event')}"
+        text = f"{subjects_in_words(data)}, {plural(data.n_events, 'event')}"
         if data.weights is not None:
             text += f" (weighted by `{label(data.weights)}`: {number(data.case_weights[data.failed].sum())})"
         text += f". Ties: {RULES[self.ties]}."

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from kleinbaum._arrays import Floats
+from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, check_choice, listed, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Working, fixed, label, p_equals, plural
 from kleinbaum.methods.core.newton import Optimum
+from kleinbaum.methods.core.sandwich import sandwich
 from kleinbaum.methods.core.tail_areas import chi_square_p
 from kleinbaum.methods.cox import residuals, working_fit, working_residuals
 from kleinbaum.methods.cox.checks import (
@@ -27,9 +28,12 @@ from kleinbaum.methods.cox.likelihood import CoxLikelihood, cox_likelihood
 from kleinbaum.methods.cox.profiles import Comparison
 from kleinbaum.methods.cox.survival import AdjustedCurves
 from kleinbaum.methods.cox.time_dependent.ratio_curve import HazardRatioCurve
-from kleinbaum.methods.inference.contrast import HazardRatio
-from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
-from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, ScoreTest, likelihood_ratio
+from kleinbaum.methods.inference.coefficients import named
+from kleinbaum.methods.inference.contrast.result import HazardRatio
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio
+from kleinbaum.methods.inference.model_tests.result import ScoreTest
+from kleinbaum.methods.inference.summary import Summary, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,7 +109,7 @@ def fitted(likelihood: CoxLikelihood, robust: bool | str, start: Floats) -> "Cox
     optimum.warn_if_unreliable(likelihood.terms)
     cov = optimum.covariance
     if robust and engine.size:
-        cov = residuals.sandwich(engine, optimum.estimate, cov, corrected=robust == "stata")
+        cov = sandwich(data, residuals.scores(engine, optimum.estimate), cov, corrected=robust == "stata")
     estimates = named(likelihood._index, optimum.estimate, cov)
     return CoxFit(data, **estimates, likelihood=likelihood, robust=robust, _optimum=optimum)
 
@@ -369,6 +373,14 @@ class CoxFit(Fit):
     @property
     def _terms(self) -> Mapping[str, Sequence[str]]:
         return self.likelihood._terms
+
+    @property
+    def _infinite(self) -> Flags:
+        return self._optimum.infinite
+
+    @property
+    def _varying(self) -> Mapping[str, Sequence[str]]:
+        return {term.name: term.variables for term in self.likelihood._engine.varying}
 
     def _check_nested_in(self, full: "CoxFit") -> None:
         refuse_unless_nested(self.likelihood, full.likelihood)

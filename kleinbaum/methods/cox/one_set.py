@@ -10,7 +10,18 @@ import pandas as pd
 
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum._errors import DataError, check_number, listed, quoted
-from kleinbaum.display import Block, Heading, Result, Step, Table, Working, bracketed, fixed, label, number
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    bracketed,
+    fixed,
+    label,
+    number,
+)
 from kleinbaum.methods.core.step_curves import asked_times
 from kleinbaum.methods.cox import symbols
 from kleinbaum.methods.cox.working_likelihood import at_text, exp_text, factor_formula
@@ -24,7 +35,7 @@ _MOST_COLUMNS = 4
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CoxRiskSet(Result):
+class CoxRiskSet(Tabulated):
     """Those at risk at one failure time, weighed at some coefficients.
 
     Attributes
@@ -96,10 +107,6 @@ class CoxRiskSet(Result):
             }
         who = {"subject": np.asarray(data.subject_names)[rows], "fails": fails}
         return pd.DataFrame(who | weighed, data.frame.index[rows])
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
 
     def working(self) -> Working:
         """Each member's share of the hazard, the factor, and the weighted mean with the residuals from it."""

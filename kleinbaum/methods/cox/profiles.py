@@ -8,10 +8,13 @@ import pandas as pd
 
 from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_number, listed
+from kleinbaum.data.subjects import subject_weights
 from kleinbaum.display import number
-from kleinbaum.methods.core.patterns import compared, described, differing, known_patterns, subject_weights
+from kleinbaum.methods.core.patterns import compared, described, differing, known_patterns
 from kleinbaum.methods.core.step_curves import asked_times
-from kleinbaum.methods.inference.contrast import HazardRatio
+from kleinbaum.methods.inference.contrast.estimate import Sums
+from kleinbaum.methods.inference.contrast.result import HazardRatio
+from kleinbaum.methods.inference.fit import coefficients_of
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.likelihood import CoxLikelihood
@@ -91,8 +94,15 @@ class Comparison:
             set(inputs[term_of.get(name, name)]) <= set(self._stated) and (name in term_of or t is not None)
             for name in likelihood.terms
         ]
-        return HazardRatio._of(
-            self.fit, *self.sides(times), names, level, several=np.ndim(t) > 0, given=is_stated
+        return HazardRatio(
+            Sums.between(
+                coefficients_of(self.fit),
+                *self.sides(times),
+                names,
+                level,
+                several=np.ndim(t) > 0,
+                given=is_stated,
+            )
         )
 
 

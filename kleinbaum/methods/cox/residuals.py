@@ -79,17 +79,3 @@ def labelled(likelihood: "CoxLikelihood", kind: str, beta: Floats) -> Any:
         else:
             values = beta + engine.sets.events.sum() * values
     return pd.DataFrame(values, index, likelihood._index)
-
-
-def subject_scores(engine: Engine, by_row: Floats) -> Floats:
-    """Weighted score residuals, summed within each subject."""
-    data = engine.data
-    codes = data.subject_codes
-    sums = [np.bincount(codes, column * data.case_weights) for column in by_row.T]
-    return np.column_stack(sums)
-
-
-def sandwich(engine: Engine, beta: Floats, bread: Floats, *, corrected: bool) -> Floats:
-    """The robust covariance ``V (sum of U U') V``, times G/(G − 1) if ``corrected``."""
-    influence = subject_scores(engine, scores(engine, beta)) @ bread
-    return influence.T @ influence * (len(influence) / (len(influence) - 1) if corrected else 1.0)

@@ -11,7 +11,18 @@ import pandas as pd
 from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_choice, check_level, check_number
 from kleinbaum.data.groups import Groups
-from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Working, fixed, label, number, percent
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    label,
+    number,
+    percent,
+)
 from kleinbaum.methods.core.patterns import described
 from kleinbaum.methods.core.step_curves import (
     CI_SCALES,
@@ -80,7 +91,7 @@ def _product_limit(terms: Terms, beta: Floats) -> Floats:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class AdjustedCurves(Result):
+class AdjustedCurves(Tabulated):
     """Survival curves from a Cox model, one for each covariate pattern in each stratum.
 
     Values come as floats for one curve, and as a Series by curve for several.
@@ -133,10 +144,6 @@ class AdjustedCurves(Result):
     @cached_property
     def table(self) -> pd.DataFrame:
         return self._stacked(self._from_start)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     @property
     def median(self) -> Any:

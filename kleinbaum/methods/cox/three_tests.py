@@ -8,10 +8,24 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._errors import DataError, listed
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, number, p_text
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    number,
+    p_text,
+    record_of,
+)
 from kleinbaum.methods.cox.model import CoxFit
-from kleinbaum.methods.inference.fit import coefficient_text
-from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, ModelTest, ScoreTest, WaldTest
+from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest
+from kleinbaum.methods.inference.model_tests.result import ModelTest, ScoreTest, WaldTest
+from kleinbaum.methods.inference.model_tests.working import hypothesis, statistic_steps
+from kleinbaum.methods.inference.summary import coefficient_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +60,7 @@ def coefficient_tests(fit: CoxFit, terms: Any = None) -> "CoefficientTests":
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CoefficientTests(Result):
+class CoefficientTests(Tabulated):
     """Three tests of one hypothesis.
 
     Attributes
@@ -70,13 +84,9 @@ class CoefficientTests(Result):
     def table(self) -> pd.DataFrame:
         return pd.concat([test.table for test in self._tests])
 
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
-
     def working(self) -> Working:
         """The two fits, each statistic with its numbers put in, and the p-values."""
-        fit, null, score = self.likelihood_ratio.full, self.score._null, self.score.score
+        fit, null, score = self.likelihood_ratio.full, record_of(self.score).null, self.score.score
         rows = [
             [term, coefficient_text(estimate), *(
                 (0, number(score[term])) if term in score.index else (coefficient_text(null[term]), 0)
@@ -86,15 +96,19 @@ class CoefficientTests(Result):
         footer = ["ln L", fixed(fit.loglik), fixed(self.likelihood_ratio.reduced.loglik), None]
         fits = Step(
             "Fit with and without the hypothesis",
-            f"{self.wald._hypothesis()} Under it the other coefficients are fitted afresh, and each keeps "
+            f"{hypothesis(record_of(self.wald))} Under it the other coefficients are fitted afresh, and each keeps "
             "its own place. That point is $b_0$.",
             table=Table.of(
                 ["Term", r"$\hat\beta$", "$b_0$", "Score $U(b_0)$"], rows, footer=footer, left={0}
             ),
         )
-        statistics = [replace(list(test._steps())[-1], title=test._title) for test in self._tests]
+        statistics = [
+            replace(statistic_steps(record_of(test))[-1], title=test.table.index[0]) for test in self._tests
+        ]
         why = "If $H_0$ is true, all three are close to chi-square in large samples, and to one another."
-        p_values = Step("Find the p-values", why, table=self._overview(), conclusion=self.score._caveat)
+        p_values = Step(
+            "Find the p-values", why, table=self._overview(), conclusion=record_of(self.score).caveat
+        )
         return Working("Three tests", [fits, *statistics, p_values])
 
     def plot(self, ax: "Axes | None" = None, *, span: Any = None) -> "Axes":
@@ -132,12 +146,12 @@ class CoefficientTests(Result):
         return self.likelihood_ratio, self.wald, self.score
 
     def _overview(self) -> Table:
-        rows = [[t._title, fixed(t.statistic, 3), t.df, p_text(t.p_value)] for t in self._tests]
+        rows = [[t.table.index[0], fixed(t.statistic, 3), t.df, p_text(t.p_value)] for t in self._tests]
         return Table.of(["Test", r"$\chi^2$", "df", "$P$"], rows, left={0})
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading("Three tests")
-        yield Paragraph(self.wald._hypothesis())
+        yield Paragraph(hypothesis(record_of(self.wald)))
         yield self._overview()
-        if self.score._caveat:
+        if record_of(self.score).caveat:
             yield Paragraph("Only the Wald test uses the robust variance.")

@@ -14,12 +14,13 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.age_scale import age_scale, entry_times, from_birth, study_scale
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.follow_up import free_name
+from kleinbaum.data.subjects import subject_weights
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, number
+from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Tabulated, Working, number
 from kleinbaum.display.markup import plain
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.cox.model import cox
-from kleinbaum.methods.inference.comparison import FitComparison, compare_fits
+from kleinbaum.methods.inference.comparison.result import FitComparison, compare_fits
 from kleinbaum.methods.inference.side_by_side import attributed, require_terms
 from kleinbaum.methods.nonparametric.describing.follow_up import follow_up
 from kleinbaum.methods.nonparametric.failure_table import FailureTable, failure_table
@@ -69,7 +70,7 @@ def time_scales(data: SurvivalData, entry_age: str | None = None, *, unit: str =
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class TimeScales(Result):
+class TimeScales(Tabulated):
     """A cohort's risk sets on each time scale.
 
     Attributes
@@ -105,10 +106,6 @@ class TimeScales(Result):
     def table(self) -> pd.DataFrame:
         parts = [self._failures(scale).assign(scale=scale) for scale in _TITLES]
         return pd.concat(parts, ignore_index=True)[["scale", *parts[0].columns[:-1]]]
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
 
     def models(
         self,
@@ -242,9 +239,8 @@ class TimeScales(Result):
 
 def _quartiles(data: SurvivalData, ages: Floats) -> Floats:
     """The oldest age in each of the three younger quarters of the subjects, who count by their weights."""
-    subjects, order = data.subject_codes, np.argsort(ages)
-    weights = data.case_weights if data.entry is None else data.case_weights / np.bincount(subjects)[subjects]
-    so_far = np.cumsum(weights[order])
+    order = np.argsort(ages)
+    so_far = np.cumsum(subject_weights(data)[order])
     so_far *= max(1.0, len(np.unique(ages)) / so_far[-1])  # weights may be shares of the whole
     places = np.floor((so_far[-1] - 1) * np.array([0.25, 0.5, 0.75]) + 1e-9)
     return ages[order][np.searchsorted(so_far, places + 1e-6)]

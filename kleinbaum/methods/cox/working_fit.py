@@ -10,7 +10,7 @@ from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.cox import symbols
 from kleinbaum.methods.cox.working_likelihood import factor_formula, legend, model_formula
 from kleinbaum.methods.cox.working_residuals import robust
-from kleinbaum.methods.inference.fit import coefficient_text, ratio_text
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.model import CoxFit

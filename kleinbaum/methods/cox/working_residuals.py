@@ -8,9 +8,10 @@ import numpy as np
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError
 from kleinbaum.display import Step, Table, Working, fixed, label, matrix, number
+from kleinbaum.methods.core.sandwich import cluster_totals
 from kleinbaum.methods.cox import residuals
 from kleinbaum.methods.cox.one_set import CoxRiskSet
-from kleinbaum.methods.inference.fit import coefficient_text
+from kleinbaum.methods.inference.summary import coefficient_text
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.model import CoxFit
@@ -179,7 +180,7 @@ def robust(fit: "CoxFit") -> Working:
     if not fit.robust:
         raise DataError("This fit has no robust variance. Fit it with robust=True.")
     data, size = fit.data, len(fit.coef)
-    sums = residuals.subject_scores(fit.likelihood._engine, fit.residuals("score").to_numpy())
+    sums = cluster_totals(fit.likelihood._engine.data, fit.residuals("score").to_numpy())
     _, first, counts = np.unique(data.subject_codes, return_index=True, return_counts=True)
     middle, worked = sums.T @ sums, _by_term(fit, "$U_i$", sums)
     factor = rf"\frac{{{len(sums)}}}{{{len(sums) - 1}}} \," * (fit.robust == "stata")

@@ -2,119 +2,29 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from kleinbaum._errors import DataError, listed
+from kleinbaum._arrays import Flags
 from kleinbaum.data import SurvivalData
 from kleinbaum.display import (
     Block,
-    Document,
-    Heading,
-    Paragraph,
     Result,
-    Table,
-    fixed,
-    p_text,
-    percent,
-    significant,
+    blocks_of,
 )
-from kleinbaum.methods.core.tail_areas import normal_p, z_for
+from kleinbaum.methods.inference.coefficients import Coefficients, Combinations, not_nested
+from kleinbaum.methods.inference.contrast.estimate import Sums
+from kleinbaum.methods.inference.contrast.result import Contrast
+from kleinbaum.methods.inference.model_tests.estimate import wald
+from kleinbaum.methods.inference.model_tests.result import WaldTest
+from kleinbaum.methods.inference.summary import Summary
 
-if TYPE_CHECKING:
-    from kleinbaum.methods.inference.contrast import Contrast
-    from kleinbaum.methods.inference.model_tests import WaldTest
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Summary(Document):
-    """A fit's printout, laid out like the book's.
-
-    Attributes
-    ----------
-    table : DataFrame
-        By term: ``coef, se, z, p_value, ratio, lower, upper``. The limits are for the ratio, or for the
-        coefficient in a model that has no ``ratio``. A robust fit adds ``model_se``. Any further columns are
-        p-values, such as P(PH).
-    """
-
-    title: str
-    table: pd.DataFrame
-    notes: tuple[str, ...] = ()
-    ratio_name: str = "Haz. ratio"
-    level: float = 0.95
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
-
-    def _blocks(self) -> Iterator[Block]:
-        limit = percent(self.level)
-        limit_text = ratio_text if "ratio" in self.table else coefficient_text
-        known = {
-            "coef": ("Coef.", coefficient_text),
-            "model_se": ("Model SE", coefficient_text),
-            "se": ("Robust SE" if "model_se" in self.table else "Std. err.", coefficient_text),
-            "z": ("$z$", lambda z: fixed(z, 2)),
-            "p_value": ("$P$", lambda p: p_text(p, 3)),
-            "ratio": (self.ratio_name, ratio_text),
-            "lower": (f"{limit} lower", limit_text),
-            "upper": (f"{limit} upper", limit_text),
-            "p_ph": ("P(PH)", lambda p: p_text(p, 3)),
-        }
-        shown = [known.get(name, (name, lambda p: p_text(p, 3))) for name in self.table.columns]
-        rows = [
-            [term, *(show(value) for (_, show), value in zip(shown, values, strict=True))]
-            for term, *values in self.table.itertuples()
-        ]
-        yield Heading(self.title)
-        if rows:
-            yield Table.of(["Term", *(header for header, _ in shown)], rows, left={0}, most=200)
-        yield from map(Paragraph, self.notes)
-
-
-def coefficient_text(value: Any) -> str:
-    """Four decimals, or more where that would leave fewer than three digits."""
-    return significant(value, 3) if 1e-12 < abs(value) < 0.01 else fixed(value, 4)
-
-
-def ratio_text(value: Any) -> str:
-    """Three decimals, or significant digits for a ratio far from 1."""
-    return fixed(value, 3) if 0.01 <= abs(value) < 1e6 else significant(value, 3)
-
-
-def wald_table(coef: pd.Series, se: pd.Series, level: float = 0.95, *, ratios: bool = True) -> pd.DataFrame:
-    """The columns of a printout, from estimates and their standard errors in the same order."""
-    # In arrays, since arithmetic on Series takes longer than a small fit.
-    b, error = (np.asarray(values, dtype=float) for values in (coef, se))
-    half = z_for(level) * error
-    with np.errstate(all="ignore"):
-        table = {"coef": b, "se": error, "z": b / error, "p_value": normal_p(b / error)}
-        if ratios:
-            table |= {"ratio": np.exp(b), "lower": np.exp(b - half), "upper": np.exp(b + half)}
-        else:
-            table |= {"lower": b - half, "upper": b + half}
-    return pd.DataFrame(table, coef.index)
-
-
-def not_nested(extra: Sequence[str]) -> DataError:
-    return DataError(
-        f"The models are not nested: the reduced one has {listed(extra)}, which the full one lacks. "
-        "A likelihood-ratio test compares a model with the same model plus more terms."
-    )
-
-
-def named(names: Sequence[str] | pd.Index, estimate: Any, covariance: Any) -> dict[str, Any]:
-    """The ``coef`` and ``cov`` of a `Fit`, from arrays."""
-    index = names if isinstance(names, pd.Index) else pd.Index(names, name="term", dtype=object)
-    return {
-        "coef": pd.Series(estimate, index=index, name="coef", dtype=float),
-        "cov": pd.DataFrame(covariance, index=index, columns=index, dtype=float),
-    }
+__all__ = ["Fit"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -152,7 +62,7 @@ class Fit(Result):
         """The summary's table."""
         return self.summary().to_frame()
 
-    def wald_test(self, terms: Any = None) -> "WaldTest":
+    def wald_test(self, terms: "Combinations | None" = None) -> WaldTest:
         """Test that some coefficients, or some combinations of them, are all 0.
 
         For the combinations ``C b`` with covariance ``C V C'``, the statistic is
@@ -164,11 +74,11 @@ class Fit(Result):
             A coefficient; a term of the formula, for all of its coefficients; or a combination such as
             ``{"early": 1, "late": -1}``. By default, every coefficient but an intercept.
         """
-        from kleinbaum.methods.inference.model_tests import wald_test
+        return WaldTest(wald(self._coefficients, terms))
 
-        return wald_test(self, terms)
-
-    def contrast(self, multipliers: Any, *, exponentiate: bool = False, level: float = 0.95) -> "Contrast":
+    def contrast(
+        self, multipliers: Combinations, *, exponentiate: bool = False, level: float = 0.95
+    ) -> Contrast:
         """Estimate a sum of coefficients ``c'b``, whose variance is ``c'Vc``.
 
         Parameters
@@ -180,9 +90,32 @@ class Fit(Result):
         level : float
             The confidence level.
         """
-        from kleinbaum.methods.inference.contrast import contrast
+        return Contrast(Sums.of(self._coefficients, multipliers, exponentiate, level))
 
-        return contrast(self, multipliers, exponentiate, level)
+    # What each kind of fit says of itself, for contrasts and tests. They are read through `_coefficients`.
+
+    @cached_property
+    def _coefficients(self) -> Coefficients:
+        return Coefficients(
+            *(self.coef, self.cov, self._terms, self.n, getattr(self.data, "n_subjects", self.n)),
+            *(getattr(self, "loglik", None), self._n_parameters, self._ratio_name, self._caveat()),
+            *(self._infinite, self._varying),
+        )
+
+    @property
+    def _ratio_name(self) -> str:
+        """What the exponential of a coefficient is."""
+        return "Haz. ratio"
+
+    @property
+    def _infinite(self) -> Flags | None:
+        """Which coefficients ran off to infinity, where that is known."""
+        return None
+
+    @property
+    def _varying(self) -> Mapping[str, Sequence[str]]:
+        """The columns that each term made from time reads."""
+        return {}
 
     @property
     def _terms(self) -> Mapping[str, Sequence[str]]:
@@ -211,4 +144,15 @@ class Fit(Result):
         return ""
 
     def _blocks(self) -> Iterable[Block]:
-        return self.summary()._blocks()
+        return blocks_of(self.summary())
+
+
+def coefficients_of(fit: Fit) -> Coefficients:
+    """A fit, as contrasts and tests see it."""
+    return fit._coefficients  # noqa: SLF001 (this module's own class)
+
+
+def check_nested(reduced: Fit, full: Fit) -> bool:
+    """Refuse unless ``reduced`` is a special case of ``full``; and say if it lies on the boundary."""
+    reduced._check_nested_in(full)  # noqa: SLF001 (this module's own class)
+    return reduced._on_boundary_of(full)  # noqa: SLF001

@@ -12,8 +12,8 @@ from kleinbaum.data.columns import as_list
 from kleinbaum.display import (
     Block,
     Heading,
-    Result,
     Step,
+    Tabulated,
     Working,
     bracketed,
     fixed,
@@ -22,9 +22,8 @@ from kleinbaum.display import (
     p_equals,
     percent,
 )
-from kleinbaum.methods.inference.contrast import interval_step
-from kleinbaum.methods.inference.fit import wald_table
-from kleinbaum.methods.inference.side_by_side import ratio_table
+from kleinbaum.methods.inference.contrast.working import interval_step
+from kleinbaum.methods.inference.summary import ratio_table, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,6 +42,15 @@ def from_printout(estimates: Mapping[Any, tuple[float, float]], *, level: float 
         A name for each ``(coefficient, standard error)``. They need not come from one model.
     level : float
         The confidence level.
+
+    Returns
+    -------
+    Published
+        With ``table`` and ``plot()``.
+
+    See Also
+    --------
+    compare_fits : The same table from fits of your own.
 
     Examples
     --------
@@ -63,15 +71,11 @@ def from_printout(estimates: Mapping[Any, tuple[float, float]], *, level: float 
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Published(Result):
+class Published(Tabulated):
     """Published estimates. ``table`` has ``coef, se, z, p_value, ratio, lower, upper`` for each."""
 
     table: pd.DataFrame
     level: float
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def working(self) -> Working:
         """For each estimate, its test and then its limits."""

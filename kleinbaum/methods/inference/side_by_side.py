@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._errors import DataError, DataWarning, FitWarning, warn
-from kleinbaum.display import Table, p_text, percent
-from kleinbaum.methods.inference.contrast import named_among
-from kleinbaum.methods.inference.fit import coefficient_text, ratio_text
+from kleinbaum.methods.inference.coefficients import named_among
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,35 +39,6 @@ def chosen_term(table: pd.DataFrame, term: Any) -> str:
 def require_terms(names: Sequence[str]) -> None:
     if not names:
         raise DataError('The formula has no covariates. Name at least one, such as "rx".')
-
-
-def ratio_table(
-    front: dict[str, Sequence[Any]],
-    table: pd.DataFrame,
-    left: int = 1,
-    *,
-    ratio: str = "Haz. ratio",
-    level: float = 0.95,
-) -> Table:
-    """A printout's columns after some of one's own, of which the first ``left`` are words."""
-    rows = [
-        [
-            *(column[i] for column in front.values()),
-            *(coefficient_text(row.coef), coefficient_text(row.se), p_text(row.p_value, 3)),
-            *map(ratio_text, (row.ratio, row.lower, row.upper)),
-        ]
-        for i, row in enumerate(table.itertuples())
-    ]
-    headers = [
-        *front,
-        "Coef.",
-        "Std. err.",
-        "$P$",
-        ratio,
-        f"{percent(level)} lower",
-        f"{percent(level)} upper",
-    ]
-    return Table.of(headers, rows, left=set(range(left)), most=200)
 
 
 def draw_ratios(

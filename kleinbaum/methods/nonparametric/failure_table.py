@@ -14,7 +14,17 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups, joins
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, label, number
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    label,
+    number,
+)
 from kleinbaum.display.markup import plain
 from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.core.step_curves import asked_times, shaped
@@ -53,7 +63,7 @@ def failure_table(data: SurvivalData, by: Names = None) -> "FailureTable":
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FailureTable(Result):
+class FailureTable(Tabulated):
     """Ordered failure times with their counts.
 
     Attributes
@@ -76,9 +86,6 @@ class FailureTable(Result):
     @cached_property
     def table(self) -> pd.DataFrame:
         return self._framed(self._counts)
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def at_risk(self, t: Any) -> Any:
         """How many are at risk at time ``t``; at 0, how many are there from the start."""

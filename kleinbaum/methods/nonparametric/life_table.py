@@ -14,14 +14,14 @@ from kleinbaum._errors import DataError, check_choice, check_level, check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
-from kleinbaum.data.survival_data import checked
+from kleinbaum.data.survival_data import checked, clock_of
 from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     fixed,
     label,
@@ -92,12 +92,12 @@ def life_table(
     edges = [check_number("cuts", cut, at_least=0) for cut in as_list(cuts)]
     if not any(edges) or any(low >= high for low, high in pairwise(edges)):
         raise DataError(f"cuts={cuts!r} must be one or more positive times in increasing order.")
-    starts = np.union1d(0.0, data._clock.snap(np.array(edges)))
+    starts = np.union1d(0.0, clock_of(data).snap(np.array(edges)))
     return LifeTable(data, check_choice("ci", ci, CI_SCALES), check_level(level), Groups.of(data, by), starts)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LifeTable(Result):
+class LifeTable(Tabulated):
     """An actuarial life table. Values come as floats without ``by``, and as a Series by group with it.
 
     Attributes
@@ -126,10 +126,6 @@ class LifeTable(Result):
         stacked = pd.concat(self._parts, ignore_index=True).drop(columns=["term", "sum"])
         codes = np.repeat(np.arange(len(self._parts)), [len(part) for part in self._parts])
         return self._groups.labelled(stacked, codes)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     @property
     def median(self) -> Any:

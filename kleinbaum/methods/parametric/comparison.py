@@ -11,15 +11,15 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     bracketed,
     fixed,
     p_text,
 )
-from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, likelihood_ratio
+from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio
 from kleinbaum.methods.parametric.fit import ParametricFit
 from kleinbaum.methods.parametric.fit_checks import refuse_different_outcomes
 
@@ -63,7 +63,7 @@ def _name(fit: ParametricFit) -> str:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class AicTable(Result):
+class AicTable(Tabulated):
     """Models in order of AIC.
 
     Attributes
@@ -92,10 +92,6 @@ class AicTable(Result):
             [fit._n_parameters, fit.loglik_log_time, fit.aic, fit.aic - least] for fit in self._fits.values()
         ]
         return pd.DataFrame(rows, pd.Index(self._fits, name="model"), ["k", "loglik_log_time", "aic", "gap"])
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
 
     def _nested(self) -> Iterator[tuple[str, str, LikelihoodRatioTest]]:
         for small, large in permutations(self._fits, 2):

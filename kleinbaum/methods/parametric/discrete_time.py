@@ -11,9 +11,12 @@ from kleinbaum._errors import DataError, check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.survival_data import require_events
 from kleinbaum.display import Step, Table, Working, fixed, number, plural
-from kleinbaum.methods.core.model_matrix import Design, refuse_redundant
+from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.newton import Evaluation, maximise
-from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
+from kleinbaum.methods.inference.coefficients import named
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.summary import Summary, wald_table
 from kleinbaum.methods.parametric import jets
 
 __all__ = ["DiscreteTimeFit", "discrete_time"]
@@ -149,7 +152,11 @@ class DiscreteTimeFit(Fit):
             f"{plural(self.n, 'person-period')} with {plural(self.data.n_events, 'event')}, in "
             f"{plural(len(periods), 'period')}. Log likelihood {fixed(self.loglik, 3)}."
         )
-        return Summary(f"Discrete-time model, {self.link} link", table, (note,), _LINKS[self.link][2], level)
+        return Summary(f"Discrete-time model, {self.link} link", table, (note,), self._ratio_name, level)
+
+    @property
+    def _ratio_name(self) -> str:
+        return _LINKS[self.link][2]
 
     def wald_test(self, terms: Any = None) -> Any:
         """Test that some coefficients are all 0: by default the covariates', and not the periods'."""

@@ -13,8 +13,10 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.interval_data import IntervalData, rows_of
 from kleinbaum.display import Working
 from kleinbaum.methods.core.model_matrix import Design
-from kleinbaum.methods.inference.fit import Fit, Summary, named
-from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, likelihood_ratio
+from kleinbaum.methods.inference.coefficients import named
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio
+from kleinbaum.methods.inference.summary import Summary
 from kleinbaum.methods.parametric import fit_checks, fit_working, printout
 from kleinbaum.methods.parametric.distribution import Distribution, shares
 from kleinbaum.methods.parametric.estimation import Estimates, estimate
@@ -280,6 +282,10 @@ class ParametricFit(Fit):
     @property
     def _n_parameters(self) -> int:
         return len(self._likelihood.names)
+
+    @property
+    def _ratio_name(self) -> str:
+        return printout.RATIOS.get(self.metric, "")
 
     def _check_nested_in(self, full: Any) -> None:
         super()._check_nested_in(full)

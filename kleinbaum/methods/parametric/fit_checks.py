@@ -8,8 +8,8 @@ import numpy as np
 from kleinbaum._errors import DataError, FitWarning, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.interval_data import rows_of
-from kleinbaum.methods.core.model_matrix import refuse_redundant
-from kleinbaum.methods.inference.fit import not_nested
+from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.methods.inference.coefficients import not_nested
 from kleinbaum.methods.nonparametric.kaplan_meier.curve import kaplan_meier
 from kleinbaum.methods.parametric.likelihood import ParametricLikelihood
 

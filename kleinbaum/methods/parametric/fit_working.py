@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kleinbaum.display import Step, Table, Working, bracketed, fixed, p_equals, significant
-from kleinbaum.methods.inference.fit import coefficient_text, ratio_text
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 from kleinbaum.methods.parametric import likelihood_working
 from kleinbaum.methods.parametric.notation import five, row_name
 

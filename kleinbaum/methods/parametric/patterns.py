@@ -9,8 +9,9 @@ import pandas as pd
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, did_you_mean, listed, quoted
 from kleinbaum.data.interval_data import rows_of
+from kleinbaum.data.subjects import subject_weights
 from kleinbaum.display import label, number
-from kleinbaum.methods.core.patterns import described, known_patterns, subject_weights
+from kleinbaum.methods.core.patterns import described, known_patterns
 from kleinbaum.methods.parametric import jets
 from kleinbaum.methods.parametric.distribution import log_hazard_at_zero
 from kleinbaum.methods.parametric.likelihood import predictors_for

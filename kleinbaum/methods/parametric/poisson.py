@@ -12,9 +12,12 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import require_events
 from kleinbaum.display import Step, Table, Working, fixed, label, number, plural, significant
-from kleinbaum.methods.core.model_matrix import INTERCEPT, Design, refuse_redundant
+from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
 from kleinbaum.methods.core.newton import Evaluation, maximise
-from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
+from kleinbaum.methods.inference.coefficients import named
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.summary import Summary, wald_table
 from kleinbaum.methods.parametric import jets
 from kleinbaum.methods.parametric.estimation import standardised
 from kleinbaum.methods.parametric.notation import five
@@ -97,7 +100,11 @@ class PoissonFit(Fit):
             f"{plural(events.sum(), 'event')} in {number(exposure.sum())} {label(self.data.unit or 'units')} "
             f"of person-time, in {plural(len(events), 'covariate pattern')}. The offset is ln(person-time)."
         )
-        return Summary("Poisson model for rates", table, (note,), "Rate ratio", level)
+        return Summary("Poisson model for rates", table, (note,), self._ratio_name, level)
+
+    @property
+    def _ratio_name(self) -> str:
+        return "Rate ratio"
 
     def working(self) -> Working:
         """The counts and their rates; with two groups, the coefficient and its standard error by hand."""

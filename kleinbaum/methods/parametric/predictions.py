@@ -11,7 +11,17 @@ import pandas as pd
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_number, quoted
 from kleinbaum.data.interval_data import rows_of, time_title
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, percent, significant
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    percent,
+    significant,
+)
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.parametric import notation
 from kleinbaum.methods.parametric.distribution import shares
@@ -29,7 +39,7 @@ _KINDS = {
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Prediction(Result):
+class Prediction(Tabulated):
     """Fitted survival, hazards or quantiles for one or more covariate patterns.
 
     Attributes
@@ -77,10 +87,6 @@ class Prediction(Result):
         table, given = pd.concat(parts, ignore_index=True), self._patterns.given
         lead = given.loc[given.index.repeat(len(self._grid))].reset_index(drop=True)
         return pd.concat([lead.rename(columns={name: f"{name}_group" for name in table}), table], axis=1)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
 
     def at(self, t: Any) -> Any:
         """The estimates at any time (or share ``q``): a float, or a Series if there are several patterns.

@@ -11,13 +11,13 @@ import pandas as pd
 from kleinbaum._errors import DataError
 from kleinbaum.data.interval_data import count_kinds
 from kleinbaum.display import Block, Table, fixed, label, number, p_equals, p_text, percent, plural
-from kleinbaum.methods.inference.fit import Summary, coefficient_text, ratio_text, wald_table
+from kleinbaum.methods.inference.summary import Summary, coefficient_text, ratio_text, wald_table
 from kleinbaum.methods.parametric.notation import row_name
 
 if TYPE_CHECKING:
     from kleinbaum.methods.parametric.fit import ParametricFit
 
-_RATIOS = {"aft": "Accel. factor", "ph": "Haz. ratio", "po": "Failure OR"}
+RATIOS = {"aft": "Accel. factor", "ph": "Haz. ratio", "po": "Failure OR"}
 # The rows that follow from a logged parameter, each with the sign of its exponent.
 _DERIVED = {
     "ln_p": {"p": 1, "1/p": -1},
@@ -73,7 +73,7 @@ def ancillary_table(fit: "ParametricFit", level: float) -> pd.DataFrame:
 
 def summary(fit: "ParametricFit", level: float) -> ParametricSummary:
     likelihood = fit._likelihood
-    has_ratios = fit.metric in _RATIOS and not likelihood._shape_design.names
+    has_ratios = fit.metric in RATIOS and not likelihood._shape_design.names
     table = wald_table(fit.coef, fit.se, level, ratios=has_ratios)
     if has_ratios:
         table.loc[table.index[0], ["ratio", "lower", "upper"]] = np.nan
@@ -81,7 +81,7 @@ def summary(fit: "ParametricFit", level: float) -> ParametricSummary:
     if fit.frailty:
         sharing = likelihood._clusters and f" shared by {', '.join(map(label, likelihood._clusters.columns))}"
         title += f", with {likelihood._terms.model.law.title} frailty{sharing or ''}"
-    ratio_name = _RATIOS.get(fit.metric, "")
+    ratio_name = RATIOS.get(fit.metric, "")
     return ParametricSummary(title, table, tuple(_notes(fit)), ratio_name, level, ancillary_table(fit, level))
 
 

@@ -15,9 +15,9 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     label,
     percent,
@@ -25,8 +25,11 @@ from kleinbaum.display import (
 )
 from kleinbaum.methods.core.patterns import compared, described, differing, known_patterns
 from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.inference.contrast import HazardRatio
-from kleinbaum.methods.inference.fit import ratio_text
+from kleinbaum.methods.inference.contrast.estimate import Sums
+from kleinbaum.methods.inference.contrast.result import HazardRatio
+from kleinbaum.methods.inference.contrast.working import Wording
+from kleinbaum.methods.inference.fit import coefficients_of
+from kleinbaum.methods.inference.summary import ratio_text
 from kleinbaum.methods.parametric.distribution import shares
 from kleinbaum.methods.parametric.notation import five
 from kleinbaum.methods.parametric.patterns import Patterns
@@ -57,57 +60,27 @@ MEASURES = {
 }
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class ConstantRatio(HazardRatio):
-    """A hazard ratio, acceleration factor or odds ratio that is the same at all times."""
-
-    _measure: Measure
-    _sides: tuple[str, str]
-    _caveat: str
-
-    _title = property(lambda self: self._measure.title)  # type: ignore[assignment]
-    _ratio_name = property(lambda self: rf"\text{{{self._measure.symbol}}}")  # type: ignore[assignment]
-
-    def _why_sum(self) -> str:
-        return (
-            rf"{self._measure.cancels} cancels from the ratio, which leaves ${self._ratio_name} = "
-            rf"e^{{\ell}}$, "
-            f"with the coefficients of the {self._measure.metric.upper()} form. Form products and indicators "
-            "for each pattern first, then subtract."
-        )
-
-    @property
-    def _meaning(self) -> str:
-        ratio, (first, second) = self._columns()["estimate"][0], map(label, self._sides)
-        words = (
-            f"With {first}, the {self._measure.compares} will be {ratio_text(ratio)} times as great as with "
-            f"{second}."
-        )
-        if self._measure.metric == "po":
-            with np.errstate(all="ignore"):
-                words += f" The survival odds ratio is the reciprocal, {ratio_text(1 / ratio)}."
-        return f"{words} {self._caveat}".strip()
-
-    def _sum_step(self, i: int) -> Step:
-        step = super()._sum_step(i)
-        if self._measure.metric != "aft" or step.table is None:
-            return step
-        headers = tuple(header.replace(r"\beta", r"\alpha") for header in step.table.headers)
-        return replace(
-            step, formula=r"\ell = \sum_j c_j \hat\alpha_j", table=replace(step.table, headers=headers)
-        )
-
-    def _limits_step(self, i: int) -> Step:
-        step = super()._limits_step(i)
-        return step if i else replace(step, conclusion=f"{self._meaning} {step.conclusion}")
-
-    def _blocks(self) -> Iterator[Block]:
-        yield from super()._blocks()
-        yield Paragraph(self._caveat if self._several else self._meaning)
+def _constant_wording(sums: Sums, measure: Measure, sides: tuple[str, str], caveat: str) -> Wording:
+    """For a hazard ratio, acceleration factor or odds ratio that is the same at all times."""
+    symbol = rf"\text{{{measure.symbol}}}"
+    why = (
+        rf"{measure.cancels} cancels from the ratio, which leaves ${symbol} = e^{{\ell}}$, with the "
+        f"coefficients of the {measure.metric.upper()} form. Form products and indicators for each pattern "
+        "first, then subtract."
+    )
+    ratio, (first, second) = sums.columns["estimate"][0], map(label, sides)
+    meaning = (
+        f"With {first}, the {measure.compares} will be {ratio_text(ratio)} times as great as with {second}."
+    )
+    if measure.metric == "po":
+        with np.errstate(all="ignore"):
+            meaning += f" The survival odds ratio is the reciprocal, {ratio_text(1 / ratio)}."
+    meaning, letter = f"{meaning} {caveat}".strip(), r"\alpha" if measure.metric == "aft" else r"\beta"
+    return Wording(measure.title, symbol, why, letter, meaning, caveat if sums.several else meaning)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ChangingRatio(Result):
+class ChangingRatio(Tabulated):
     """A ratio between two covariate patterns at chosen times (or shares surviving), with its limits.
 
     Attributes
@@ -150,10 +123,6 @@ class ChangingRatio(Result):
     @property
     def table(self) -> pd.DataFrame:
         return pd.DataFrame({"q" if self._quantity == "time" else "time": self._grid, **self._columns})
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
 
     def plot(self, ax: Any = None) -> Any:
         """The ratio and its limits, across the times asked for."""
@@ -228,7 +197,7 @@ class ChangingRatio(Result):
 
 def ratio(
     fit: "ParametricFit", quantity: str, a: Any, b: Any, where: Any, population: bool, level: float
-) -> ConstantRatio | ChangingRatio:
+) -> HazardRatio | ChangingRatio:
     """One number if no time is given, and otherwise the ratio at each time."""
     check_level(level)
     if quantity == "time" and fit._model.family.additive:
@@ -268,20 +237,12 @@ def _constant(fit: "ParametricFit", quantity: str, a: Any, b: Any, population: b
             for j in positions:
                 given[j + 1] = set(design.inputs[term]) <= named
         caveat = "It compares individuals of equal frailty." if quantity == "hazard" else _BOTH_LEVELS
-        return ConstantRatio(
-            _fit=fit.in_form(measure.metric),
-            _multipliers=top - bottom,
-            _names=list(map(" vs ".join, zip(*sides, strict=True))),
-            _several=len(top) > 1,
-            _exponentiate=True,
-            level=level,
-            _first=top,
-            _second=bottom,
-            _given=given,
-            _measure=measure,
-            _sides=(sides[0][0], sides[1][0]),
-            _caveat=caveat * bool(fit.theta),
+        names = list(map(" vs ".join, zip(*sides, strict=True)))
+        sums = Sums.between(
+            coefficients_of(fit.in_form(measure.metric)), top, bottom, names, level, given=given
         )
+        wording = _constant_wording(sums, measure, (sides[0][0], sides[1][0]), caveat if fit.theta else "")
+        return HazardRatio(sums, wording)
     remedy = "the share surviving, such as q=0.5" if quantity == "time" else "the time, such as t=10"
     raise DataError(f"{reason}, so the {measure.title.lower()} is not one number. Give {remedy}.")
 

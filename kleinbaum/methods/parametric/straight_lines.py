@@ -13,7 +13,17 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, number
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    number,
+)
 from kleinbaum.methods.nonparametric.kaplan_meier.curve import kaplan_meier
 from kleinbaum.methods.parametric.families import FAMILIES
 
@@ -70,7 +80,7 @@ def distribution_check(data: SurvivalData, by: Names = None, dist: str = "weibul
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class DistributionCheck(Result):
+class DistributionCheck(Tabulated):
     """Kaplan–Meier estimates on a family's own scale.
 
     Attributes
@@ -106,10 +116,6 @@ class DistributionCheck(Result):
             "transformed": self._y,
         }
         return self._groups.labelled(pd.DataFrame(columns), self._codes)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
 
     def _points(self) -> Iterator[tuple[Floats, Floats, float, float]]:
         """For each group: its points, and their line's slope and intercept."""

@@ -11,10 +11,21 @@ import pandas as pd
 
 from kleinbaum._errors import DataError, DataWarning, check_choice, listed, warn
 from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER, POOLED
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, label, p_text
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    label,
+    p_text,
+)
 from kleinbaum.methods.cox.model import CoxFit
 from kleinbaum.methods.cox.stratified.interaction import StrataInteraction, strata_interaction
-from kleinbaum.methods.inference.model_tests import WaldTest
+from kleinbaum.methods.inference.model_tests.result import WaldTest
 from kleinbaum.methods.inference.side_by_side import attributed, chosen_term
 
 if TYPE_CHECKING:
@@ -26,7 +37,7 @@ _THIN = "Late events are few. Keep only the first ones with up_to=."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class EventEffects(Result):
+class EventEffects(Tabulated):
     """Coefficients for each event number, and tests that they are equal. It shows those of the first term.
 
     Attributes
@@ -82,10 +93,6 @@ class EventEffects(Result):
             rows.append((model.df, model.statistic, model.p_value, *robust))
         index = pd.Index(list(self.models), name="approach")
         return pd.DataFrame(rows, index, ["df", "lr", "lr_p", "wald", "wald_p"])
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def wald_test(self, approach: str, term: str | None = None) -> WaldTest:
         """The robust test that one ``term`` (by default every one) has one coefficient for all events."""

@@ -13,7 +13,18 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.recurrent_layouts import Histories
-from kleinbaum.display import Block, Heading, Result, Step, Table, Working, label, number, percent, plural
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    label,
+    number,
+    percent,
+    plural,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +77,7 @@ def never_followed(data: SurvivalData) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class EventCounts(Result):
+class EventCounts(Tabulated):
     """Subjects tallied by their number of events.
 
     Attributes
@@ -114,10 +125,6 @@ class EventCounts(Result):
         shares = tally / tally.sum(axis=1, keepdims=True)
         table = pd.DataFrame({"events": events, "subjects": tally.ravel(), "share": shares.ravel()})
         return self._groups.labelled(table, groups)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
 
     def working(self) -> Working:
         """Each subject's total, the tally, and the crude rate."""

@@ -17,9 +17,9 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     bracketed,
     fixed,
@@ -31,9 +31,9 @@ from kleinbaum.display import (
 from kleinbaum.methods.core.model_matrix import formula_columns
 from kleinbaum.methods.core.tail_areas import normal_p
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.inference.contrast import interval_step
-from kleinbaum.methods.inference.fit import coefficient_text, ratio_text, wald_table
+from kleinbaum.methods.inference.contrast.working import interval_step
 from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_text, wald_table
 from kleinbaum.methods.recurrent.by_event import EventEffects
 from kleinbaum.methods.recurrent.wording import AT_RISK
 
@@ -103,7 +103,7 @@ def recurrent_cox(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class RecurrentCox(Result):
+class RecurrentCox(Tabulated):
     """Cox fits to recurrent events. It shows the first term under each approach, or all terms of a lone one.
 
     Attributes
@@ -130,10 +130,6 @@ class RecurrentCox(Result):
             for part in ("coef", "se", "model_se")
         )
         return wald_table(coef, se).assign(model_se=model_se, model_p=normal_p(coef / model_se))
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def by_event(self, terms: Any = None) -> EventEffects:
         """Let some ``terms`` (by default all) differ by event number, in each approach that has strata."""

@@ -13,7 +13,7 @@ from kleinbaum._errors import DataError, check_number, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER, POOLED, Histories
 from kleinbaum.data.simulation import whole_number
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, number
+from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Tabulated, Working, number
 from kleinbaum.display.markup import plain
 from kleinbaum.methods.nonparametric.failure_table import FailureTable, failure_table
 from kleinbaum.methods.recurrent.counts import never_followed
@@ -73,7 +73,7 @@ def checked_event(event: Any, numbers: list[int]) -> int:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class RecurrentRiskSets(Result):
+class RecurrentRiskSets(Tabulated):
     """The risk sets of one approach.
 
     Attributes
@@ -105,10 +105,6 @@ class RecurrentRiskSets(Result):
         if self.data.weights is None:
             table = table.astype(dict.fromkeys(["at_risk", "events", "censored"], np.int64))
         return table.drop(columns=EVENT_NUMBER) if self.approach == POOLED else table
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def risk_set(self, t: float, event: int | None = None) -> list[Any]:
         """The subjects at risk for an ``event`` number at time ``t`` on the approach's own clock."""

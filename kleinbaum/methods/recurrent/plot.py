@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from kleinbaum._errors import DataError
 from kleinbaum.data.recurrent_layouts import APPROACHES
+from kleinbaum.data.survival_data import clock_of
 from kleinbaum.display import forest, number, plots
 from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.methods.recurrent.wording import clock_title, named
@@ -37,7 +38,7 @@ def draw_rows(sets: "RecurrentRiskSets", ax: Axes | None, at: float | None) -> A
         line = top + everyone.get_indexer(data.subject_names)
         present = np.ones(data.n, dtype=bool)
         if at is not None:
-            present = stratum.failures._present(float(data._clock.snap(np.array([at]))[0]))
+            present = stratum.failures._present(float(clock_of(data).snap(np.array([at]))[0]))
             said.append(f"At risk{f' for event {k}' * bool(k)}: {named(stratum.members(at)) or 'nobody'}.")
         for rows, colour, width in ((present, plots.BLUE, size / 2.2), (~present, _FADED, size / 5)):
             segments(ax, data.entries, data.times, line, rows, color=colour, lw=width, solid_capstyle="butt")

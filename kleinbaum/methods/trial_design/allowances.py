@@ -9,7 +9,7 @@ import pandas as pd
 
 from kleinbaum._errors import DataError, check_number
 from kleinbaum.data.columns import as_list
-from kleinbaum.display import Block, Heading, Result, Step, Table, Working, fixed, number, percent
+from kleinbaum.display import Block, Heading, Step, Table, Tabulated, Working, fixed, number, percent
 from kleinbaum.methods.trial_design.events import rounded_up
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _USUAL_SHARES = (0, 0.01, 0.05, 0.10, 0.15, 0.20)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class AdjustedSize(Result):
+class AdjustedSize(Tabulated):
     """The size of a trial after each allowance.
 
     Attributes
@@ -49,9 +49,6 @@ class AdjustedSize(Result):
     @property
     def inflation(self) -> float:
         return float(1 / self.table["divisor"].prod())
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def _ending_at(self, subjects: float) -> "AdjustedSize":
         """The same stages with no rounding carried between them, so that the last is ``subjects``."""

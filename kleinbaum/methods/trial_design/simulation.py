@@ -10,7 +10,17 @@ import pandas as pd
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.simulation import generator, simulate, whole_number
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, percent
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    percent,
+)
 from kleinbaum.methods.core.tail_areas import normal_p, z_for
 from kleinbaum.methods.nonparametric.logrank.statistic import logrank
 from kleinbaum.methods.trial_design.size import TrialSize
@@ -139,7 +149,7 @@ def _tested(trials: SurvivalData) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SimulatedPower(Result):
+class SimulatedPower(Tabulated):
     """How a design fared over many simulated trials.
 
     Attributes
@@ -180,9 +190,6 @@ class SimulatedPower(Result):
         pull = z**2 / self.n
         limit = (self.estimate + pull / 2 + z * np.sqrt(self.se**2 + pull / (4 * self.n))) / (1 + pull)
         return float(np.clip(limit, 0, 1))
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     @property
     def _name(self) -> str:

@@ -104,7 +104,7 @@ def test_curves_equal_those_along_a_path_of_split_rows(anderson):
         ({"g": "rx * log(t - 1)"}, "undefined at the failure time t = 1"),
         ({"g": "rxx * t"}, "Did you mean 'rx'"),
         ({"g": "rx * t^2"}, r"written \*\*"),
-        ({"g": "rx * (t >= 4 & t < 8)"}, "brackets"),
+        ({"g": "rx * (t - t.mean())"}, "not arithmetic"),
         ({"g": "rx * (t - mean(t))"}, "'mean' is not one of"),
         ({"g": "rx * log(t, 2)"}, "one argument"),
         ({"g": "`study arm` * t"}, "text is used as a number"),

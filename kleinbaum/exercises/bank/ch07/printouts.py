@@ -30,7 +30,7 @@ from kleinbaum.exercises.bank.ch07.shared import (
     trial,
     written_sum,
 )
-from kleinbaum.methods.inference.contrast import interval_step
+from kleinbaum.methods.inference.contrast.working import interval_step
 
 
 @exercise(

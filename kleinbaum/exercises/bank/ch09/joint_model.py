@@ -33,8 +33,8 @@ from kleinbaum.exercises.bank.ch09.settings import (
     subject_table,
 )
 from kleinbaum.methods.core.tail_areas import chi_square_p
-from kleinbaum.methods.inference.contrast import interval_step
-from kleinbaum.methods.inference.fit import wald_table
+from kleinbaum.methods.inference.contrast.working import interval_step
+from kleinbaum.methods.inference.summary import wald_table
 
 PRODUCT_ALONE = Misconception(
     "product_term_alone",

@@ -22,8 +22,8 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.bank.ch09.settings import SETTINGS, effect, printout, small_study, subjects_of
-from kleinbaum.methods.inference.contrast import interval_step
-from kleinbaum.methods.inference.fit import wald_table
+from kleinbaum.methods.inference.contrast.working import interval_step
+from kleinbaum.methods.inference.summary import wald_table
 
 UNSEEN_AS_IMPOSSIBLE = Misconception(
     "unseen_taken_for_impossible",

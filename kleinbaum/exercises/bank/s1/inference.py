@@ -25,7 +25,7 @@ from kleinbaum.exercises.cox_material import (
     printed,
     printout,
 )
-from kleinbaum.methods.inference.contrast import interval_step
+from kleinbaum.methods.inference.contrast.working import interval_step
 
 CORRELATION_IGNORED = Misconception(
     "diagonal_inverted",

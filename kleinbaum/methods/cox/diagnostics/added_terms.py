@@ -16,9 +16,9 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     fixed,
     label,
@@ -33,8 +33,9 @@ from kleinbaum.methods.cox import residuals
 from kleinbaum.methods.cox.diagnostics.scores import NOISE, information_by, one_coefficient, refuse_unreliable
 from kleinbaum.methods.cox.engine import Engine
 from kleinbaum.methods.cox.likelihood import cox_likelihood
-from kleinbaum.methods.inference.fit import coefficient_text, wald_table
-from kleinbaum.methods.inference.model_tests import ScoreTest
+from kleinbaum.methods.inference.model_tests.estimate import ChiSquare
+from kleinbaum.methods.inference.model_tests.working import p_step, quadratic_form
+from kleinbaum.methods.inference.summary import coefficient_text, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,7 +99,7 @@ def _tested(fit: "CoxFit", kind: str, of: str, names: pd.Index, *parts: Any) -> 
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class AddedTermsTest(Result):
+class AddedTermsTest(Tabulated):
     """The score test of giving each period or band a coefficient of its own, with the last as reference.
 
     Attributes
@@ -156,10 +157,6 @@ class AddedTermsTest(Result):
         table = {"events": self._events, "score": self._score, "variance": variance, "statistic": alone}
         return pd.DataFrame(table | {"p_value": chi_square_p(alone, 1)}, self._names)
 
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
-
     @cached_property
     def fit(self) -> "CoxFit":
         likelihood, data = self._null.likelihood, self._null.data
@@ -198,10 +195,7 @@ class AddedTermsTest(Result):
         added = f"{of} during" if kind == "period" else f"1 for {of} in"
         spans = ", ".join(map(label, self._names[:-1]))
         score, variance = self._score[:-1], self._variance[:-1, :-1]
-        joint = ScoreTest(
-            *(self.statistic, self.df, self.n, tuple(self.terms), fit._caveat()),
-            *(pd.Series(score), pd.DataFrame(variance), pd.Series(score)),
-        )
+        joint = ChiSquare(self.statistic, self.df, self.n, tuple(self.terms), fit._caveat())
         steps = [
             Step(
                 "Fit the model as it stands",
@@ -224,10 +218,10 @@ class AddedTermsTest(Result):
                 "The joint test uses their whole covariance matrix $V$; it is not the sum of the single "
                 "tests.",
                 r"\chi^2 = U' V^{-1} U",
-                joint._quadratic_form(score, variance),
+                quadratic_form(joint, score, variance),
             ),
         ]
-        return Working(self._title, [*steps, joint._p_step()])
+        return Working(self._title, [*steps, p_step(joint)])
 
     def plot(self, ax: Any = None) -> "Axes":
         """Two panels: the residuals with the cuts, and their sums against what chance allows."""

@@ -11,7 +11,18 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Block, Heading, Result, Step, Table, Working, fixed, label, number, p_text
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    label,
+    number,
+    p_text,
+)
 from kleinbaum.methods.core.newton import Evaluation, inverse, maximise
 from kleinbaum.methods.core.tail_areas import chi_square_p
 from kleinbaum.methods.cox.engine import Engine
@@ -48,7 +59,7 @@ def equality_tests(data: SurvivalData, by: Names, strata: Names = None) -> "Equa
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class EqualityTests(Result):
+class EqualityTests(Tabulated):
     """Tests that the groups have the same hazard.
 
     Attributes
@@ -93,10 +104,6 @@ class EqualityTests(Result):
         }
         totals = {name: np.bincount(sets.stratum, values, len(strata)) for name, values in by_set.items()}
         return pd.DataFrame({"n": np.bincount(strata.codes, test.data.case_weights)} | totals, strata.index)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def working(self) -> Working:
         """The Cox score and the log-rank statistic stratum by stratum, then the rates."""

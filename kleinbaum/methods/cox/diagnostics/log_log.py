@@ -12,7 +12,18 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, label, plural
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    label,
+    plural,
+)
 from kleinbaum.methods.core.step_curves import asked_times, shaped
 from kleinbaum.methods.cox.diagnostics.group_curves import (
     MOST_GROUPS,
@@ -89,7 +100,7 @@ def transformed(survival: Any) -> Floats:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LogLog(Result):
+class LogLog(Tabulated):
     """Curves of −ln(−ln S). They fall with time, and the group that fares better is on top.
 
     Attributes
@@ -109,10 +120,6 @@ class LogLog(Result):
     @cached_property
     def table(self) -> pd.DataFrame:
         return self._found.stacked(self._parts)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def at(self, t: Any) -> Any:
         """Each curve's height; NaN before its first failure, once survival is 0, and after its follow-up."""

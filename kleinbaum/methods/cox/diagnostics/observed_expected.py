@@ -11,13 +11,14 @@ import pandas as pd
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_choice, quoted
 from kleinbaum.data import SurvivalData, columns
+from kleinbaum.data.subjects import subject_weights
 from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     fixed,
     label,
@@ -77,13 +78,10 @@ def observed_expected(
     check_choice("rule", rule, ("indicators", "means"))
     data = complete_rows(data, by, adjust, ties)
     observed = GroupCurves.of(banded(data, by, cuts), by, adjust, ties, separately=False)
-    groups, weights = observed.groups, data.case_weights
+    groups, weights = observed.groups, subject_weights(data)
     if len(groups) < 2:
         raise DataError(f"Everyone is in the group {groups.name(0)}, so there is nothing to compare.")
     if rule == "means":
-        if data.entry is not None and data.id is not None:  # a subject counts once, however its rows are cut
-            length = data.times - data.entries
-            weights = weights * length / np.bincount(data.subject_codes, length)[data.subject_codes]
         totals = np.bincount(groups.codes, weights * columns.numbers_in(data.frame[by]))
         term, values = f"`{by}`", list(totals / np.bincount(groups.codes, weights))
     else:
@@ -94,7 +92,7 @@ def observed_expected(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ObservedExpected(Result):
+class ObservedExpected(Tabulated):
     """Observed and expected survival for each group.
 
     Attributes
@@ -118,10 +116,6 @@ class ObservedExpected(Result):
     @cached_property
     def table(self) -> pd.DataFrame:
         return self._observed.stacked(self._parts)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def working(self) -> Working:
         """Each group's power, then the baseline raised to it beside the observed curve."""

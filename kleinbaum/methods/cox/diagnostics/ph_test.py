@@ -10,7 +10,17 @@ import pandas as pd
 
 from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, check_choice, listed, warn
-from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Working, fixed, p_equals, p_text
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    p_equals,
+    p_text,
+)
 from kleinbaum.methods.core.newton import inverse
 from kleinbaum.methods.core.tail_areas import chi_square_p
 from kleinbaum.methods.cox import residuals
@@ -33,7 +43,7 @@ METHODS = {
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class PHTest(Result):
+class PHTest(Tabulated):
     """A test of proportional hazards for each coefficient of a Cox model. See `CoxFit.ph_test`.
 
     Attributes
@@ -121,10 +131,6 @@ class PHTest(Result):
         chosen = self._fit.likelihood._chosen(terms)
         statistic, df = self._together(chosen), int(chosen.sum())
         return pd.Series({"statistic": statistic, "df": df, "p_value": chi_square_p(statistic, df)})
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def working(self, term: str | None = None) -> Working:
         """One coefficient's residuals, their trend and its test; by default that with the smallest p."""

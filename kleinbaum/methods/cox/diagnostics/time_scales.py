@@ -1,5 +1,7 @@
 """The functions of time against which residuals are tested for a trend."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kleinbaum._arrays import Floats
@@ -26,6 +28,5 @@ def time_scale(data: SurvivalData, sets: RiskSets, transform: str, *, by_rows: b
         times, tie = np.unique(data.times, return_inverse=True)
         counts = np.bincount(tie, weights if by_rows else weights * data.failed)
         return (np.cumsum(counts) - (counts - 1) / 2)[np.searchsorted(times, sets.times)]
-    pooled = RiskSets.of(data)
-    survival = np.cumprod(1 - pooled.total_failing(weights) / pooled.total(weights))
-    return 1 - np.append(1.0, survival)[np.searchsorted(pooled.times, sets.times)]
+    pooled = replace(RiskSets.of(data), weights=weights)
+    return 1 - pooled.survival_before[np.searchsorted(pooled.times, sets.times)]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 import pandas as pd
 
+from kleinbaum._arrays import Flags
 from kleinbaum._errors import DataError, FitWarning, check_choice, check_number, listed, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
@@ -19,9 +20,11 @@ from kleinbaum.methods.cox.checks import refuse_inestimable, refuse_unless_neste
 from kleinbaum.methods.cox.frailty.likelihood import FrailtyLikelihood, Peak
 from kleinbaum.methods.cox.likelihood import CoxLikelihood, cox_likelihood
 from kleinbaum.methods.cox.profiles import Comparison
-from kleinbaum.methods.inference.contrast import HazardRatio
-from kleinbaum.methods.inference.fit import Fit, Summary, named, wald_table
-from kleinbaum.methods.inference.model_tests import LikelihoodRatioTest, likelihood_ratio
+from kleinbaum.methods.inference.coefficients import named
+from kleinbaum.methods.inference.contrast.result import HazardRatio
+from kleinbaum.methods.inference.fit import Fit
+from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio
+from kleinbaum.methods.inference.summary import Summary, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -246,6 +249,10 @@ class CoxFrailtyFit(Fit):
     @property
     def _n_parameters(self) -> int:
         return len(self.coef) + (not self._held)
+
+    @property
+    def _infinite(self) -> Flags:
+        return self._optimum.infinite[: len(self.coef)]
 
     def _check_nested_in(self, full: "CoxFrailtyFit") -> None:
         without = self._held and self.theta == 0

@@ -8,7 +8,7 @@ import numpy as np
 from kleinbaum.display import Step, Table, Working, fixed, label, number, shown_digits
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.cox.frailty.likelihood import Peak
-from kleinbaum.methods.inference.fit import coefficient_text
+from kleinbaum.methods.inference.summary import coefficient_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,7 +15,7 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
+    Tabulated,
     Working,
     fixed,
     label,
@@ -29,8 +29,8 @@ from kleinbaum.methods.cox.stratified import working
 from kleinbaum.methods.cox.stratified.dummies import Dummy, factorial, indicators
 from kleinbaum.methods.cox.stratified.products import Product, ProductModel
 from kleinbaum.methods.cox.stratified.strata import MOST_STRATA, StrataTable
-from kleinbaum.methods.inference.contrast import named_among
-from kleinbaum.methods.inference.fit import wald_table
+from kleinbaum.methods.inference.coefficients import named_among
+from kleinbaum.methods.inference.summary import wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -113,7 +113,7 @@ def _chosen(fit: CoxFit, terms: Any) -> Indices:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class StrataInteraction(Result):
+class StrataInteraction(Tabulated):
     """Each stratum's own coefficients, and the likelihood-ratio test that they are equal.
 
     Attributes
@@ -185,10 +185,6 @@ class StrataInteraction(Result):
             for category in (DataWarning, FitWarning):
                 warnings.simplefilter("ignore", category)
             return ProductModel.of(likelihood, wanted).likelihood.fit(robust=self.reduced.robust)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def working(self) -> Working:
         """The strata, both ways of writing the model, each stratum's sums, and the test."""

@@ -14,7 +14,17 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, label, plural
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    label,
+    plural,
+)
 from kleinbaum.methods.cox.stratified.dummies import factorial, stratum_values
 
 if TYPE_CHECKING:
@@ -48,7 +58,7 @@ def strata_table(data: SurvivalData, strata: Names) -> "StrataTable":
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class StrataTable(Result):
+class StrataTable(Tabulated):
     """Strata, numbered g = 1, 2, ….
 
     Attributes
@@ -79,10 +89,6 @@ class StrataTable(Result):
         values = stratum_values(self._groups)
         columns = {dummy.name: dummy.of(values).astype(int) for dummy in factorial(self._groups)}
         return pd.DataFrame(columns, self._counts.index)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def working(self) -> Working:
         """How many strata there are, who is in them, and the pattern of dummies that marks each."""

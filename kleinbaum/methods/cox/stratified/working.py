@@ -19,7 +19,7 @@ from kleinbaum.display import (
     signed_sum,
 )
 from kleinbaum.methods.cox.stratified.dummies import stratum_values
-from kleinbaum.methods.inference.fit import coefficient_text, ratio_text
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.stratified.interaction import StrataInteraction

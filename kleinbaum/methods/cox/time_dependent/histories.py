@@ -12,8 +12,18 @@ from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_choice, check_number, listed, quoted
 from kleinbaum.data import SurvivalData, columns, splitting
 from kleinbaum.data.columns import Names
-from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Working, label, number, plural
+from kleinbaum.data.survival_data import checked, clock_of
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Table,
+    Tabulated,
+    Working,
+    label,
+    number,
+    plural,
+)
 from kleinbaum.methods.core.step_curves import asked_times
 from kleinbaum.methods.cox.time_dependent import history_working
 from kleinbaum.methods.cox.time_dependent.readings import Readings, gathered
@@ -89,7 +99,7 @@ def history(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class History(Result):
+class History(Tabulated):
     """Each subject's readings of one covariate.
 
     Attributes
@@ -115,10 +125,6 @@ class History(Result):
         subjects, times, values, _ = self._readings
         table = {"subject": self._names[subjects], "time": times, "value": values}
         return pd.DataFrame(table | {"counts_from": self._starts})
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table
 
     def at(self, t: float) -> pd.DataFrame:
         """Each summary for each subject at time ``t``, whether or not they are still at risk."""
@@ -171,7 +177,7 @@ class History(Result):
 
     @cached_property
     def _starts(self) -> Floats:
-        return self.data._clock.snap(self._readings.times + self.lag)
+        return clock_of(self.data).snap(self._readings.times + self.lag)
 
     @cached_property
     def _firsts(self) -> Indices:

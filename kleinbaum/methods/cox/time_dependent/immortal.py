@@ -11,15 +11,15 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_level, quoted
 from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.follow_up import free_name
-from kleinbaum.data.survival_data import checked
+from kleinbaum.data.survival_data import checked, clock_of
 from kleinbaum.data.switching import switch_on
 from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     label,
     number,
@@ -28,7 +28,7 @@ from kleinbaum.display import (
     significant,
 )
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.inference.fit import coefficient_text, ratio_text, wald_table
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_text, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,7 +76,7 @@ def immortal_time(
         )
     name = free_name(data.frame, "treated")
     rows = switch_on(data, wait, name)
-    waits = data._clock.snap(columns.optional_numbers(data.frame[wait]))
+    waits = clock_of(data).snap(columns.optional_numbers(data.frame[wait]))
     ever = waits <= data.times
     if ever.all() or not ever.any():
         raise DataError(
@@ -100,7 +100,7 @@ def immortal_time(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ImmortalTime(Result):
+class ImmortalTime(Tabulated):
     """Four analyses of one treatment.
 
     Attributes
@@ -142,10 +142,6 @@ class ImmortalTime(Result):
             )
         names = ["treated_events", "treated_time", "untreated_events", "untreated_time"]
         return pd.DataFrame(rows, self.table.index, names)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
 
     def working(self) -> Working:
         """Where each analysis files the waiting time, what that does to the rates, and the Cox models."""

@@ -10,12 +10,14 @@ import pandas as pd
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_level
-from kleinbaum.display import Block, Heading, Paragraph, Result, Working, label, number
+from kleinbaum.display import Block, Heading, Paragraph, Tabulated, Working, label, number
 from kleinbaum.methods.core.step_curves import asked_times
 from kleinbaum.methods.cox.profiles import Comparison
 from kleinbaum.methods.cox.time_dependent import ratio_working
 from kleinbaum.methods.cox.time_dependent.steps import interval_text
-from kleinbaum.methods.inference.contrast import HazardRatio
+from kleinbaum.methods.inference.contrast.estimate import Sums
+from kleinbaum.methods.inference.contrast.result import HazardRatio
+from kleinbaum.methods.inference.fit import coefficients_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,7 +46,7 @@ class Staircase(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class HazardRatioCurve(Result):
+class HazardRatioCurve(Tabulated):
     """The hazard of one covariate pattern over that of another, from the first failure to the last.
 
     Attributes
@@ -87,10 +89,6 @@ class HazardRatioCurve(Result):
         events = np.bincount(passed, sets.events, len(cuts) + 1)
         return pd.DataFrame({"events": events, **columns}, pd.Index(steps.names, name="interval"))
 
-    def to_frame(self) -> pd.DataFrame:
-        """The table, as a new DataFrame."""
-        return self.table.copy()
-
     def working(self) -> Working:
         """The terms at each time or in each interval, the log ratio, its variance, and the limits."""
         return ratio_working.over_time(self)
@@ -114,7 +112,9 @@ class HazardRatioCurve(Result):
         return first - second
 
     def _columns(self, times: Floats) -> dict[str, Floats]:
-        return HazardRatio._of(self._fit, *self._comparison.sides(times), (), self.level)._columns()
+        return Sums.between(
+            coefficients_of(self._fit), *self._comparison.sides(times), (), self.level
+        ).columns
 
     @cached_property
     def _grid(self) -> Floats:

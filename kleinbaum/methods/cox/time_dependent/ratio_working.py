@@ -22,7 +22,7 @@ from kleinbaum.display import (
     signed_sum,
 )
 from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.inference.fit import coefficient_text, ratio_text
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 
 if TYPE_CHECKING:
     from kleinbaum.methods.cox.time_dependent.ratio_curve import HazardRatioCurve

@@ -18,9 +18,9 @@ from kleinbaum.display import (
     Heading,
     Markup,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     fixed,
     label,
@@ -68,7 +68,7 @@ def averages(data: SurvivalData, by: Names = None, *, covariates: Names = None) 
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Averages(Result):
+class Averages(Tabulated):
     """Summaries by group. They are floats without ``by``, and Series with it.
 
     Attributes
@@ -113,9 +113,6 @@ class Averages(Result):
         first, n = self._first_and_last[0], self._totals["n"]
         means = {name: self._sum(values * first) / n for name, values in self._covariates.items()}
         return pd.DataFrame(means, index=self._curves._groups.index)
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The survivor curves, with each median marked."""

@@ -14,7 +14,18 @@ from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.calendar_time import DAYS_IN
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Heading, Result, Step, Table, Working, label, number, plural, signed_sum
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    label,
+    number,
+    plural,
+    signed_sum,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +77,7 @@ def _origins(data: SurvivalData, enrolled: str) -> Floats:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FollowUp(Result):
+class FollowUp(Tabulated):
     """The follow-up of each row.
 
     Attributes
@@ -103,9 +114,6 @@ class FollowUp(Result):
     @cached_property
     def table(self) -> pd.DataFrame:
         return self._groups.labelled(pd.DataFrame(self._columns), self._groups.codes)
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def _tabulated(self, arithmetic: bool) -> Table:
         values, late = self._columns, self.data.entry is not None

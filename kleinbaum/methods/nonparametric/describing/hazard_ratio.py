@@ -17,9 +17,9 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Step,
     Table,
+    Tabulated,
     Working,
     fixed,
     label,
@@ -86,7 +86,7 @@ def mean_hazard_ratio(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MeanHazardRatio(Result):
+class MeanHazardRatio(Tabulated):
     """A ratio of mean hazards.
 
     Attributes
@@ -156,9 +156,6 @@ class MeanHazardRatio(Result):
             table[f"{prefix}events"], table[f"{prefix}time"] = self._events[row], self._time[row]
             table[f"{prefix}hazard"] = table[f"{prefix}events"] / table[f"{prefix}time"]
         return table.assign(ratio=table["hazard"] / table["reference_hazard"])
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table
 
     @property
     def _names(self) -> tuple[str, str]:

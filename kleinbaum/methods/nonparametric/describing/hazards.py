@@ -18,6 +18,7 @@ from kleinbaum.display import (
     Result,
     Step,
     Table,
+    Tabulated,
     Working,
     fixed,
     number,
@@ -128,7 +129,7 @@ def hazard_from_survival(survival: Mapping[float, float], *, unit: str | None = 
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class HazardCurve(Result):
+class HazardCurve(Tabulated):
     """A hazard function and its survivor function, up to some time.
 
     Attributes
@@ -157,9 +158,6 @@ class HazardCurve(Result):
         return pd.DataFrame(
             columns | {"area": np.diff(total), "cumulative": total[1:], "survival": np.exp(-total[1:])}
         )
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading(f"$S({number(self._edges[-1])}) = {fixed(self.estimate)}$")

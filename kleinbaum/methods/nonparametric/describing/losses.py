@@ -9,7 +9,18 @@ import pandas as pd
 
 from kleinbaum._errors import DataError, check_number, listed
 from kleinbaum.data.simulation import for_group, named_groups
-from kleinbaum.display import Block, Heading, Paragraph, Result, Step, Table, Working, fixed, number, percent
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Tabulated,
+    Working,
+    fixed,
+    number,
+    percent,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,7 +78,7 @@ def _completed(counts: pd.DataFrame, relative_risk: float) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class TwoPeriodSurvival(Result):
+class TwoPeriodSurvival(Tabulated):
     """Survival to the end of the second period.
 
     Attributes
@@ -101,9 +112,6 @@ class TwoPeriodSurvival(Result):
     @property
     def pooled(self) -> float:
         return float(_completed(self.table.sum().to_frame().T, self.relative_risk)["survival"].iloc[0])
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def _rows(self, headers: list[str], cells: Any) -> Table:
         rows = [[row.Index] * self._grouped + cells(row) for row in self.table.itertuples()]

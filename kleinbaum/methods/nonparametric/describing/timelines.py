@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum._errors import check_number
+from kleinbaum.data.survival_data import clock_of
 from kleinbaum.display import number, plots, plural
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def draw(
     present = np.ones(data.n, dtype=bool)
     if at is not None:
         at = check_number("at", at, at_least=0)
-        at = at if origins is not None else float(data._clock.snap(np.array([at]))[0])
+        at = at if origins is not None else float(clock_of(data).snap(np.array([at]))[0])
         present = (stops >= at) & ((starts < at) | ((data.entries == 0) & (starts == at)))
         plots.guide(ax, x=at, color=plots.INK, linestyle="--")
     size = float(np.clip(170 / count, 3, 8))

@@ -13,7 +13,17 @@ from kleinbaum._errors import DataError, check_choice, check_level, check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
-from kleinbaum.display import Block, Heading, Paragraph, Result, Working, fixed, label, number, percent
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Tabulated,
+    Working,
+    fixed,
+    label,
+    number,
+    percent,
+)
 from kleinbaum.methods.core.step_curves import (
     CI_SCALES,
     asked_times,
@@ -68,7 +78,7 @@ def kaplan_meier(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class KaplanMeier(Result):
+class KaplanMeier(Tabulated):
     """Kaplan–Meier curves.
 
     Values come as floats without ``by``, and as a Series by group with it.
@@ -106,9 +116,6 @@ class KaplanMeier(Result):
     @property
     def median(self) -> Any:
         return self._groups.per_group(self._times_to_reach(0.5), "median")
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def at(self, t: Any, *, given: float | None = None) -> Any:
         """The probability of surviving past ``t``; with ``given``, among those who survive past that time.

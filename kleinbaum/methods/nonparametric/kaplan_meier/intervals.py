@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Flags, Floats
-from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Working, number, percent
+from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Tabulated, Working, number, percent
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.nonparametric.kaplan_meier import working
 
@@ -22,7 +22,7 @@ __all__ = ["Greenwood", "MedianInterval"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Greenwood(Result):
+class Greenwood(Tabulated):
     r"""Greenwood's variance, :math:`\hat S(t)^2 \sum m_f / [n_f (n_f - m_f)]`, and its limits.
 
     The variance is taken as 0 once the curve is 0, as in the book; R reports it as missing there.
@@ -50,9 +50,6 @@ class Greenwood(Result):
             {name: curve._columns[name] for name in names}
             | dict(zip(("uncut_lower", "uncut_upper", "lower", "upper"), limits, strict=True))
         )
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def working(self) -> Working:
         return working.greenwood(self._curve)

@@ -18,8 +18,8 @@ from kleinbaum.display import (
     Block,
     Heading,
     Paragraph,
-    Result,
     Table,
+    Tabulated,
     Working,
     fixed,
     label,
@@ -130,7 +130,7 @@ def _check_groups(groups: Groups, layers: Groups) -> None:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LogRank(Result):
+class LogRank(Tabulated):
     """A log-rank test, or a weighted or stratified form of it.
 
     Attributes
@@ -216,9 +216,6 @@ class LogRank(Result):
     def by_stratum(self) -> pd.DataFrame:
         totals = {name: values.ravel() for name, values in self._stratum_totals.items()}
         return self._long(totals, np.arange(len(self._strata)))
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def working(self) -> Working:
         return working.rank_test(self)

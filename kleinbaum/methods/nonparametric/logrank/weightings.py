@@ -16,15 +16,8 @@ class Weighting(NamedTuple):
     weights: Callable[[RiskSets, float, float], Floats]
 
 
-def survival_before(sets: RiskSets) -> Floats:
-    """The pooled Kaplan–Meier estimate at the previous failure time of the same stratum."""
-    before = np.roll(sets.running((1 - sets.events / sets.at_risk).clip(0), np.multiply), 1)
-    before[sets.bounds[:-1][np.diff(sets.bounds) > 0]] = 1.0
-    return before
-
-
 def _fleming_harrington(sets: RiskSets, p: float, q: float) -> Floats:
-    before = survival_before(sets)
+    before = sets.survival_before
     return before**p * (1 - before) ** q
 
 

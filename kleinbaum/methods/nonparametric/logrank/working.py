@@ -19,7 +19,7 @@ from kleinbaum.display import (
     shown_digits,
     signed_sum,
 )
-from kleinbaum.methods.nonparametric.logrank.weightings import WEIGHTINGS, survival_before
+from kleinbaum.methods.nonparametric.logrank.weightings import WEIGHTINGS
 
 if TYPE_CHECKING:
     from kleinbaum.methods.nonparametric.logrank.statistic import LogRank
@@ -111,7 +111,7 @@ def _variance(test: "LogRank") -> Step:
 
 def _weighted(test: "LogRank") -> Step:
     sets, weighting, weights = test._sets, WEIGHTINGS[test.weighting], test._weights
-    before = [survival_before(sets)] if test.weighting == "fleming-harrington" else []
+    before = [sets.survival_before] if test.weighting == "fleming-harrington" else []
     two = len(test._groups) == 2
     shown = [1] if two else range(min(len(test._groups), _MOST_GROUPS_IN_COLUMNS))
 

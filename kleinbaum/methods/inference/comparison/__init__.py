@@ -1,0 +1,1 @@
+"""One effect as several models estimate it, for judging confounding and precision."""

@@ -1,0 +1,1 @@
+"""The three tests of a model's coefficients: likelihood ratio, Wald and score."""

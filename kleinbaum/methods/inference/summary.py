@@ -1,0 +1,121 @@
+"""A fit's printout, laid out like the book's."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kleinbaum.display import (
+    Block,
+    Document,
+    Heading,
+    Paragraph,
+    Table,
+    fixed,
+    p_text,
+    percent,
+    significant,
+)
+from kleinbaum.methods.core.tail_areas import normal_p, z_for
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Summary(Document):
+    """A fit's printout, laid out like the book's.
+
+    Attributes
+    ----------
+    table : DataFrame
+        By term: ``coef, se, z, p_value, ratio, lower, upper``. The limits are for the ratio, or for the
+        coefficient in a model that has no ``ratio``. A robust fit adds ``model_se``. Any further columns are
+        p-values, such as P(PH).
+    """
+
+    title: str
+    table: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    ratio_name: str = "Haz. ratio"
+    level: float = 0.95
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table, as a new DataFrame."""
+        return self.table.copy()
+
+    def _blocks(self) -> Iterator[Block]:
+        limit = percent(self.level)
+        limit_text = ratio_text if "ratio" in self.table else coefficient_text
+        known = {
+            "coef": ("Coef.", coefficient_text),
+            "model_se": ("Model SE", coefficient_text),
+            "se": ("Robust SE" if "model_se" in self.table else "Std. err.", coefficient_text),
+            "z": ("$z$", lambda z: fixed(z, 2)),
+            "p_value": ("$P$", lambda p: p_text(p, 3)),
+            "ratio": (self.ratio_name, ratio_text),
+            "lower": (f"{limit} lower", limit_text),
+            "upper": (f"{limit} upper", limit_text),
+            "p_ph": ("P(PH)", lambda p: p_text(p, 3)),
+        }
+        shown = [known.get(name, (name, lambda p: p_text(p, 3))) for name in self.table.columns]
+        rows = [
+            [term, *(show(value) for (_, show), value in zip(shown, values, strict=True))]
+            for term, *values in self.table.itertuples()
+        ]
+        yield Heading(self.title)
+        if rows:
+            yield Table.of(["Term", *(header for header, _ in shown)], rows, left={0}, most=200)
+        yield from map(Paragraph, self.notes)
+
+
+def coefficient_text(value: float) -> str:
+    """Four decimals, or more where that would leave fewer than three digits."""
+    return significant(value, 3) if 1e-12 < abs(value) < 0.01 else fixed(value, 4)
+
+
+def ratio_text(value: float) -> str:
+    """Three decimals, or significant digits for a ratio far from 1."""
+    return fixed(value, 3) if 0.01 <= abs(value) < 1e6 else significant(value, 3)
+
+
+def wald_table(coef: pd.Series, se: pd.Series, level: float = 0.95, *, ratios: bool = True) -> pd.DataFrame:
+    """The columns of a printout, from estimates and their standard errors in the same order."""
+    # In arrays, since arithmetic on Series takes longer than a small fit.
+    b, error = (np.asarray(values, dtype=float) for values in (coef, se))
+    half = z_for(level) * error
+    with np.errstate(all="ignore"):
+        table = {"coef": b, "se": error, "z": b / error, "p_value": normal_p(b / error)}
+        if ratios:
+            table |= {"ratio": np.exp(b), "lower": np.exp(b - half), "upper": np.exp(b + half)}
+        else:
+            table |= {"lower": b - half, "upper": b + half}
+    return pd.DataFrame(table, coef.index)
+
+
+def ratio_table(
+    front: dict[str, Sequence[Any]],
+    table: pd.DataFrame,
+    left: int = 1,
+    *,
+    ratio: str = "Haz. ratio",
+    level: float = 0.95,
+) -> Table:
+    """A printout's columns after some of one's own, of which the first ``left`` are words."""
+    rows = [
+        [
+            *(column[i] for column in front.values()),
+            *(coefficient_text(row.coef), coefficient_text(row.se), p_text(row.p_value, 3)),
+            *map(ratio_text, (row.ratio, row.lower, row.upper)),
+        ]
+        for i, row in enumerate(table.itertuples())
+    ]
+    headers = [
+        *front,
+        "Coef.",
+        "Std. err.",
+        "$P$",
+        ratio,
+        f"{percent(level)} lower",
+        f"{percent(level)} upper",
+    ]
+    return Table.of(headers, rows, left=set(range(left)), most=200)
