@@ -18,6 +18,7 @@ os.environ["KLEINBAUM_OFFLINE"] = "1"
 _HOME = tempfile.TemporaryDirectory()
 os.environ["KLEINBAUM_HOME"] = _HOME.name
 matplotlib.use("agg")
+pytest.register_assert_rewrite("support")
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("seeded")

@@ -156,8 +156,7 @@ def groups_to_compare(
     refuse_late_entry(data, method, "kb.cumulative_incidence and kb.cause_specific allow late entry.")
     if data.weights is not None:
         remedy = (
-            f"{opening(method)} counts subjects, so its variance is wrong "
-        remedy += "for sampling or propensity weights."
+            f"{opening(method)} counts subjects, so its variance is wrong for sampling or propensity weights."
         )
         refuse(data.frame[data.weights], data.case_weights % 1 > 0, "is not a whole number", remedy)
     if len(groups) < 2:

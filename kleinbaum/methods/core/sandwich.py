@@ -13,7 +13,10 @@ from kleinbaum.data import SurvivalData
 def cluster_totals(data: SurvivalData, by_row: Floats) -> Floats:
     """A matrix with a row for each row of the data, weighted, and summed within each cluster."""
     codes = data.subject_codes
-    return np.column_stack([np.bincount(codes, column * data.case_weights) for column in by_row.T])
+    totals = np.empty((codes.max() + 1, by_row.shape[1]))
+    for total, column in zip(totals.T, by_row.T, strict=True):
+        total[:] = np.bincount(codes, column * data.case_weights)
+    return totals
 
 
 def sandwich(data: SurvivalData, scores: Floats, bread: Floats, *, corrected: bool = False) -> Floats:

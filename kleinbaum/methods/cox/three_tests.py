@@ -96,8 +96,8 @@ class CoefficientTests(Tabulated):
         footer = ["ln L", fixed(fit.loglik), fixed(self.likelihood_ratio.reduced.loglik), None]
         fits = Step(
             "Fit with and without the hypothesis",
-            f"{hypothesis(record_of(self.wald))} Under it the other coefficients are fitted afresh, and each keeps "
-            "its own place. That point is $b_0$.",
+            f"{hypothesis(record_of(self.wald))} Under it the other coefficients are fitted afresh, and "
+            "each keeps its own place. That point is $b_0$.",
             table=Table.of(
                 ["Term", r"$\hat\beta$", "$b_0$", "Score $U(b_0)$"], rows, footer=footer, left={0}
             ),
