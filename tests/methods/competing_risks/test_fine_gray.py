@@ -44,7 +44,9 @@ def test_byar_trial_with_its_deaths_at_time_zero():
 @given(tied_data)
 def test_weights_order_and_units_do_not_matter(data):
     weighted = kb.fine_gray(data.replace(weights="w"), "x")
-    rows = repeated(data, np.repeat(np.arange(data.n), data.frame["w"])[::-1])
+    # A weighted row is one sampled unit, so its copies are one cluster.
+    copies = np.repeat(np.arange(data.n), data.frame["w"])[::-1]
+    rows = repeated(data.assign(who=np.arange(data.n)), copies).replace(id="who")
     fit = kb.fine_gray(rows.assign(x="1e8 + 1e5 * x", time="time / 7"), "x")
     assert_close([fit.coef * 1e5, fit.se * 1e5], [weighted.coef, weighted.se], rtol=1e-6, atol=1e-8)
 
