@@ -12,10 +12,10 @@ from kleinbaum.display import Table, as_html, label, plural
 from kleinbaum.exercises.attempt import answer_text
 from kleinbaum.exercises.blanks import Blank, Choice
 from kleinbaum.exercises.problem import Problem
-from kleinbaum.grading.export.pools import Pool, decimal, tolerance, with_slots
+from kleinbaum.exercises.slots import with_slots
+from kleinbaum.grading.export.pools import Pool, decimal, tolerance
 from kleinbaum.grading.export.tail_tables import chi_square_table, needs_tables, normal_table
-from kleinbaum.grading.feedback import solution_blocks
-from kleinbaum.grading.problems import blocks_of
+from kleinbaum.grading.problems import blocks_of, solution_blocks
 from kleinbaum.grading.spec import Spec
 from kleinbaum.report.page import styled, whole_page
 

@@ -5,7 +5,7 @@ import hashlib
 import html
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
@@ -13,14 +13,15 @@ from pathlib import Path
 import pandas as pd
 
 from kleinbaum._errors import DataError, warn
-from kleinbaum.display import Block, Markup, Paragraph, Table, as_html
-from kleinbaum.exercises.blanks import Blank, Grid, Misconception, Number
+from kleinbaum.display import Block, as_html
+from kleinbaum.exercises.blanks import Blank, Misconception, Number
 from kleinbaum.exercises.frozen import thaw_data
 from kleinbaum.exercises.marking import mistaken_values
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.exercises.registry import find_type
+from kleinbaum.exercises.slots import with_slots
 from kleinbaum.grading import problems
-from kleinbaum.grading.feedback import solution_blocks
+from kleinbaum.grading.problems import solution_blocks
 from kleinbaum.grading.sheets import as_csv
 from kleinbaum.grading.spec import Question, Spec
 from kleinbaum.grading.workers import Progress
@@ -28,7 +29,6 @@ from kleinbaum.grading.workers import Progress
 # A box that takes only numbers cannot take "not reached".
 NO_VALUE = -999.0
 _PICTURE = re.compile(r'src="data:image/png;base64,([^"]*)"')
-_SLOT = re.compile(r"\ue005(\w+)\ue006")
 
 
 @dataclass(frozen=True)
@@ -81,29 +81,6 @@ def _variant(saved: problems.Frozen, question: Question) -> Problem:
     if saved["data"] is None or (shown is problem and not question.data):
         return problem
     return replace(shown, data=thaw_data(saved["data"] | {"roles": None}))
-
-
-def with_slots(
-    problem: Problem, render: Callable[[Iterable[Block]], str], fill: Callable[[Blank], str]
-) -> str:
-    """The whole problem as HTML, with ``fill(blank)`` where each blank is to be answered."""
-
-    def slot(blank: Blank) -> Markup:
-        return Markup(f"\ue005{blank.key}\ue006")
-
-    def blocks() -> Iterator[Block]:
-        yield from problem.story
-        for part in problem.parts:
-            yield Paragraph(problem.question(part))
-            if isinstance(part, Grid):
-                rows = [
-                    [slot(cell) if isinstance(cell, Blank) else cell for cell in row] for row in part.rows
-                ]
-                yield Table.of(part.headers, rows, most=len(rows))
-            else:
-                yield Paragraph(slot(part))
-
-    return _SLOT.sub(lambda found: fill(problem.blanks[found[1]]), render(blocks()))
 
 
 class Attachments:

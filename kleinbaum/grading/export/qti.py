@@ -14,7 +14,7 @@ from kleinbaum.display import Block, Paragraph, Table, label
 from kleinbaum.exercises.blanks import Blank, Choice, Number
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.grading.export.pools import Attachments, Pool, decimal, inline, right_answers, slips, tolerance
-from kleinbaum.grading.feedback import solution_blocks
+from kleinbaum.grading.problems import solution_blocks
 from kleinbaum.grading.sheets import one_line
 
 _QTI = "http://www.imsglobal.org/xsd/ims_qtiasiv1p2"
