@@ -77,11 +77,11 @@ from kleinbaum.methods.nonparametric.describing.hazards import (
     survival_from_hazard,
 )
 from kleinbaum.methods.nonparametric.describing.losses import TwoPeriodSurvival, two_period_survival
-from kleinbaum.methods.nonparametric.failure_table import FailureTable, failure_table
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.failure_table.result import FailureTable, failure_table
 from kleinbaum.methods.nonparametric.kaplan_meier.intervals import Greenwood, MedianInterval
+from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
 from kleinbaum.methods.nonparametric.life_table import LifeTable, life_table
-from kleinbaum.methods.nonparametric.logrank.statistic import LogRank, logrank
+from kleinbaum.methods.nonparametric.logrank.result import LogRank, logrank
 from kleinbaum.methods.parametric.comparison import AicTable, aic_table
 from kleinbaum.methods.parametric.discrete_time import DiscreteTimeFit, discrete_time
 from kleinbaum.methods.parametric.distribution import Distribution, distribution
@@ -95,7 +95,7 @@ from kleinbaum.methods.recurrent.by_event import EventEffects
 from kleinbaum.methods.recurrent.counts import EventCounts, event_counts
 from kleinbaum.methods.recurrent.curves import EventCurve, event_curve
 from kleinbaum.methods.recurrent.fits import RecurrentCox, recurrent_cox
-from kleinbaum.methods.recurrent.members import RecurrentRiskSets, recurrent_risk_sets
+from kleinbaum.methods.recurrent.members.result import RecurrentRiskSets, recurrent_risk_sets
 from kleinbaum.methods.trial_design.allowances import AdjustedSize, adjust_size, crossover_inflation
 from kleinbaum.methods.trial_design.simulation import SimulatedPower, simulate_power, simulate_trial
 from kleinbaum.methods.trial_design.size import TrialSize, trial_size

@@ -10,6 +10,7 @@ from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum.data.columns import Names, as_list, column
 from kleinbaum.data.subjects import subject_counts
 from kleinbaum.data.survival_data import SurvivalData
+from kleinbaum.display import label
 
 _EVERYONE = pd.Index(["all"])
 
@@ -32,7 +33,7 @@ class Groups:
         columns = tuple(dict.fromkeys(as_list(names)))
         if not columns:
             return cls((), np.zeros(data.n, dtype=np.intp), _EVERYONE.view(), data)
-        factors = [_factorized(column(data.frame, name)) for name in columns]
+        factors = [factorized(column(data.frame, name)) for name in columns]
         codes, values = factors[0]
         if len(columns) == 1:
             return cls(columns, codes, pd.Index(values, name=columns[0], tupleize_cols=False), data)
@@ -50,6 +51,10 @@ class Groups:
             return "all subjects"
         values = self.index[group] if len(self.columns) > 1 else [self.index[group]]
         return ", ".join(self._data.describe_value(*pair) for pair in zip(self.columns, values, strict=True))
+
+    def titled(self, title: str, group: int) -> str:
+        """A heading for one group's part of a printout."""
+        return f"{title}: {label(self.name(group))}" if self.columns else title
 
     def rows(self, group: int) -> Indices:
         return np.flatnonzero(self.codes == group)
@@ -85,7 +90,7 @@ def joins(data: SurvivalData, codes: Indices) -> tuple[Flags, Flags]:
     return carries_on, continues
 
 
-def _factorized(values: pd.Series) -> tuple[Indices, Any]:
+def factorized(values: pd.Series) -> tuple[Indices, Any]:
     try:
         codes, levels = pd.factorize(values, sort=True)
     except TypeError:  # values that cannot be ordered stay in the order in which they appear

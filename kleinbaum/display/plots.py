@@ -12,7 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
+from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError
 from kleinbaum.display.blocks import Picture
 from kleinbaum.display.markup import plain
@@ -195,6 +197,12 @@ def _carried(times: Any, end: float | None, *series: Any) -> list[Any]:
 def censor_marks(ax: Axes, times: Any, values: Any, color: str) -> None:
     """A tick on a curve at each censoring time."""
     ax.plot(times, values, linestyle="none", marker="|", markersize=9, markeredgewidth=1.4, color=color)
+
+
+def segments(ax: Axes, starts: Floats, stops: Floats, heights: NDArray, rows: Flags, **look: Any) -> None:
+    """Horizontal lines for the chosen ``rows``, as one broken line, which draws quickly."""
+    x = np.column_stack([starts, stops, np.full(len(rows), np.nan)])[rows]
+    ax.plot(x.ravel(), np.repeat(heights[rows], 3), **look)
 
 
 def guide(ax: Axes, *, x: float | None = None, y: float | None = None, **line: Any) -> None:

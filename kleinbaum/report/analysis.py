@@ -13,11 +13,11 @@ from kleinbaum._errors import DataError, DataWarning, FitWarning, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.overview import follow_up_in_words, size_in_words
 from kleinbaum.data.survival_data import dropped_in_words
-from kleinbaum.display import Block, Paragraph, Table, forest, label, number, percent, plots
+from kleinbaum.display import Block, Paragraph, Table, forest, label, number, percent, plots, record_of
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
-from kleinbaum.methods.nonparametric.logrank.statistic import logrank
+from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.logrank.result import logrank
 from kleinbaum.report import readings
 from kleinbaum.report.page import Report, Section
 from kleinbaum.report.request import Request, call, groups_as_formula
@@ -160,7 +160,7 @@ def _draw_curves(section: Section, data: SurvivalData, by: str | None) -> None:
             "its values first, or use it as a covariate of the Cox model."
         )
     curves = kaplan_meier(data, by)
-    groups = len(curves._groups)
+    groups = len(record_of(curves).groups)
     ax = plots.offscreen(size=(8.6, 4.2 + 0.22 * groups))
     section.blocks += [plots.picture(curves.plot(ax, band=groups <= 2, at_risk=True)), _medians(curves)]
     section.reading += readings.of_curves(curves, _landmark(curves), band=groups <= 2)
@@ -172,7 +172,7 @@ def _draw_curves(section: Section, data: SurvivalData, by: str | None) -> None:
 
 
 def _medians(curves: KaplanMeier) -> Block:
-    data, groups, rows = curves.data, curves._groups, []
+    data, groups, rows = curves.data, record_of(curves).groups, []
     limits = curves.median_interval().to_frame().iloc[:, -4:].to_numpy()
     for group, ends in enumerate(limits):
         median, lower, _, upper = ("not reached" if np.isnan(time) else number(time, 4) for time in ends)
@@ -192,7 +192,7 @@ def _medians(curves: KaplanMeier) -> Block:
 
 def _landmark(curves: KaplanMeier) -> float:
     """A round time by which a quarter of each group is still followed. It is not chosen by the gap there."""
-    data, groups = curves.data, curves._groups
+    data, groups = curves.data, record_of(curves).groups
     latest = min(np.quantile(data.times[groups.rows(group)], 0.75) for group in range(len(groups)))
     year = readings.year_in(data)
     unit = year if latest >= year else 1

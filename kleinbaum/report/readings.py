@@ -9,13 +9,13 @@ import pandas as pd
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import as_list
 from kleinbaum.data.dates import DAYS_IN
-from kleinbaum.display import fixed, label, number, p_equals, percent, plural, significant
+from kleinbaum.display import fixed, label, number, p_equals, percent, plural, record_of, significant
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.cox.diagnostics.ph_test import PHTest
 from kleinbaum.methods.cox.model import CoxFit
 from kleinbaum.methods.inference.summary import ratio_text
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
-from kleinbaum.methods.nonparametric.logrank.statistic import LogRank
+from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.logrank.result import LogRank
 
 ALPHA = 0.05
 _FEW_EXPECTED, _EVENTS_PER_COEFFICIENT = 5, 10
@@ -77,7 +77,7 @@ def of_follow_up(data: SurvivalData) -> Iterator[str]:
 
 
 def of_curves(curves: KaplanMeier, time: float, *, band: bool) -> Iterator[str]:
-    data, groups = curves.data, curves._groups
+    data, groups = curves.data, record_of(curves).groups
     when, years = time_text(data, time), time / year_in(data)
     if year_in(data) > 1 and years >= 1:
         when = f"{plural(round(years), 'year')} ({when})"
@@ -111,7 +111,7 @@ def of_logrank(test: LogRank) -> Iterator[str]:
         yield (
             f"If the groups shared one curve, a gap this large between observed and expected events would be "
             f"unusual ({p}), so there is evidence that {'the' if len(table) == 2 else 'some of the'} curves "
-            f"differ. Events came most slowly in the group with {label(test._groups.name(best))}: "
+            f"differ. Events came most slowly in the group with {label(record_of(test).groups.name(best))}: "
             f"{plural(table['observed'].iloc[best], 'event')}, where "
             f"{fixed(table['expected'].iloc[best], 1)} would be expected."
         )

@@ -11,7 +11,6 @@ from kleinbaum.data.calendar_time import DAYS_IN
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, number, percent, plots, plural, significant
-from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick
 from kleinbaum.widgets.panel import Panel
 
@@ -41,7 +40,7 @@ def study_window() -> Panel:
         origins, truth = frame["enrolled"].to_numpy() * calendar, frame["true_time"].to_numpy()
         if reveal:
             hidden, lines = ~data.failed, np.arange(data.n)
-            segments(ax, origins + data.times, origins + truth, lines, hidden, color=plots.GREY, ls=":")
+            plots.segments(ax, origins + data.times, origins + truth, lines, hidden, color=plots.GREY, ls=":")
             ax.plot((origins + truth)[hidden], lines[hidden], "x", color=plots.GREY)
         if calendar:
             ax.axvspan(end, 30, color=plots.PALE, alpha=0.5, lw=0, zorder=0)

@@ -13,7 +13,6 @@ from kleinbaum.data import columns
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import fixed, label, number, plots
 from kleinbaum.display.markup import plain
-from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.widgets.controls import menu, slider, stops, switches
 from kleinbaum.widgets.panel import Panel
 
@@ -186,12 +185,14 @@ def two_clocks(data: kb.SurvivalData | None = None, entry_age: str = "entry_age"
         present = (timed.entries < now) & (now <= timed.times)
         unseen = present & (joined >= now)
         if scale == "birth":
-            segments(ax, timed.entries, joined, lines, lines >= 0, color=plots.GREY, lw=1, linestyle=":")
+            plots.segments(
+                ax, timed.entries, joined, lines, lines >= 0, color=plots.GREY, lw=1, linestyle=":"
+            )
         for x in (0, 1):
             look = {"color": plots.COLOURS[x], "linestyle": "-", "lw": 2 + 2.5 * x, "solid_capstyle": "butt"}
             name = plots.text(data.describe_value(by, x))
-            segments(ax, joined, timed.times, lines, (exposure == x) & present, label=name, **look)
-            segments(ax, joined, timed.times, lines, (exposure == x) & ~present, alpha=0.25, **look)
+            plots.segments(ax, joined, timed.times, lines, (exposure == x) & present, label=name, **look)
+            plots.segments(ax, joined, timed.times, lines, (exposure == x) & ~present, alpha=0.25, **look)
         ax.plot(timed.times[data.failed], failures, "X", color=plots.INK, ms=9, mew=0)
         ax.plot(timed.times[~data.failed], lines[~data.failed], "o", mec=plots.INK, mfc="white")
         ax.plot(

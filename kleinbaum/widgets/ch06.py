@@ -15,7 +15,6 @@ from kleinbaum.data.survival_data import checked
 from kleinbaum.data.switching import waiting_list
 from kleinbaum.display import Table, fixed, label, number, p_equals, plots
 from kleinbaum.methods.cox.time_dependent.plots import ratio_scale
-from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 
@@ -251,8 +250,8 @@ def scan_risk_sets() -> Panel:
             (~exposed, "not exposed", {"color": plots.BLUE, "lw": 2.5}),
         ):
             look["solid_capstyle"] = "butt"
-            segments(ax, rows.entries, rows.times, line, chosen & in_use, label=name, **look)
-            segments(ax, rows.entries, rows.times, line, chosen & ~in_use, alpha=0.3, **look)
+            plots.segments(ax, rows.entries, rows.times, line, chosen & in_use, label=name, **look)
+            plots.segments(ax, rows.entries, rows.times, line, chosen & ~in_use, alpha=0.3, **look)
         places = np.arange(data.n)
         ax.plot(data.times[data.failed], places[data.failed], "X", color=plots.INK, ms=10, label="event")
         ax.plot(
@@ -307,8 +306,10 @@ def waiting_time_bias(data: kb.SurvivalData | None = None, wait: str = "wait") -
         shown = np.argsort(ever.times, kind="stable")[np.linspace(0, 0.9 * ever.n - 1, 30).astype(int)]
         ends, waits, places = ever.times[shown], waits[shown], np.arange(len(shown))
         treated, zeros = waits <= ends, np.zeros(len(shown))
-        segments(axes[0], zeros, ends, places, ~treated, color=plots.GREY, lw=1.2, label="never treated")
-        segments(
+        plots.segments(
+            axes[0], zeros, ends, places, ~treated, color=plots.GREY, lw=1.2, label="never treated"
+        )
+        plots.segments(
             axes[0],
             zeros,
             waits,
@@ -319,7 +320,7 @@ def waiting_time_bias(data: kb.SurvivalData | None = None, wait: str = "wait") -
             solid_capstyle="butt",
             label="waiting: immortal",
         )
-        segments(axes[0], waits, ends, places, treated, color=plots.BLUE, lw=2, label="treated")
+        plots.segments(axes[0], waits, ends, places, treated, color=plots.BLUE, lw=2, label="treated")
         axes[0].set(xlim=(0, 365 if simulated else ends.max()), ylim=(len(shown), -1), yticks=[])
         plots.finish(axes[0], plots.text(ever.time_title), "30 of the subjects", legend="upper right")
         colours, ratios = [plots.ORANGE] * 3 + [plots.BLUE], table["ratio"]

@@ -13,7 +13,8 @@ from kleinbaum.data.recurrent_simulation import frailties, recurrent_trial
 from kleinbaum.display import fixed, label, number, percent, plots, plural
 from kleinbaum.methods.core.newton import Evaluation, maximise
 from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.recurrent.wording import at_risk_rule, named
+from kleinbaum.methods.nonparametric.failure_table.working import named
+from kleinbaum.methods.recurrent.wording import at_risk_rule, who_is_timed
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick, typed
 from kleinbaum.widgets.panel import Panel
 
@@ -210,8 +211,10 @@ def which_event_curve(data: kb.SurvivalData | None = None, by: str | None = "tx"
         plots.finish(ax, ax.get_xlabel(), ax.get_ylabel(), alt=ax.get_label(), legend="lower left")
         median = "not reached" if np.isnan(whole.median) else number(whole.median)
         return (
-            f"{whole._meaning()} That makes {plural(whole.data.n_subjects, 'subject')}, and the median is "
-            f"**{median}**." + " The pooled product is not the chance of any of these." * overlay
+            f"{who_is_timed(approach, event)} That makes {plural(whole.data.n_subjects, 'subject')}, "
+            f"and the median is **{median}**."
+            + " The pooled product is not the chance of any of these."
+            * overlay
         )
 
     controls = {

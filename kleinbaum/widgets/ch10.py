@@ -6,7 +6,6 @@ import numpy as np
 
 import kleinbaum as kb
 from kleinbaum.display import Table, fixed, percent, plots
-from kleinbaum.methods.nonparametric.describing.timelines import segments
 from kleinbaum.methods.trial_design.simulation import checked_design
 from kleinbaum.widgets.controls import another, menu, slider
 from kleinbaum.widgets.panel import Panel
@@ -70,7 +69,7 @@ def trial_calendar() -> Panel:
         shown = np.linspace(0, subjects - 1, _LINES_DRAWN).astype(int)
         left, right = axes
         lines, seen = np.arange(_LINES_DRAWN), failed[shown]
-        segments(left, starts[shown], stops[shown], lines, lines >= 0, color=plots.BLUE, lw=1.5)
+        plots.segments(left, starts[shown], stops[shown], lines, lines >= 0, color=plots.BLUE, lw=1.5)
         left.plot(stops[shown][seen], lines[seen], "X", color=plots.INK, ms=6, mew=0, label="event")
         left.plot(stops[shown][~seen], lines[~seen], "o", mec=plots.INK, mfc="white", ms=4, label="censored")
         left.set(xlim=(0, 62), ylim=(_LINES_DRAWN, -3), yticks=[])

@@ -23,7 +23,7 @@ from kleinbaum.methods.cox.model import cox
 from kleinbaum.methods.inference.comparison.result import FitComparison, compare_fits
 from kleinbaum.methods.inference.side_by_side import attributed, require_terms
 from kleinbaum.methods.nonparametric.describing.follow_up import follow_up
-from kleinbaum.methods.nonparametric.failure_table import FailureTable, failure_table
+from kleinbaum.methods.nonparametric.failure_table.result import FailureTable, failure_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.interval_data import rows_of
 from kleinbaum.methods.core.collinearity import refuse_redundant
 from kleinbaum.methods.inference.coefficients import not_nested
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.result import kaplan_meier
 from kleinbaum.methods.parametric.likelihood import ParametricLikelihood
 
 if TYPE_CHECKING:

@@ -23,8 +23,9 @@ from kleinbaum.display import (
     Working,
     fixed,
     number,
+    record_of,
 )
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.result import kaplan_meier
 from kleinbaum.methods.parametric.families import FAMILIES
 
 __all__ = ["DistributionCheck", "distribution_check"]
@@ -68,15 +69,18 @@ def distribution_check(data: SurvivalData, by: Names = None, dist: str = "weibul
     """
     family: Any = FAMILIES["weibull" if check_choice("dist", dist, SCALES) == "exponential" else dist]
     require_events(checked(data), "a plot of the survival curve")
-    curves = kaplan_meier(data, by)
-    parts = [curves._part(group, "time", "survival", "events") for group in curves._each_group]
+    curves = record_of(kaplan_meier(data, by))
+    parts = [
+        (curves.counts.time[at], curves.survival[at], curves.counts.events[at])
+        for at in map(curves.counts.lines_of, range(len(curves.groups)))
+    ]
     codes = np.repeat(np.arange(len(parts)), [len(part[0]) for part in parts])
     times, survival, events = np.hstack(parts)
     codes, times, survival = codes[events > 0], times[events > 0], survival[events > 0]
     with np.errstate(all="ignore"):
         x, y = np.log(times), family.error_at(-np.log(survival))
     x, y = (np.where(np.isfinite(values), values, np.nan) for values in (x, y))
-    return DistributionCheck(curves.data, dist, curves._groups, codes, times, survival, x, y)
+    return DistributionCheck(curves.data, dist, curves.groups, codes, times, survival, x, y)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

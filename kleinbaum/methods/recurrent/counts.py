@@ -25,6 +25,7 @@ from kleinbaum.display import (
     percent,
     plural,
 )
+from kleinbaum.methods.recurrent.members.estimate import never_followed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,15 +66,6 @@ def event_counts(data: SurvivalData, by: Names = None) -> "EventCounts":
     frame[used.time], frame[used.event] = time, (events > 0).astype(int)
     people = used.replace(frame, entry=None, failure=None, censored=None)
     return EventCounts(used, people, Groups.of(people, by), events.astype(int))
-
-
-def never_followed(data: SurvivalData) -> pd.DataFrame:
-    """A row for each subject who left as they entered."""
-    rows = data.all_rows
-    if len(rows) == data.n:
-        return rows.iloc[:0]
-    rows = rows[~rows[data.id].isin(data.frame[data.id])].drop_duplicates(data.id)
-    return rows if data.weights is None else rows[rows[data.weights] > 0]
 
 
 @dataclass(frozen=True, repr=False, eq=False)

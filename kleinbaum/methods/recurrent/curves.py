@@ -11,11 +11,18 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER, GAP_TIME, MARGINAL, Histories
 from kleinbaum.data.simulation import whole_number
-from kleinbaum.display import Block, Paragraph, Step, Table, Working, fixed, number
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
-from kleinbaum.methods.nonparametric.kaplan_meier.working import _previous
-from kleinbaum.methods.recurrent.members import checked_event
-from kleinbaum.methods.recurrent.wording import clock_title, named
+from kleinbaum.display import Block, Paragraph, Step, Table, Working, fixed, record_of
+from kleinbaum.methods.nonparametric.failure_table.working import (
+    count_cells,
+    count_headers,
+    members,
+    named,
+    table_by_line,
+)
+from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.working import product_cell
+from kleinbaum.methods.recurrent.members.estimate import checked_event
+from kleinbaum.methods.recurrent.wording import clock_title, who_is_timed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,6 +55,16 @@ def event_curve(
     by, ci, level
         As in `kaplan_meier`.
 
+    Returns
+    -------
+    EventCurve
+        A `KaplanMeier` result.
+
+    See Also
+    --------
+    recurrent_risk_sets : Who is at risk for each event.
+    recurrent_cox : The matching regression models.
+
     Examples
     --------
     >>> import kleinbaum as kb
@@ -65,7 +82,7 @@ def event_curve(
     numbers = layout.frame[EVENT_NUMBER].to_numpy()
     k = checked_event(event, np.unique(numbers).tolist())
     curve = kaplan_meier(layout.subset(numbers == k), by, ci, level)
-    return EventCurve(curve._failures, curve.ci, curve.level, k, approach)
+    return EventCurve(record_of(curve), curve.ci, curve.level, k, approach)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -80,7 +97,7 @@ class EventCurve(KaplanMeier):
         steps = list(super().working(at))
         if at is None:
             steps = [replace(step, table=self._with_members(g)) for g, step in enumerate(steps)]
-        whose = Step("Choose the subjects and the clock", self._meaning())
+        whose = Step("Choose the subjects and the clock", who_is_timed(self.approach, self.event))
         return Working(f"Survival to event {self.event}", [whose, *steps])
 
     def plot(self, ax: "Axes | None" = None, **options: Any) -> "Axes":  # type: ignore[override]
@@ -92,33 +109,22 @@ class EventCurve(KaplanMeier):
         ax.set_ylabel(f"Share still without event {self.event}")
         return ax
 
-    def _meaning(self) -> str:
-        k = self.event
-        if k == 1:
-            return "Everyone is timed from entry to their first event. Later events play no part."
-        if self.approach == GAP_TIME:
-            return f"Only those followed after event {k - 1} take part, each timed from it to event {k}."
-        return f"Everyone is timed from entry to event {k}, or else censored at their last contact."
-
     def _with_members(self, group: int) -> Table:
-        failures, columns, rows = self._failures, self._columns, self._groups.rows(group)
-        names = np.asarray(self.data.subject_names)
+        curve, counts = self._record, self._record.counts
 
-        def cells(line: int) -> list[Any]:
-            members = named(names[rows[failures._present(columns["time"][line])[rows]]])
-            fraction = f"{number(columns['survivors'][line])}/{number(columns['at_risk'][line])}"
-            product = f"{_previous(self, line)} × {fraction}" if columns["events"][line] else None
-            return [*failures._cells(line), members, product, fixed(columns["survival"][line])]
+        def cells(line: int) -> list[str | None]:
+            product = product_cell(curve, line) if counts.events[line] else None
+            return [
+                *count_cells(counts, line),
+                named(members(counts, line)),
+                product,
+                fixed(curve.survival[line]),
+            ]
 
-        counts = failures._headers()
-        headers = [
-            *counts,
-            "risk set",
-            r"previous $\hat S$ × fraction",
-            rf"$\hat S_{{{self.event}}}(t_{{(f)}})$",
-        ]
-        return failures._tabulated(group, headers, cells, left={len(counts)})
+        front, survival = count_headers(counts), rf"$\hat S_{{{self.event}}}(t_{{(f)}})$"
+        headers = [*front, "risk set", r"previous $\hat S$ × fraction", survival]
+        return table_by_line(counts, group, headers, cells, left={len(front)})
 
     def _blocks(self) -> Iterator[Block]:
         yield from super()._blocks()
-        yield Paragraph(self._meaning())
+        yield Paragraph(who_is_timed(self.approach, self.event))

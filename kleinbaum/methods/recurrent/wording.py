@@ -1,16 +1,12 @@
 """What the workings of recurrent events say of each approach."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.recurrent_layouts import EVENT_NUMBER, GAP_TIME, MARGINAL, POOLED, STRATIFIED, Histories
 from kleinbaum.display import Step, Table, label, number, plural
-from kleinbaum.display.markup import plain
 
-_MOST_NAMED, _MOST_COVARIATES = 16, 3
+_MOST_COVARIATES = 3
 
 AT_RISK = {
     POOLED: "everyone still followed, whatever their past events",
@@ -41,16 +37,20 @@ def at_risk_rule(approach: str, event: int) -> str:
     )
 
 
-def named(names: Sequence[Any] | np.ndarray) -> str:
-    """A few subjects, as a table's cell."""
-    rest = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(map(plain, names[:_MOST_NAMED])) + rest
-
-
 def clock_title(data: SurvivalData, approach: str, event: int | None = None) -> str:
     """An axis title that says where the approach's clock starts."""
     last = "the last event" if event is None else "entry" if event == 1 else f"event {event - 1}"
-    return f"Time since {last if approach == GAP_TIME else 'entry'}" + f" ({data.unit})" * bool(data.unit)
+    title = f"Time since {last if approach == GAP_TIME else 'entry'}"
+    return f"{title} ({data.unit})" if data.unit else title
+
+
+def who_is_timed(approach: str, event: int) -> str:
+    """Whom the curve for one event number describes, and from when."""
+    if event == 1:
+        return "Everyone is timed from entry to their first event. Later events play no part."
+    if approach == GAP_TIME:
+        return f"Only those followed after event {event - 1} take part, each timed from it to event {event}."
+    return f"Everyone is timed from entry to event {event}, or else censored at their last contact."
 
 
 def layout_step(histories: Histories, layout: SurvivalData, approach: str) -> Step:
@@ -62,13 +62,13 @@ def layout_step(histories: Histories, layout: SurvivalData, approach: str) -> St
     awaited = dict(zip(source.subject_names, histories.numbers.tolist(), strict=True))
     names = layout.subject_names
 
-    def row(i: int) -> list[Any]:
+    def row(i: int) -> list[object]:
         stop = number(layout.times[i])
         if approach == GAP_TIME and numbers[i] > 1:
             same = np.flatnonzero((source.subject_names == names[i]) & (histories.numbers == numbers[i]))
             since = histories.since[same[0]]
             stop = f"{number(layout.times[i] + since)} − {number(since)} = {stop}"
-        span = [*[layout.entries[i]] * starts, stop]
+        span = [layout.entries[i], stop] if starts else [stop]
         return [names[i], numbers[i], *span, int(layout.failed[i]), *(frame[name].iloc[i] for name in others)]
 
     headers = ["Subject", "For event", *(["Start", "Stop"] if starts else ["Time"]), "Status $d$"]

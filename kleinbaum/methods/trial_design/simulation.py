@@ -22,7 +22,7 @@ from kleinbaum.display import (
     percent,
 )
 from kleinbaum.methods.core.tail_areas import normal_p, z_for
-from kleinbaum.methods.nonparametric.logrank.statistic import logrank
+from kleinbaum.methods.nonparametric.logrank.result import logrank
 from kleinbaum.methods.trial_design.size import TrialSize
 
 if TYPE_CHECKING:

@@ -5,11 +5,12 @@ from dataclasses import replace
 import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum.data.recurrent_layouts import APPROACHES, GAP_TIME, MARGINAL, POOLED, STRATIFIED
-from kleinbaum.display import Step
+from kleinbaum.display import Step, record_of
 from kleinbaum.exercises.authoring import Grid, Number, Problem, Rng, choice, exercise, listing
 from kleinbaum.exercises.bank.ch08.layouts import EARLIER_REMOVED
 from kleinbaum.exercises.bank.ch08.stratified import POOLED_PRODUCT
 from kleinbaum.exercises.cox_material import DF_OF_FULL_MODEL, decision
+from kleinbaum.methods.recurrent.members.working import outcomes
 
 _CURVES = {
     "Entry to event 1": (1, MARGINAL),
@@ -182,7 +183,7 @@ def shock_curves(rng: Rng) -> Problem:
             Step(
                 "Count the risk sets",
                 "A patient stays at risk after a shock. Nobody leaves before day 68.",
-                table=sets._strata[0].outcomes(),
+                table=outcomes(record_of(sets).strata[0]),
             ),
             *(curve.working(at=t)[1] for curve, t in ((first, 51), (gap, 40), (second, 80))),
             Step("The pooled product", why),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import kleinbaum as kb
-from kleinbaum.display import Step, Table, bracketed, fixed, number, signed_sum
+from kleinbaum.display import Step, Table, bracketed, fixed, number, record_of, signed_sum
 from kleinbaum.exercises.authoring import (
     Misconception,
     Number,
@@ -90,7 +90,7 @@ def risk_counts(rng: Rng) -> Problem:
         rows[place : place + 1] = [[away, 0, 0, t - whole(rng, 2, 5)], [away, 1, t + 1, rows[place][3]]]
         data = data.replace(pd.DataFrame(rows, columns=data.frame.columns))
     sets = kb.recurrent_risk_sets(data)
-    members, counts = sets.risk_set(t), sets._strata[0].counts
+    members, counts = sets.risk_set(t), record_of(sets).strata[0].counts
     _, at_risk, events, censored = (values[counts["time"] == t][0] for values in counts.values())
     fresh = [name for name in members if not any(time < t for time in group[name].events)]
     wrong = {EARLIER_REMOVED: fresh} | ({HOLE_IGNORED: [*members, away]} if has_hole else {})

@@ -22,11 +22,12 @@ from kleinbaum.display import (
     label,
     number,
     p_text,
+    record_of,
 )
 from kleinbaum.methods.core.newton import Evaluation, inverse, maximise
 from kleinbaum.methods.core.tail_areas import chi_square_p
 from kleinbaum.methods.cox.engine import Engine
-from kleinbaum.methods.nonparametric.logrank.statistic import LogRank, logrank
+from kleinbaum.methods.nonparametric.logrank.result import LogRank, logrank
 
 __all__ = ["EqualityTests", "equality_tests"]
 
@@ -49,7 +50,7 @@ def equality_tests(data: SurvivalData, by: Names, strata: Names = None) -> "Equa
     {'Log-rank': 16.79, 'Wilcoxon': 13.46, 'Cox score': 15.93, 'Exponential likelihood ratio': 16.49}
     """
     test = logrank(data, by, strata)
-    if test.df < len(test._groups) - 1:
+    if test.df < len(record_of(test).groups) - 1:
         raise DataError("Some group is never at risk beside the others at a failure. Leave it out.")
     tests = EqualityTests(test, logrank(test.data, by, strata, "wilcoxon"))
     events, time = tests._cells
@@ -94,13 +95,13 @@ class EqualityTests(Tabulated):
     @cached_property
     def by_stratum(self) -> pd.DataFrame:
         test = self._logrank
-        sets, strata, share = test._sets, test._strata, test._share[:, -1]
+        sets, strata, share = record_of(test).sets, record_of(test).strata, record_of(test).share[:, -1]
         by_set = {
             "events": sets.events,
             "loglik": -sets.events * np.log(sets.at_risk),
-            "score": test._excess[:, -1],
+            "score": record_of(test).excess[:, -1],
             "information": sets.events * share * (1 - share),
-            "variance": test._variance[:, -1],
+            "variance": record_of(test).variance[:, -1],
         }
         totals = {name: np.bincount(sets.stratum, values, len(strata)) for name, values in by_set.items()}
         return pd.DataFrame({"n": np.bincount(strata.codes, test.data.case_weights)} | totals, strata.index)
@@ -108,7 +109,7 @@ class EqualityTests(Tabulated):
     def working(self) -> Working:
         """The Cox score and the log-rank statistic stratum by stratum, then the rates."""
         test, by_stratum = self._logrank, self.by_stratum
-        groups, total, statistics = test._groups, by_stratum.sum(), self.table["statistic"]
+        groups, total, statistics = record_of(test).groups, by_stratum.sum(), self.table["statistic"]
 
         def cells(name: str, row: pd.Series) -> list[str]:
             return [name, *map(number, row.iloc[:2]), *(fixed(value) for value in row.iloc[2:])]
@@ -124,7 +125,7 @@ class EqualityTests(Tabulated):
             table=Table.build(
                 ["Stratum", "$n$", "Events", r"$\ln L$", "$U = O - E$", "Cox $I$", "Log-rank $V$"],
                 len(by_stratum),
-                lambda s: cells(test._strata.name(s), by_stratum.iloc[s]),
+                lambda s: cells(record_of(test).strata.name(s), by_stratum.iloc[s]),
                 footer=cells("Total", total),
                 left={0},
             ),
@@ -156,15 +157,15 @@ class EqualityTests(Tabulated):
     @cached_property
     def _engine(self) -> Engine:
         test = self._logrank
-        indicators = np.eye(len(test._groups))[test._groups.codes, 1:]
-        return Engine(test.data, indicators, test._strata.codes, "breslow")
+        indicators = np.eye(len(record_of(test).groups))[record_of(test).groups.codes, 1:]
+        return Engine(test.data, indicators, record_of(test).strata.codes, "breslow")
 
     @cached_property
     def _cells(self) -> tuple[Floats, Floats]:
         """Events and person-time, by stratum and group."""
         test, data = self._logrank, self._logrank.data
-        shape = len(test._strata), len(test._groups)
-        cell = test._strata.codes * shape[1] + test._groups.codes
+        shape = len(record_of(test).strata), len(record_of(test).groups)
+        cell = record_of(test).strata.codes * shape[1] + record_of(test).groups.codes
         events, time = (
             np.bincount(cell, data.case_weights * values, shape[0] * shape[1]).reshape(shape)
             for values in (data.failed, data.times - data.entries)
@@ -192,7 +193,8 @@ class EqualityTests(Tabulated):
     @property
     def _title(self) -> str:
         by, strata = (
-            ", ".join(map(label, g.columns)) for g in (self._logrank._groups, self._logrank._strata)
+            ", ".join(map(label, g.columns))
+            for g in (record_of(self._logrank).groups, record_of(self._logrank).strata)
         )
         return f"Tests of equal hazards by {by}" + f", stratified by {strata}" * bool(strata)
 

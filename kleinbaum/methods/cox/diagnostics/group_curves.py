@@ -12,14 +12,14 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import label
+from kleinbaum.display import label, record_of
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.step_curves import last_step
 from kleinbaum.methods.cox import profiles
 from kleinbaum.methods.cox.likelihood import cox_likelihood
 from kleinbaum.methods.cox.survival import AdjustedCurves
 from kleinbaum.methods.cox.ties import RULES
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
 
 MOST_GROUPS = 16
 
@@ -49,11 +49,9 @@ class GroupCurves:
     @classmethod
     def read_from(cls, result: KaplanMeier | AdjustedCurves) -> "GroupCurves":
         if isinstance(result, KaplanMeier):
-            data, groups, curves = result.data, result._groups, []
-            for group in range(len(groups)):
-                times, survival, events = result._part(group, "time", "survival", "events")
-                end = float(data.times[groups.rows(group)].max())
-                curves.append(Curve(groups.name(group), times[events > 0], survival[events > 0], end))
+            km = record_of(result)
+            data, groups = km.data, km.groups
+            curves = [Curve(groups.name(g), *km.steps(g), km.end(g)) for g in range(len(groups))]
             return cls(data, groups, tuple(curves), (result,), "These are Kaplan–Meier curves.")
         curves = [
             Curve(result._names[i], part["time"], part["survival"], result._end(i))

@@ -33,7 +33,7 @@ from kleinbaum.methods.cox.diagnostics.group_curves import (
     complete_rows,
 )
 from kleinbaum.methods.cox.survival import AdjustedCurves
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier
+from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

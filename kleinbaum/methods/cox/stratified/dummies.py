@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Floats
-from kleinbaum.data.groups import Groups, _factorized
+from kleinbaum.data.groups import Groups, factorized
 from kleinbaum.display.markup import plain
 
 
@@ -58,7 +58,7 @@ def factorial(groups: Groups) -> list[Dummy]:
 
 
 def _candidates(strata: pd.DataFrame) -> Iterator[Dummy]:
-    variables = {name: _factorized(strata[name]) for name in strata}
+    variables = {name: factorized(strata[name]) for name in strata}
     codes = np.column_stack([codes for codes, _ in variables.values()])
     names, levels = list(variables), [list(levels) for _, levels in variables.values()]
 

@@ -25,9 +25,10 @@ from kleinbaum.display import (
     fixed,
     label,
     number,
+    record_of,
     significant,
 )
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,7 +62,8 @@ def averages(data: SurvivalData, by: Names = None, *, covariates: Names = None) 
         kaplan_meier(data, by), {name: numbers_in(data.frame[name]) for name in as_list(covariates)}
     )
     if idle := [
-        result._curves._groups.name(int(g)) for g in np.flatnonzero(result._totals["total_time"] == 0)
+        record_of(result._curves).groups.name(int(g))
+        for g in np.flatnonzero(result._totals["total_time"] == 0)
     ]:
         raise DataError(f"Every time is 0 for {listed(idle)}, so there is no time at risk to divide by.")
     return result
@@ -91,11 +93,11 @@ class Averages(Tabulated):
 
     @property
     def mean_time(self) -> Any:
-        return self._curves._groups.per_group(self._totals["mean_time"], "mean_time")
+        return record_of(self._curves).groups.per_group(self._totals["mean_time"], "mean_time")
 
     @property
     def mean_hazard(self) -> Any:
-        return self._curves._groups.per_group(self.table["mean_hazard"].to_numpy(), "mean_hazard")
+        return record_of(self._curves).groups.per_group(self.table["mean_hazard"].to_numpy(), "mean_hazard")
 
     @property
     def median(self) -> Any:
@@ -103,7 +105,7 @@ class Averages(Tabulated):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        table = pd.DataFrame(self._totals, index=self._curves._groups.index)
+        table = pd.DataFrame(self._totals, index=record_of(self._curves).groups.index)
         if self._curves.data.weights is None:
             table = table.astype(dict.fromkeys(("n", "events", "censored"), int))
         return table.assign(mean_hazard=table["events"] / table["total_time"], median=self.median)
@@ -112,20 +114,20 @@ class Averages(Tabulated):
     def covariates(self) -> pd.DataFrame:
         first, n = self._first_and_last[0], self._totals["n"]
         means = {name: self._sum(values * first) / n for name, values in self._covariates.items()}
-        return pd.DataFrame(means, index=self._curves._groups.index)
+        return pd.DataFrame(means, index=record_of(self._curves).groups.index)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The survivor curves, with each median marked."""
         return self._curves.plot(ax, band=False, median=True)
 
     def _sum(self, values: Any) -> Floats:
-        groups = self._curves._groups
+        groups = record_of(self._curves).groups
         return np.bincount(groups.codes, self._curves.data.case_weights * values, len(groups)).astype(float)
 
     @cached_property
     def _first_and_last(self) -> Floats:
         """1 for the rows that open, and that close, a subject's time in a group."""
-        data, groups = self._curves.data, self._curves._groups
+        data, groups = self._curves.data, record_of(self._curves).groups
         flags = np.ones((2, data.n))
         if data.entry is not None and data.id is not None:
             spells = data.subject_codes * len(groups) + groups.codes
@@ -141,7 +143,7 @@ class Averages(Tabulated):
         return counts | {"total_time": time, "mean_time": time / n}
 
     def _rows(self, headers: list[str], cells: Any) -> Table:
-        groups = self._curves._groups
+        groups = record_of(self._curves).groups
 
         def row(group: int) -> list[Any]:
             return [groups.name(group), *cells(self.table.iloc[group], group)]
@@ -204,7 +206,9 @@ class Averages(Tabulated):
         )
 
     def _crossing(self, row: pd.Series, group: int) -> list[Any]:
-        times, survival = self._curves._part(group, "time", "survival")
+        curve = record_of(self._curves)
+        lines = curve.counts.lines_of(group)
+        times, survival = curve.counts.time[lines], curve.survival[lines]
         place = int(np.searchsorted(times, row["median"]))
 
         def step(k: int) -> Markup | None:

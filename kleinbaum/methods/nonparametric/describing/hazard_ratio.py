@@ -29,7 +29,7 @@ from kleinbaum.display import (
     significant,
 )
 from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.nonparametric.kaplan_meier.curve import kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.result import kaplan_meier
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -261,7 +261,7 @@ class MeanHazardRatio(Tabulated):
         look, times, survival, end = plots.look(series), [], [], None
         if rows.any():
             curve = kaplan_meier(self.data.subset(rows))
-            times, survival = (list(values) for values in curve._part(0, "time", "survival"))
+            times, survival = (list(curve.table[name]) for name in ("time", "survival"))
             censored, end = np.unique(curve.data.times[~curve.data.failed])[:400], curve.data.times.max()
             plots.censor_marks(ax, censored, curve.at(censored) if len(censored) else [], look["color"])
         plots.step_curve(ax, times, survival, end=end, label=name, **look)

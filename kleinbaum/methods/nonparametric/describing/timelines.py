@@ -37,8 +37,8 @@ def draw(
         look = plots.look(group) | {"lw": size / 3.2, "solid_capstyle": "butt"}
         name = plots.text(groups.name(group)) if groups.columns and len(groups) <= 7 else None
         rows = shown & (groups.codes == group)
-        segments(ax, starts, stops, line, rows & present, label=name, **look)
-        segments(ax, starts, stops, line, rows & ~present, **look | {"color": _FADED})
+        plots.segments(ax, starts, stops, line, rows & present, label=name, **look)
+        plots.segments(ax, starts, stops, line, rows & ~present, **look | {"color": _FADED})
     ends = ~data.failed & ~_continued(subjects, starts, stops)
     marks = [
         ("enters late", starts, (data.entries > 0) & ~_continued(subjects, -stops, -starts), ">", plots.INK),
@@ -73,12 +73,6 @@ def draw(
     across = plots.text(data.time_title if origins is None else calendar)
     down = "Subject" if count == total else f"{count} of {total:,} subjects"
     return plots.finish(ax, across, down, alt=alt, legend=None)
-
-
-def segments(ax: Axes, starts: Any, stops: Any, heights: Any, rows: Flags, **look: Any) -> None:
-    """Horizontal lines for the chosen ``rows``, as one broken line, which draws quickly."""
-    x = np.column_stack([starts, stops, np.full(len(rows), np.nan)])[rows]
-    ax.plot(x.ravel(), np.repeat(heights[rows], 3), **look)
 
 
 def _lines(subjects: Indices, groups: Indices, stops: Floats, sort: bool) -> tuple[Indices, Indices]:

@@ -1,4 +1,4 @@
-"""Intervals from a Kaplan–Meier curve: for a survival probability, and for the median."""
+"""The results of ``.greenwood()`` and ``.median_interval()``."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,15 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from kleinbaum._arrays import Flags, Floats
-from kleinbaum.display import Block, Heading, Paragraph, Result, Table, Tabulated, Working, number, percent
-from kleinbaum.methods.core.tail_areas import z_for
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.nonparametric.kaplan_meier import working
+from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier
 
 __all__ = ["Greenwood", "MedianInterval"]
 
@@ -34,38 +31,39 @@ class Greenwood(Tabulated):
         and ``lower, upper``, which are cut to lie between 0 and 1.
     """
 
-    _curve: "KaplanMeier"
+    _record: ProductLimit
 
     @property
     def n(self) -> int:
         """The number of rows used."""
-        return self._curve.n
+        return self._record.data.n
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        curve = self._curve
-        names = ("time", "at_risk", "events", "survival", "term", "sum", "variance", "se")
-        limits = (*curve._limits(cut=False), *curve._limits(cut=True))
-        return curve._failures._framed(
-            {name: curve._columns[name] for name in names}
-            | dict(zip(("uncut_lower", "uncut_upper", "lower", "upper"), limits, strict=True))
-        )
+        curve, counts = self._record, self._record.counts
+        columns = {"time": counts.time, "at_risk": counts.at_risk, "events": counts.events}
+        columns |= {"survival": curve.survival, "term": curve.term, "sum": curve.term_sum}
+        columns |= {"variance": curve.variance, "se": curve.se}
+        columns["uncut_lower"], columns["uncut_upper"] = curve.uncut_limits
+        columns["lower"], columns["upper"] = curve.limits
+        return counts.framed(columns)
 
     def working(self) -> Working:
-        return working.greenwood(self._curve)
+        """The terms, their running sum, and the limits."""
+        return working.greenwood(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The curves with their limits."""
-        return self._curve.plot(ax, band=True)
+        """The curves with their pointwise confidence intervals."""
+        from kleinbaum.methods.nonparametric.kaplan_meier.plot import draw
+
+        return draw(self._record, ax, band=True)
 
     def _blocks(self) -> Iterator[Block]:
-        for group in self._curve._each_group:
-            yield Heading(self._curve._failures._titled("Greenwood limits", group))
-            yield working.greenwood_table(self._curve, group)
+        return working.greenwood_printout(self._record)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MedianInterval(Result):
+class MedianInterval(Tabulated):
     """The failure times at which one half lies between the curve's confidence limits.
 
     Values come as floats without ``by``, and as a Series by group with it. NaN means "not reached".
@@ -83,81 +81,51 @@ class MedianInterval(Result):
         (S - 0.5)², is below ``bound``, z² times the variance.
     """
 
-    _curve: "KaplanMeier"
+    _record: MedianLimits
 
     @property
     def n(self) -> int:
         """The number of rows used."""
-        return self._curve.n
+        return self._record.curve.data.n
 
     @property
     def median(self) -> Any:
-        return self._curve.median
+        return self._record.curve.groups.per_group(self._record.curve.times_to_reach(0.5), "median")
 
     @property
     def lower(self) -> Any:
-        return self._curve._groups.per_group(self._ends[:, 0], "lower")
+        return self._record.curve.groups.per_group(self._record.ends[:, 0], "lower")
 
     @property
     def upper(self) -> Any:
-        return self._curve._groups.per_group(self._ends[:, 1], "upper")
+        return self._record.curve.groups.per_group(self._record.ends[:, 1], "upper")
 
     @property
     def upper_extended(self) -> Any:
-        return self._curve._groups.per_group(self._ends[:, 2], "upper_extended")
+        return self._record.curve.groups.per_group(self._record.ends[:, 2], "upper_extended")
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        columns = self._curve._columns
-        return self._curve._failures._framed(
-            {
-                "time": columns["time"],
-                "survival": columns["survival"],
-                "distance": (columns["survival"] - 0.5) ** 2,
-                "bound": z_for(self._curve.level) ** 2 * columns["variance"],
-                "inside": self._inside,
-            }
-        )
+        interval, curve = self._record, self._record.curve
+        tested = {"distance": interval.distance, "bound": interval.bound, "inside": interval.inside}
+        return curve.counts.framed({"time": curve.counts.time, "survival": curve.survival, **tested})
 
     def to_frame(self) -> pd.DataFrame:
         """The median and its limits, a row for each group."""
-        ends = pd.DataFrame(self._ends, columns=["lower", "upper", "upper_extended"])
-        ends.insert(0, "median", self._curve._times_to_reach(0.5))
-        return self._curve._groups.labelled(ends, np.arange(len(ends)))
+        curve = self._record.curve
+        ends = pd.DataFrame(self._record.ends, columns=["lower", "upper", "upper_extended"], copy=True)
+        ends.insert(0, "median", curve.times_to_reach(0.5))
+        return curve.groups.labelled(ends, np.arange(len(ends)))
 
     def working(self) -> Working:
-        return working.median_interval(self)
+        """Each failure time, tried as the median."""
+        return working.median_interval(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The curves with their limits, and each interval as a slice through them at one half."""
         from kleinbaum.methods.nonparametric.kaplan_meier.plot import draw_median_interval
 
-        return draw_median_interval(self, ax)
-
-    @cached_property
-    def _inside(self) -> Flags:
-        lower, upper = self._curve._limits(cut=True)
-        return (lower < 0.5) & (upper > 0.5)
-
-    @cached_property
-    def _ends(self) -> Floats:
-        ends = np.full((len(self._curve._groups), 3), np.nan)
-        for group in self._curve._each_group:
-            lines = self._curve._failures._lines_of(group)
-            inside, times = np.flatnonzero(self._inside[lines]), self._curve._columns["time"][lines]
-            if len(inside):
-                ends[group] = np.append(times, np.nan)[[inside[0], inside[-1], inside[-1] + 1]]
-        return ends
+        return draw_median_interval(self._record, ax)
 
     def _blocks(self) -> Iterator[Block]:
-        curve = self._curve
-        rows = [
-            [
-                curve._groups.name(group),
-                *("not reached" if np.isnan(t) else number(t) for t in (median, *ends)),
-            ]
-            for group, (median, ends) in enumerate(zip(curve._times_to_reach(0.5), self._ends, strict=True))
-        ]
-        yield Heading(f"Median survival time with its {percent(curve.level)} interval")
-        yield Table.of(["Group", "Median", "Lower", "Upper", "Upper, extended"], rows, left={0})
-        yield Paragraph("The extended interval runs up to the next failure time, and does not include it.")
+        return working.median_printout(self._record)

@@ -1,16 +1,27 @@
-"""The workings of a Kaplan–Meier curve and its intervals."""
+"""The printouts and workings of a Kaplan–Meier curve and its intervals."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from kleinbaum.display import Step, Table, Working, fixed, number, percent, shown_digits, signed_sum
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Working,
+    fixed,
+    label,
+    number,
+    percent,
+    shown_digits,
+    signed_sum,
+)
 from kleinbaum.methods.core.tail_areas import z_for
-
-if TYPE_CHECKING:
-    from kleinbaum.methods.nonparametric.kaplan_meier.curve import KaplanMeier
-    from kleinbaum.methods.nonparametric.kaplan_meier.intervals import MedianInterval
+from kleinbaum.methods.nonparametric.failure_table.working import count_cells, count_headers, table_by_line
+from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
 
 _S = r"$\hat S(t_{(f)})$"
 _GREENWOOD = (
@@ -24,37 +35,54 @@ _LIMITS = {
 _MOST_FACTORS = 12
 
 
-def _z(curve: "KaplanMeier") -> str:
+def printout(curve: ProductLimit) -> Iterator[Block]:
+    counts, data, level = curve.counts, curve.data, percent(curve.level)
+    shown = (curve.survival, curve.se, *curve.limits)
+    headers = [*count_headers(counts), _S, "Std. err.", f"{level} lower", f"{level} upper"]
+
+    def cells(line: int) -> list[str]:
+        return [*count_cells(counts, line), *(fixed(values[line]) for values in shown)]
+
+    unit = f" {label(data.unit)}" if data.unit else ""
+    for group, median in enumerate(curve.times_to_reach(0.5)):
+        yield Heading(curve.groups.titled("Kaplan–Meier estimate", group))
+        yield table_by_line(counts, group, headers, cells)
+        yield Paragraph(f"Median: {'not reached' if np.isnan(median) else number(median) + unit}.")
+    if data.entry is not None and np.bincount(data.subject_codes[data.failed], minlength=1).max() > 1:
+        yield Paragraph(
+            "Some subjects have several events, so this product is not the chance of staying free of the "
+            "event. `event_curve` gives the curve to the first, or any other."
+        )
+
+
+def _z(curve: ProductLimit) -> str:
     return number(z_for(curve.level), 4)
 
 
-def _fraction(curve: "KaplanMeier", line: int) -> str:
-    return (
-        rf"\frac{{{number(curve._columns['survivors'][line])}}}{{{number(curve._columns['at_risk'][line])}}}"
-    )
+def _fraction(curve: ProductLimit, line: int) -> tuple[str, str]:
+    return number(curve.survivors[line]), number(curve.counts.at_risk[line])
 
 
-def _previous(curve: "KaplanMeier", line: int) -> str:
-    """The survival before this line, with the digits needed to get this line's from it."""
-    columns, groups = curve._columns, curve._failures._line_groups
-    before = columns["survival"][line - 1] if line and groups[line - 1] == groups[line] else 1.0
-    factor = columns["survivors"][line] / columns["at_risk"][line]
-    return shown_digits(lambda s: s * factor, [before])[0]
+def product_cell(curve: ProductLimit, line: int) -> str:
+    """The previous survival times this line's fraction, with the digits needed to get this line's."""
+    groups = curve.counts.line_groups
+    before = curve.survival[line - 1] if line and groups[line - 1] == groups[line] else 1.0
+    factor = curve.survivors[line] / curve.counts.at_risk[line]
+    return f"{shown_digits(lambda s: s * factor, [before])[0]} × {'/'.join(_fraction(curve, line))}"
 
 
-def product_limit(curve: "KaplanMeier") -> Working:
-    failures, columns = curve._failures, curve._columns
+def product_limit(curve: ProductLimit) -> Working:
+    counts = curve.counts
 
-    def cells(line: int) -> list[Any]:
-        if columns["events"][line] == 0:
-            return [*failures._cells(line), None, None, "1"]
-        fraction = f"{number(columns['survivors'][line])}/{number(columns['at_risk'][line])}"
-        product = f"{_previous(curve, line)} × {fraction}"
-        return [*failures._cells(line), fraction, product, fixed(columns["survival"][line])]
+    def cells(line: int) -> list[str | None]:
+        if counts.events[line] == 0:
+            return [*count_cells(counts, line), None, None, "1"]
+        fraction = "/".join(_fraction(curve, line))
+        return [*count_cells(counts, line), fraction, product_cell(curve, line), fixed(curve.survival[line])]
 
-    headers = [*failures._headers(), "$(n_f - m_f)/n_f$", r"previous $\hat S$ × fraction", _S]
+    headers = [*count_headers(counts), "$(n_f - m_f)/n_f$", r"previous $\hat S$ × fraction", _S]
     steps = []
-    for group, median in enumerate(curve._times_to_reach(0.5)):
+    for group, median in enumerate(curve.times_to_reach(0.5)):
         reading = (
             "The curve never falls to 0.5, so the median is not reached."
             if math.isnan(median)
@@ -67,29 +95,32 @@ def product_limit(curve: "KaplanMeier") -> Working:
         )
         steps.append(
             Step(
-                failures._titled("Multiply the fractions that survive", group),
+                curve.groups.titled("Multiply the fractions that survive", group),
                 "" if group else why,
                 r"\hat S(t_{(f)}) = \hat S(t_{(f-1)}) \times \frac{n_f - m_f}{n_f}",
-                table=failures._tabulated(group, headers, cells),
+                table=table_by_line(counts, group, headers, cells),
                 conclusion=reading,
             )
         )
     return Working("Kaplan–Meier estimate", steps)
 
 
-def one_time(curve: "KaplanMeier", time: float) -> Working:
+def one_time(curve: ProductLimit, time: float) -> Working:
     steps = []
-    for group in curve._each_group:
-        last = int(curve._lines_at(group, np.array([time]))[0])
-        first = curve._failures._lines_of(group).start
-        lines = range(first + int(curve._columns["events"][first] == 0), last + 1)
+    for group in range(len(curve.groups)):
+        last = int(curve.counts.lines_at(group, np.array([time]))[0])
+        first = curve.counts.lines_of(group).start
+        lines = range(first + int(curve.counts.events[first] == 0), last + 1)
         shown = lines if len(lines) <= _MOST_FACTORS else [*lines[:8], None, *lines[-2:]]
-        factors = [r"\cdots" if line is None else _fraction(curve, line) for line in shown]
-        survival = curve._columns["survival"][last]
+        factors = [
+            r"\cdots" if line is None else r"\frac{{{}}}{{{}}}".format(*_fraction(curve, line))
+            for line in shown
+        ]
+        survival = curve.survival[last]
         product = r" \times ".join(factors) + " = " if factors else ""
         steps.append(
             Step(
-                curve._failures._titled("Multiply up to this time", group),
+                curve.groups.titled("Multiply up to this time", group),
                 f"There is one fraction for each failure time up to and including {number(time)}.",
                 r"\hat S(t) = \prod_{t_{(f)} \le t} \frac{n_f - m_f}{n_f}",
                 rf"\hat S({number(time)}) = {product}{fixed(survival)}",
@@ -100,37 +131,33 @@ def one_time(curve: "KaplanMeier", time: float) -> Working:
     return Working(f"Survival past time {number(time)}", steps)
 
 
-def _variance_at(curve: "KaplanMeier", group: int, shown: Any, last: int) -> Step:
-    columns = curve._columns
-
+def _variance_at(curve: ProductLimit, group: int, shown: Sequence[int | None], last: int) -> Step:
     def term(line: int) -> str:
-        events, at_risk, survivors = (
-            number(columns[name][line]) for name in ("events", "at_risk", "survivors")
-        )
+        events, (survivors, at_risk) = number(curve.counts.events[line]), _fraction(curve, line)
         return rf"\frac{{{events}}}{{{at_risk} \times {survivors}}}"
 
     terms = signed_sum(r"\cdots" if line is None else term(line) for line in shown)
-    inputs = [columns["survival"][last], columns["sum"][last]]
+    inputs = [curve.survival[last], curve.term_sum[last]]
     survival, total = shown_digits(lambda s, total: s * math.sqrt(total), inputs)
     return Step(
-        curve._failures._titled("Find its standard error", group),
+        curve.groups.titled("Find its standard error", group),
         "Each fraction is an estimate, and each adds a term to Greenwood's sum.",
         _GREENWOOD,
         [
             f"{terms} = {total}",
-            rf"\mathrm{{SE}} = \sqrt{{{survival}^2 \times {total}}} = {fixed(columns['se'][last])}",
+            rf"\mathrm{{SE}} = \sqrt{{{survival}^2 \times {total}}} = {fixed(curve.se[last])}",
         ],
     )
 
 
-def _limits_at(curve: "KaplanMeier", group: int, line: int) -> Step:
-    z, estimate, error = z_for(curve.level), curve._columns["survival"][line], curve._columns["se"][line]
-    lower, upper = (limits[line] for limits in curve._limits(cut=False))
+def _limits_at(curve: ProductLimit, group: int, line: int) -> Step:
+    z, estimate, error = z_for(curve.level), curve.survival[line], curve.se[line]
+    lower, upper = (limits[line] for limits in curve.uncut_limits)
     survival, se = (number(value, 5) for value in (estimate, error))
     put_in = _LIMITS[curve.ci].replace(r"\hat S(t)", survival).replace(r"\mathrm{SE}", se)
     reading = f"from {fixed(max(lower, 0), 3)} to {fixed(min(upper, 1), 3)}."
     return Step(
-        curve._failures._titled("Form the interval", group),
+        curve.groups.titled("Form the interval", group),
         "In large samples the estimate's distribution is close to normal"
         + ("." if curve.ci == "plain" else f", on the {curve.ci} scale."),
         _LIMITS[curve.ci].replace("{z}", _z(curve)),
@@ -140,23 +167,27 @@ def _limits_at(curve: "KaplanMeier", group: int, line: int) -> Step:
     )
 
 
-def greenwood_table(curve: "KaplanMeier", group: int) -> Table:
-    columns, uncut, cut = curve._columns, curve._limits(cut=False), curve._limits(cut=True)
-
-    def cells(line: int) -> list[Any]:
+def _greenwood_table(curve: ProductLimit, group: int) -> Table:
+    def cells(line: int) -> list[str]:
         limits = [
             fixed(raw[line], 3) + (f" → {number(kept[line])}" if raw[line] != kept[line] else "")
-            for raw, kept in zip(uncut, cut, strict=True)
+            for raw, kept in zip(curve.uncut_limits, curve.limits, strict=True)
         ]
-        parts = [fixed(columns[name][line], 6) for name in ("term", "sum", "variance")]
-        counts = curve._failures._cells(line)[:3]
-        return [*counts, fixed(columns["survival"][line]), *parts, fixed(columns["se"][line]), *limits]
+        parts = [fixed(values[line], 6) for values in (curve.term, curve.term_sum, curve.variance)]
+        counts = count_cells(curve.counts, line)[:3]
+        return [*counts, fixed(curve.survival[line]), *parts, fixed(curve.se[line]), *limits]
 
     headers = ["$t_{(f)}$", "$n_f$", "$m_f$", _S, r"$\frac{m_f}{n_f (n_f - m_f)}$", "running sum", "variance"]
-    return curve._failures._tabulated(group, [*headers, "SE", "lower", "upper"], cells)
+    return table_by_line(curve.counts, group, [*headers, "SE", "lower", "upper"], cells)
 
 
-def greenwood(curve: "KaplanMeier") -> Working:
+def greenwood_printout(curve: ProductLimit) -> Iterator[Block]:
+    for group in range(len(curve.groups)):
+        yield Heading(curve.groups.titled("Greenwood limits", group))
+        yield _greenwood_table(curve, group)
+
+
+def greenwood(curve: ProductLimit) -> Working:
     why = (
         "Each failure time adds a term, which is large when few are at risk. The running sum times the "
         "squared estimate is the variance, and its square root is the standard error (SE). An arrow marks a "
@@ -164,32 +195,42 @@ def greenwood(curve: "KaplanMeier") -> Working:
     )
     steps = [
         Step(
-            curve._failures._titled("Add up the terms", group),
+            curve.groups.titled("Add up the terms", group),
             "" if group else why,
             [_GREENWOOD, r"\text{limits: }" + _LIMITS[curve.ci].replace("{z}", _z(curve))],
-            table=greenwood_table(curve, group),
+            table=_greenwood_table(curve, group),
             conclusion="Once the curve reaches 0 the formula breaks down, and the variance is shown as 0."
-            if curve._part(group, "survival")[0][-1] == 0
+            if curve.survival[curve.counts.lines_of(group)][-1] == 0
             else "",
         )
-        for group in curve._each_group
+        for group in range(len(curve.groups))
     ]
     return Working(f"Greenwood's {percent(curve.level)} limits", steps)
 
 
-def median_interval(interval: "MedianInterval") -> Working:
-    curve = interval._curve
-    columns, critical, plain = curve._columns, number(z_for(curve.level) ** 2, 3), curve.ci == "plain"
-    distance, bound = interval.table["distance"].to_numpy(), interval.table["bound"].to_numpy()
-    compared = (distance, bound) if plain else curve._limits(cut=True)
+def median_printout(interval: MedianLimits) -> Iterator[Block]:
+    curve = interval.curve
+    rows = [
+        [curve.groups.name(group), *("not reached" if np.isnan(t) else number(t) for t in (median, *ends))]
+        for group, (median, ends) in enumerate(zip(curve.times_to_reach(0.5), interval.ends, strict=True))
+    ]
+    yield Heading(f"Median survival time with its {percent(curve.level)} interval")
+    yield Table.of(["Group", "Median", "Lower", "Upper", "Upper, extended"], rows, left={0})
+    yield Paragraph("The extended interval runs up to the next failure time, and does not include it.")
+
+
+def median_interval(interval: MedianLimits) -> Working:
+    curve = interval.curve
+    critical, plain = number(z_for(curve.level) ** 2, 3), curve.ci == "plain"
+    compared = (interval.distance, interval.bound) if plain else curve.limits
     headers = [r"$(\hat S - 0.5)^2$", f"{critical} × variance"] if plain else ["lower", "upper"]
 
-    def cells(line: int) -> list[Any]:
-        numbers = (fixed(values[line]) for values in (columns["survival"], *compared))
-        return [number(columns["time"][line]), *numbers, "yes" if interval._inside[line] else "no"]
+    def cells(line: int) -> list[str]:
+        numbers = (fixed(values[line]) for values in (curve.survival, *compared))
+        return [number(curve.counts.time[line]), *numbers, "yes" if interval.inside[line] else "no"]
 
     steps = []
-    for group, (lower, upper, extended) in enumerate(interval._ends):
+    for group, (lower, upper, extended) in enumerate(interval.ends):
         if math.isnan(lower):
             reading = "No failure time is inside, so these data give no interval."
         elif math.isnan(extended):
@@ -203,17 +244,21 @@ def median_interval(interval: "MedianInterval") -> Working:
                 f"level until the next failure, so the extended interval is [{number(lower)}, "
                 f"{number(extended)})."
             )
-        inside = np.flatnonzero(interval._inside[curve._failures._lines_of(group)])
+        inside = np.flatnonzero(interval.inside[curve.counts.lines_of(group)])
         steps.append(
             Step(
-                curve._failures._titled("Try each failure time", group),
+                curve.groups.titled("Try each failure time", group),
                 "At the true median, survival is 0.5. So a time is a plausible median if the curve there is "
                 "within chance of 0.5, that is, if 0.5 lies between its confidence limits.",
                 rf"(\hat S(t) - 0.5)^2 < {critical} \times \widehat{{\mathrm{{Var}}}}[\hat S(t)]"
                 if plain
                 else r"\text{lower} < 0.5 < \text{upper}",
-                table=curve._failures._tabulated(
-                    group, ["$t_{(f)}$", _S, *headers, "inside?"], cells, marked=set(inside.tolist())
+                table=table_by_line(
+                    curve.counts,
+                    group,
+                    ["$t_{(f)}$", _S, *headers, "inside?"],
+                    cells,
+                    marked=set(inside.tolist()),
                 ),
                 conclusion=reading,
             )

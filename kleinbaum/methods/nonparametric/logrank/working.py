@@ -1,11 +1,15 @@
-"""The working of a rank test."""
+"""The printout and working of a rank test."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from functools import partial
 
 import numpy as np
 
+from kleinbaum._arrays import Floats
 from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
     Step,
     Table,
     Working,
@@ -19,56 +23,80 @@ from kleinbaum.display import (
     shown_digits,
     signed_sum,
 )
+from kleinbaum.methods.nonparametric.logrank.estimate import RankScores
 from kleinbaum.methods.nonparametric.logrank.weightings import WEIGHTINGS
-
-if TYPE_CHECKING:
-    from kleinbaum.methods.nonparametric.logrank.statistic import LogRank
 
 _MOST_GROUPS_IN_COLUMNS = 5
 _MOST_IN_A_MATRIX = 8
 
 
-def rank_test(test: "LogRank") -> Working:
-    return Working(test._title, _steps(test))
+def _title(test: RankScores) -> str:
+    title = f"{WEIGHTINGS[test.weighting].name} test"
+    if test.weighting == "fleming-harrington":
+        title += f" (p = {number(test.p)}, q = {number(test.q)})"
+    if test.strata.columns:
+        title += f", stratified by {', '.join(map(label, test.strata.columns))}"
+    return title
 
 
-def _steps(test: "LogRank") -> Iterator[Step]:
+def printout(test: RankScores) -> Iterator[Block]:
+    subjects, observed, expected = test.groups.subjects(), test.events.sum(axis=0), test.expected.sum(axis=0)
+    rows = [[test.groups.name(g), subjects[g], observed[g], fixed(e, 2)] for g, e in enumerate(expected)]
+    footer = ["Total", subjects.sum(), observed.sum(), fixed(expected.sum(), 2)]
+    yield Heading(_title(test))
+    yield Table.of(["Group", "$n$", "Events observed", "Events expected"], rows, footer=footer, left={0})
+    yield Paragraph(rf"$\chi^2$ = {fixed(test.statistic, 2)} on {test.df} df, {p_equals(test.p_value)}")
+
+
+def rank_test(test: RankScores) -> Working:
+    return Working(_title(test), _steps(test))
+
+
+def _steps(test: RankScores) -> Iterator[Step]:
     yield _expected(test)
     if test.weighting != "logrank":
         yield _weighted(test)
-    elif len(test._groups) == 2:
+    elif len(test.groups) == 2:
         yield _variance(test)
-    if test._strata.columns:
+    if test.strata.columns:
         yield _strata(test)
-    yield _two_groups(test) if len(test._groups) == 2 else _several_groups(test)
+    yield _two_groups(test) if len(test.groups) == 2 else _several_groups(test)
     if test.weighting == "logrank":
         yield _shortcut(test)
 
 
 def _by_time(
-    test: "LogRank", headers: Sequence[str], cells: Callable[[int], Sequence[Any]], totals: Sequence[Any]
+    test: RankScores,
+    headers: Sequence[str],
+    cells: Callable[[int], Sequence[object]],
+    totals: Sequence[object],
 ) -> Table:
     """A table with a row for each failure time, led by its stratum if there are strata."""
-    sets, lead = test._sets, int(bool(test._strata.columns))
+    sets, headers = test.sets, ["$t_{(f)}$", *headers]
 
-    def row(k: int) -> list[Any]:
-        return [*[test._strata.name(sets.stratum[k])] * lead, number(sets.times[k]), *cells(k)]
+    def row(k: int) -> list[object]:
+        return [number(sets.times[k]), *cells(k)]
 
-    footer = ["Total", *[None] * lead, *totals]
+    if not test.strata.columns:
+        return Table.build(headers, len(sets), row, footer=["Total", *totals])
     return Table.build(
-        [*["stratum"] * lead, "$t_{(f)}$", *headers], len(sets), row, footer=footer, left=range(lead)
+        ["stratum", *headers],
+        len(sets),
+        lambda k: [test.strata.name(sets.stratum[k]), *row(k)],
+        footer=["Total", None, *totals],
+        left={0},
     )
 
 
-def _expected(test: "LogRank") -> Step:
-    sets, count = test._sets, len(test._groups)
+def _expected(test: RankScores) -> Step:
+    sets, count = test.sets, len(test.groups)
     shown = range(min(count, _MOST_GROUPS_IN_COLUMNS))
-    events, at_risk, expected = test._events, test._at_risk, test._expected
+    events, at_risk, expected = test.events, test.at_risk, test.expected
     two = count == 2
 
-    def cells(k: int) -> list[Any]:
+    def cells(k: int) -> list[object]:
         pooled = f"/{number(sets.at_risk[k])} × {number(sets.events[k])} = "
-        shares = [(number(at_risk[k, g]) + pooled) * two + fixed(expected[k, g], 3) for g in shown]
+        shares = [(number(at_risk[k, g]) + pooled if two else "") + fixed(expected[k, g], 3) for g in shown]
         differences = [fixed(events[k, g] - expected[k, g], 3) for g in shown if two]
         return [*events[k, shown], *at_risk[k, shown], *shares, *differences]
 
@@ -77,26 +105,25 @@ def _expected(test: "LogRank") -> Step:
     observed, total = events.sum(axis=0), expected.sum(axis=0)
     totals = [*observed[shown], *[None] * len(shown), *(fixed(total[g], 3) for g in shown)]
     totals += [fixed(observed[g] - total[g], 3) for g in shown if two]
-    key = "; ".join(f"group {g + 1} is {label(test._groups.name(g))}" for g in shown)
+    key = "; ".join(f"group {g + 1} is {label(test.groups.name(g))}" for g in shown)
+    rest = f" The other {plural(count - len(shown), 'group')} go the same way." if count > len(shown) else ""
     return Step(
         "Share out the failures",
         "If the groups had one survival curve, the $m_f$ failures at a time would fall on them in proportion "
-        f"to their numbers at risk{' in that stratum' * bool(test._strata.columns)}. Here {key}."
-        + f" The other {plural(count - len(shown), 'group')} go the same way."
-        * (count > len(shown)),
+        f"to their numbers at risk{' in that stratum' if test.strata.columns else ''}. Here {key}.{rest}",
         r"e_{if} = \frac{n_{if}}{n_f} \times m_f",
         table=_by_time(test, headers, cells, totals),
         conclusion="The totals are the observed ($O$) and expected ($E$) failures, added before rounding.",
     )
 
 
-def _variance(test: "LogRank") -> Step:
-    sets = test._sets
+def _variance(test: RankScores) -> Step:
+    sets = test.sets
 
-    def cells(k: int) -> list[Any]:
-        (first, second), n, m = map(number, test._at_risk[k]), sets.at_risk[k], sets.events[k]
+    def cells(k: int) -> list[object]:
+        (first, second), n, m = map(number, test.at_risk[k]), sets.at_risk[k], sets.events[k]
         top, bottom = f"{first} × {second} × {number(m)} × {number(n - m)}", f"{number(n)}² × {number(n - 1)}"
-        return [top, bottom, fixed(test._variance[k, 1])]
+        return [top, bottom, fixed(test.variance[k, 1])]
 
     return Step(
         "Add up the variance",
@@ -104,51 +131,56 @@ def _variance(test: "LogRank") -> Step:
         "replacement. Each failure time adds that draw's variance; a time with one subject at risk adds 0.",
         r"\mathrm{Var}(O_2 - E_2) = \sum_f \frac{n_{1f} \, n_{2f} \, m_f \, (n_f - m_f)}{n_f^2 \, (n_f - 1)}",
         table=_by_time(
-            test, ["numerator", "denominator", "$v_f$"], cells, [None, None, fixed(test._cov[1, 1])]
+            test, ["numerator", "denominator", "$v_f$"], cells, [None, None, fixed(test.cov[1, 1])]
         ),
     )
 
 
-def _weighted(test: "LogRank") -> Step:
-    sets, weighting, weights = test._sets, WEIGHTINGS[test.weighting], test._weights
-    before = [sets.survival_before] if test.weighting == "fleming-harrington" else []
-    two = len(test._groups) == 2
-    shown = [1] if two else range(min(len(test._groups), _MOST_GROUPS_IN_COLUMNS))
-
-    def cells(k: int) -> list[Any]:
-        row = [sets.at_risk[k], sets.events[k], *(fixed(s[k]) for s in before), number(weights[k], 5)]
-        row += [fixed(test._events[k, 1] - test._expected[k, 1], 5)] * two
-        row += [fixed(test._excess[k, g], 3) for g in shown]
-        return row + [fixed(test._variance[k, 1], 5), number(weights[k] ** 2 * test._variance[k, 1], 4)] * two
-
-    headers = [
-        "$n_f$",
-        "$m_f$",
-        *[r"$\hat S(t_{(f-1)})$"] * len(before),
-        "$w_f$",
-        *["$m_{2f} - e_{2f}$"] * two,
+def _weighted(test: RankScores) -> Step:
+    sets, weighting, weights = test.sets, WEIGHTINGS[test.weighting], test.weights
+    # Each column's header, its values, how they are shown, and its total.
+    columns: list[tuple[str, Floats, Callable[[float], str], str | None]] = [
+        ("$n_f$", sets.at_risk, number, None),
+        ("$m_f$", sets.events, number, None),
     ]
-    totals: list[Any] = [None] * len(headers) + [fixed(test._score[g], 3) for g in shown]
-    headers += [f"$w_f (m_{{{g + 1}f}} - e_{{{g + 1}f}})$" for g in shown] + ["$v_f$", "$w_f^2 v_f$"] * two
+    if test.weighting == "fleming-harrington":
+        columns.append((r"$\hat S(t_{(f-1)})$", sets.survival_before, fixed, None))
+    columns.append(("$w_f$", weights, partial(number, digits=5), None))
+    two, formulas = len(test.groups) == 2, [f"w_f = {weighting.tex}"]
+    if two:
+        difference = test.events[:, 1] - test.expected[:, 1]
+        columns.append(("$m_{2f} - e_{2f}$", difference, partial(fixed, decimals=5), None))
+    for g in [1] if two else range(min(len(test.groups), _MOST_GROUPS_IN_COLUMNS)):
+        header = f"$w_f (m_{{{g + 1}f}} - e_{{{g + 1}f}})$"
+        columns.append((header, test.excess[:, g], _three_decimals, fixed(test.score[g], 3)))
+    if two:
+        variance, total = test.variance[:, 1], number(test.cov[1, 1], 5)
+        columns.append(("$v_f$", variance, partial(fixed, decimals=5), None))
+        columns.append(("$w_f^2 v_f$", weights**2 * variance, partial(number, digits=4), total))
+        formulas.append(r"v_f = \frac{n_{1f} \, n_{2f} \, m_f \, (n_f - m_f)}{n_f^2 \, (n_f - 1)}")
     return Step(
         "Weight each failure time",
         f"{weighting.why} A difference is multiplied by its weight, so its variance is multiplied by the "
         "weight squared.",
-        [f"w_f = {weighting.tex}"]
-        + [r"v_f = \frac{n_{1f} \, n_{2f} \, m_f \, (n_f - m_f)}{n_f^2 \, (n_f - 1)}"] * two,
-        table=_by_time(test, headers, cells, totals + [None, number(test._cov[1, 1], 5)] * two),
+        formulas,
+        table=_by_time(
+            test,
+            [header for header, *_ in columns],
+            lambda k: [show(values[k]) for _, values, show, _ in columns],
+            [total for *_, total in columns],
+        ),
     )
 
 
-def _strata(test: "LogRank") -> Step:
-    totals, count = test._stratum_totals, len(test._groups)
+def _strata(test: RankScores) -> Step:
+    totals, count = test.stratum_totals, len(test.groups)
     shown = [1] if count == 2 else list(range(count))
-    pairs = [(stratum, group) for stratum in range(len(test._strata)) for group in shown]
+    pairs = [(stratum, group) for stratum in range(len(test.strata)) for group in shown]
 
-    def cells(place: int) -> list[Any]:
+    def cells(place: int) -> list[object]:
         stratum, group = pairs[place]
         observed, *rest = (values[stratum, group] for values in totals.values())
-        return [test._strata.name(stratum), test._groups.name(group), observed, *(fixed(v, 3) for v in rest)]
+        return [test.strata.name(stratum), test.groups.name(group), observed, *(fixed(v, 3) for v in rest)]
 
     observed, *rest = (values[:, 1].sum() for values in totals.values())
     difference = "$O - E$" if test.weighting == "logrank" else "weighted $O - E$"
@@ -166,14 +198,14 @@ def _strata(test: "LogRank") -> Step:
     )
 
 
-def _verdict(test: "LogRank") -> str:
-    worst = int(np.argmax(test._score / np.sqrt(np.maximum(np.diag(test._cov), 1e-300))))
+def _verdict(test: RankScores) -> str:
+    worst = int(np.argmax(test.score / np.sqrt(np.maximum(np.diag(test.cov), 1e-300))))
     opening = f"On {plural(test.df, 'degree')} of freedom, {p_equals(test.p_value)}. "
     if test.p_value >= 0.05:
         return opening + "At the 5% level no difference is shown, which is not proof that there is none."
     return (
         f"{opening}At the 5% level that is evidence against a common survival curve. The clearest excess of "
-        f"failures is in {label(test._groups.name(worst))}."
+        f"failures is in {label(test.groups.name(worst))}."
     )
 
 
@@ -181,8 +213,8 @@ def _three_decimals(value: float) -> str:
     return fixed(value, 3)
 
 
-def _two_groups(test: "LogRank") -> Step:
-    score, variance = shown_digits(lambda d, v: d**2 / v, [test._score[1], test._cov[1, 1]], _three_decimals)
+def _two_groups(test: RankScores) -> Step:
+    score, variance = shown_digits(lambda d, v: d**2 / v, [test.score[1], test.cov[1, 1]], _three_decimals)
     return Step(
         "Form the statistic",
         "The two groups' differences are equal and opposite, so either will do. With a common curve, the "
@@ -195,9 +227,9 @@ def _two_groups(test: "LogRank") -> Step:
     )
 
 
-def _several_groups(test: "LogRank") -> Step:
-    kept, weighted = test._compared, test.weighting != "logrank"
-    score, cov = test._score[kept], test._cov[np.ix_(kept, kept)]
+def _several_groups(test: RankScores) -> Step:
+    kept, weighted = test.compared, test.weighting != "logrank"
+    score, cov = test.score[kept], test.cov[np.ix_(kept, kept)]
     solved, numbers = np.linalg.solve(cov, score), []
 
     def show(value: float) -> str:
@@ -211,11 +243,12 @@ def _several_groups(test: "LogRank") -> Step:
     )
     return Step(
         "Form the statistic",
-        f"The groups' {'weighted ' * weighted}differences $O_i - E_i$ add up to 0, so the last is left out. "
+        f"The groups' {'weighted ' if weighted else ''}differences $O_i - E_i$ add up to 0, "
+        "so the last is left out. "
         "The others make the vector $d$. The matrix $V$ holds their variances and covariances; in it, "
         r"$\delta_{il}$ is 1 if $i = l$ and 0 otherwise.",
         [
-            rf"V_{{il}} = \sum_f {'w_f^2' * weighted} \frac{{m_f (n_f - m_f)}}{{n_f - 1}} \, "
+            rf"V_{{il}} = \sum_f {'w_f^2' if weighted else ''} \frac{{m_f (n_f - m_f)}}{{n_f - 1}} \, "
             r"\frac{n_{if}}{n_f} \left(\delta_{il} - \frac{n_{lf}}{n_f}\right)",
             r"\chi^2 = d' V^{-1} d",
         ],
@@ -224,12 +257,10 @@ def _several_groups(test: "LogRank") -> Step:
     )
 
 
-def _shortcut(test: "LogRank") -> Step:
-    table = test.table[test.table["expected"] > 0]
-    observed = table["observed"].to_numpy()
-    expected = shown_digits(
-        lambda *e: float(((observed - e) ** 2 / e).sum()), table["expected"].tolist(), _three_decimals
-    )
+def _shortcut(test: RankScores) -> Step:
+    observed, totals = test.events.sum(axis=0).astype(int), test.expected.sum(axis=0)
+    observed, totals = observed[totals > 0], totals[totals > 0]
+    expected = shown_digits(lambda *e: ((observed - e) ** 2 / e).sum(), totals.tolist(), _three_decimals)
     terms = (rf"\frac{{({o} - {e})^2}}{{{e}}}" for o, e in zip(observed, expected, strict=True))
     return Step(
         "Compare the shortcut",

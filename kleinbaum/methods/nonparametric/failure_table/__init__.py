@@ -1,0 +1,1 @@
+"""The table of ordered failure times, from which the Kaplan–Meier curve is built."""

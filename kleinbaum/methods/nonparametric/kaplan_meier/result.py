@@ -1,0 +1,193 @@
+"""`kaplan_meier` and its result."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from kleinbaum._errors import DataError, check_choice, check_level, check_number, warn
+from kleinbaum.data import SurvivalData
+from kleinbaum.data.columns import Names
+from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
+from kleinbaum.methods.nonparametric.failure_table.estimate import FailureCounts
+from kleinbaum.methods.nonparametric.kaplan_meier import working
+from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
+from kleinbaum.methods.nonparametric.kaplan_meier.intervals import Greenwood, MedianInterval
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["KaplanMeier", "kaplan_meier"]
+
+
+def kaplan_meier(
+    data: SurvivalData, by: Names = None, ci: str = "plain", level: float = 0.95
+) -> "KaplanMeier":
+    r"""Estimate the survivor function by the product-limit formula.
+
+    .. math:: \hat S(t) = \prod_{t_{(f)} \le t} \frac{n_f - m_f}{n_f}
+
+    Parameters
+    ----------
+    data : SurvivalData
+    by : str or list of str, optional
+        Columns whose groups each get a curve.
+    ci : {"plain", "log", "log-log"}
+        The scale on which the limits are symmetric. All use Greenwood's variance. The book's is
+        ``"plain"``; R defaults to ``"log"``, and Stata and SAS to ``"log-log"``.
+    level : float
+        The confidence level.
+
+    Returns
+    -------
+    KaplanMeier
+        With ``table``, ``at(t)``, ``interval(t)``, ``median``, ``working()`` and ``plot()``.
+
+    See Also
+    --------
+    logrank : A test that the groups share one curve.
+    life_table : The estimate from counts in fixed intervals.
+    cumulative_incidence : The risk of one cause when others compete.
+
+    References
+    ----------
+    Kaplan and Meier (1958); Kleinbaum and Klein (2012), chapter 2.
+
+    Examples
+    --------
+    >>> import kleinbaum as kb
+    >>> km = kb.kaplan_meier(kb.from_notation("2, 3+, 5, 5, 8+"))
+    >>> round(km.at(4), 4), km.median
+    (0.8, 5.0)
+    """
+    curve = ProductLimit(FailureCounts.of(data, by), check_choice("ci", ci, CI_SCALES), check_level(level))
+    warn_if_emptied(curve)
+    return KaplanMeier(curve, curve.ci, curve.level)
+
+
+def warn_if_emptied(curve: ProductLimit) -> None:
+    """Under delayed entry, a curve can fall to 0 before some subjects have entered."""
+    if curve.data.entry is None:
+        return
+    for group, zero in enumerate(curve.times_to_reach(0.0)):
+        if curve.end(group) > zero:
+            warn(
+                f"The risk set of {curve.groups.name(group)} empties at time {zero:g}, before others "
+                "enter, so the curve is 0 from then on whatever happens to them. Condition on a later "
+                "time, with .at(t, given=...)."
+            )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class KaplanMeier(Tabulated):
+    """Kaplan–Meier curves.
+
+    Values come as floats without ``by``, and as a Series by group with it.
+
+    Attributes
+    ----------
+    table : DataFrame
+        ``time, at_risk, events, censored, survival, se, lower, upper``, at time 0 and at each failure time.
+    median
+        The first time at which the curve is at or below 0.5; NaN if it is not reached. Where the curve is
+        exactly 0.5 for a while, R and SAS report the middle of that stretch instead.
+    """
+
+    _record: ProductLimit
+    ci: str
+    level: float
+
+    @property
+    def data(self) -> SurvivalData:
+        """The rows used."""
+        return self._record.data
+
+    @property
+    def n(self) -> int:
+        """The number of rows used."""
+        return self.data.n
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        curve, counts = self._record, self._record.counts
+        columns = {name: counts.columns[name] for name in ("time", "at_risk", "events", "censored")}
+        lower, upper = curve.limits
+        return counts.framed(
+            columns | {"survival": curve.survival, "se": curve.se, "lower": lower, "upper": upper}
+        )
+
+    @property
+    def median(self) -> Any:
+        return self._record.groups.per_group(self._record.times_to_reach(0.5), "median")
+
+    def at(self, t: ArrayLike, *, given: float | None = None) -> Any:
+        """The probability of surviving past ``t``; with ``given``, among those who survive past that time.
+
+        Several times give a Series by time, or with ``by`` a DataFrame. After the last follow-up time the
+        last value is repeated, though the data say nothing about those times.
+        """
+        curve, times = self._record, asked_times(self.data, t)
+        groups = range(len(curve.groups))
+        if given is None:
+            return shaped(curve.groups, t, [curve.at(group, times) for group in groups], "survival")
+        start = asked_times(self.data, check_number("given", given, at_least=0), "given")[0]
+        if (times < start).any():
+            raise DataError(f"given={given:g} must not be after the time asked for.")
+        for group in groups:
+            if start >= curve.end(group):
+                raise DataError(
+                    f"Nobody is followed past given={start:g} among {curve.groups.name(group)}, so there is "
+                    "nobody to condition on. Choose an earlier time."
+                )
+        return shaped(curve.groups, t, [curve.conditional(g, times, start) for g in groups], "survival")
+
+    def interval(self, t: ArrayLike) -> pd.DataFrame:
+        """``time, at_risk, survival, se, lower, upper`` at one time or several."""
+        curve, times = self._record, asked_times(self.data, t)
+        lower, upper = curve.limits
+        return curve.counts.read_off(
+            times, {"survival": curve.survival, "se": curve.se, "lower": lower, "upper": upper}
+        )
+
+    def quantile(self, p: float) -> Any:
+        """The first time by which a proportion ``p`` has failed; NaN if it is not reached."""
+        failed = check_number("p", p, above=0, at_most=1)
+        return self._record.groups.per_group(self._record.times_to_reach(1 - failed), "quantile")
+
+    def greenwood(self) -> Greenwood:
+        """Greenwood's variance term by term, and the confidence limits that it gives."""
+        return Greenwood(self._record)
+
+    def median_interval(self) -> MedianInterval:
+        """Brookmeyer and Crowley's confidence interval for the median."""
+        return MedianInterval(MedianLimits.of(self._record))
+
+    def working(self, at: float | None = None) -> Working:
+        """The product-limit table; or, for one time ``at``, the whole product and its interval."""
+        if at is None:
+            return working.product_limit(self._record)
+        return working.one_time(self._record, asked_times(self.data, check_number("at", at, at_least=0))[0])
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        band: bool | None = None,
+        at_risk: bool | None = None,
+        median: bool = False,
+    ) -> "Axes":
+        """The curves, with a tick at each censoring.
+
+        ``band`` shades the confidence limits (by default for a single curve), ``at_risk`` adds the numbers
+        at risk (by default on a new figure), and ``median`` marks where each curve reaches one half.
+        """
+        from kleinbaum.methods.nonparametric.kaplan_meier.plot import draw
+
+        return draw(self._record, ax, band=band, at_risk=at_risk, median=median)
+
+    def _blocks(self) -> Iterator[Block]:
+        return working.printout(self._record)

@@ -1,0 +1,1 @@
+"""Who is in each risk set, under each approach to recurrent events."""
