@@ -41,24 +41,23 @@ from kleinbaum.methods.competing_risks.pepe_mori import PepeMoriTest, pepe_mori_
 from kleinbaum.methods.competing_risks.predicted import PredictedIncidence
 from kleinbaum.methods.competing_risks.sensitivity import DependenceSensitivity, dependence_sensitivity
 from kleinbaum.methods.core.tail_areas import chi_square_p, normal_p
-from kleinbaum.methods.cox.diagnostics.added_terms import AddedTermsTest
-from kleinbaum.methods.cox.diagnostics.equality_tests import EqualityTests, equality_tests
-from kleinbaum.methods.cox.diagnostics.log_log import LogLog, log_log
-from kleinbaum.methods.cox.diagnostics.observed_expected import ObservedExpected, observed_expected
-from kleinbaum.methods.cox.diagnostics.ph_test import PHTest
-from kleinbaum.methods.cox.frailty.model import CoxFrailtyFit, cox_frailty
-from kleinbaum.methods.cox.likelihood import CoxLikelihood, cox_likelihood
-from kleinbaum.methods.cox.model import CoxFit, cox
-from kleinbaum.methods.cox.one_set import CoxRiskSet
-from kleinbaum.methods.cox.stratified.interaction import StrataInteraction, strata_interaction
-from kleinbaum.methods.cox.stratified.strata import StrataTable, strata_table
-from kleinbaum.methods.cox.survival import AdjustedCurves
+from kleinbaum.methods.cox.age_or_study_time.result import TimeScales, time_scales
+from kleinbaum.methods.cox.curves.result import AdjustedCurves
+from kleinbaum.methods.cox.diagnostics.added_terms.result import AddedTermsTest
+from kleinbaum.methods.cox.diagnostics.log_log.result import LogLog, log_log
+from kleinbaum.methods.cox.diagnostics.observed_expected.result import ObservedExpected, observed_expected
+from kleinbaum.methods.cox.diagnostics.ph_test.result import PHTest
+from kleinbaum.methods.cox.equality_tests.result import EqualityTests, equality_tests
+from kleinbaum.methods.cox.frailty.result import CoxFrailtyFit, cox_frailty
+from kleinbaum.methods.cox.likelihood import CoxRiskSet
+from kleinbaum.methods.cox.result import CoxFit, CoxLikelihood, cox, cox_likelihood
+from kleinbaum.methods.cox.stratified.result import StrataInteraction, strata_interaction
+from kleinbaum.methods.cox.stratified.strata.result import StrataTable, strata_table
 from kleinbaum.methods.cox.three_tests import CoefficientTests, coefficient_tests
-from kleinbaum.methods.cox.time_dependent.histories import History, history
-from kleinbaum.methods.cox.time_dependent.immortal import ImmortalTime, immortal_time
-from kleinbaum.methods.cox.time_dependent.ratio_curve import HazardRatioCurve
+from kleinbaum.methods.cox.time_dependent.history.result import History, history
+from kleinbaum.methods.cox.time_dependent.immortal.result import ImmortalTime, immortal_time
+from kleinbaum.methods.cox.time_dependent.ratio_curve.result import HazardRatioCurve
 from kleinbaum.methods.cox.time_dependent.steps import heaviside
-from kleinbaum.methods.cox.time_scales import TimeScales, time_scales
 from kleinbaum.methods.inference.comparison.result import FitComparison, compare_fits
 from kleinbaum.methods.inference.contrast.result import Contrast, HazardRatio
 from kleinbaum.methods.inference.fit import Fit

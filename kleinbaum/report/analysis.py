@@ -15,7 +15,7 @@ from kleinbaum.data.overview import follow_up_in_words, size_in_words
 from kleinbaum.data.survival_data import dropped_in_words
 from kleinbaum.display import Block, Paragraph, Table, forest, label, number, percent, plots, record_of
 from kleinbaum.methods.core.model_matrix import Design
-from kleinbaum.methods.cox.model import CoxFit, cox
+from kleinbaum.methods.cox.result import CoxFit, cox
 from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
 from kleinbaum.methods.nonparametric.logrank.result import logrank
 from kleinbaum.report import readings
@@ -219,7 +219,7 @@ def _draw_effects(fit: CoxFit) -> Block:
     names = [textwrap.fill(comparison, 44) for comparison in table["comparison"]]
     ax = plots.offscreen(size=(8.6, 1.0 + 0.36 * len(table)))
     title = "Hazard ratio, with 95% limits"
-    return plots.picture(forest.draw(ax, names, table, fit._optimum.infinite, title))
+    return plots.picture(forest.draw(ax, names, table, record_of(fit).optimum.infinite, title))
 
 
 def _check(section: Section, fit: CoxFit) -> None:

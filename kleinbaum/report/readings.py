@@ -11,8 +11,8 @@ from kleinbaum.data.columns import as_list
 from kleinbaum.data.dates import DAYS_IN
 from kleinbaum.display import fixed, label, number, p_equals, percent, plural, record_of, significant
 from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.cox.diagnostics.ph_test import PHTest
-from kleinbaum.methods.cox.model import CoxFit
+from kleinbaum.methods.cox.diagnostics.ph_test.result import PHTest
+from kleinbaum.methods.cox.result import CoxFit
 from kleinbaum.methods.inference.summary import ratio_text
 from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
 from kleinbaum.methods.nonparametric.logrank.result import LogRank
@@ -127,14 +127,14 @@ def of_logrank(test: LogRank) -> Iterator[str]:
 
 
 def is_finite(fit: CoxFit) -> bool:
-    return bool(fit._optimum.converged and not fit._optimum.infinite.any())
+    return bool(record_of(fit).optimum.converged and not record_of(fit).optimum.infinite.any())
 
 
 def of_cox(fit: CoxFit) -> Iterator[str]:
     if not is_finite(fit):
         yield "The fit has no finite answer (see its note), so its hazard ratios should not be interpreted."
         return
-    design, table = fit.likelihood._design, effects(fit)
+    design, table = record_of(fit).model.design, effects(fit)
     yield (
         "A hazard ratio compares the rates of the event among those still at risk"
         + (", between subjects who are alike in the model's other terms" * (len(design.terms) > 1))
@@ -165,7 +165,7 @@ def of_cox(fit: CoxFit) -> Iterator[str]:
 
 def effects(fit: CoxFit) -> pd.DataFrame:
     """For each coefficient, what it compares in words, and the hazard ratio of that comparison."""
-    design, rows = fit.likelihood._design, {}
+    design, rows = record_of(fit).model.design, {}
     uses = Counter(column for inputs in design.inputs.values() for column in inputs)
     for term, inputs in design.inputs.items():
         names = [design.names[place] for place in design.terms[term]]
@@ -180,7 +180,7 @@ def effects(fit: CoxFit) -> pd.DataFrame:
 
 def _comparisons(fit: CoxFit, term: str, column: str, names: list[str]) -> Sequence[tuple[str, float | None]]:
     """What each coefficient of a term compares and, for an amount, how many units apart those two are."""
-    design, values = fit.likelihood._design, fit.data.frame[column]
+    design, values = record_of(fit).model.design, fit.data.frame[column]
     coded = design.matrix[:, list(design.terms[term])]
     is_dummy = np.isin(coded, (0, 1)).all() and coded.sum(axis=1).max() == 1 and coded.sum(axis=1).min() == 0
     if is_dummy and values.nunique() == len(names) + 1:

@@ -13,10 +13,10 @@ from kleinbaum._errors import DataError
 from kleinbaum.data import columns
 from kleinbaum.data.follow_up import free_name
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import fixed, label, number, p_equals, plots, plural
-from kleinbaum.methods.cox.diagnostics.ph_test import METHODS
+from kleinbaum.display import fixed, label, number, p_equals, plots, plural, record_of
+from kleinbaum.methods.cox.diagnostics.ph_test.estimate import METHODS
 from kleinbaum.methods.cox.diagnostics.residual_plots import dots
-from kleinbaum.methods.cox.time_dependent.plots import ratio_scale
+from kleinbaum.methods.cox.time_dependent.ratio_curve.plot import ratio_scale
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 
@@ -92,7 +92,7 @@ def log_log_line_up() -> Panel:
         odd = int(np.random.default_rng(seed).integers(9))
         for place, ax in enumerate(axes.ravel()):
             curves = trial(size, swing if place == odd else 1.0, seed, place)[1]
-            for series, part in enumerate(curves._parts):
+            for series, part in enumerate(record_of(curves).parts):
                 plots.step_curve(ax, part["time"], part["log_log"], **plots.look(series) | {"lw": 1.6})
             is_shown = bool(guess) and place == odd
             words = f"{place + 1}" + ": not proportional" * is_shown
@@ -152,10 +152,10 @@ def cut_and_compare(data: kb.SurvivalData | None = None, predictors: Any = _REMI
         cuts, adjust = _cuts(used, name, count, shift), "" if source == "crude" else _formula(names, name)
         if view == "log-log" and source != "model":
             (curves := kb.log_log(used, name, adjust, cuts=cuts)).plot(axes[0])
-            found = curves._found
+            found = record_of(curves).found
         else:
             check = kb.observed_expected(used, name, adjust, cuts=cuts)
-            found, own = check._observed, check._expected
+            found, own = record_of(check).observed, kb.AdjustedCurves(record_of(check).expected)
             (check if source != "model" else kb.log_log(own) if view == "log-log" else own).plot(axes[0])
         axes[0].legend_ = None
         events, places = np.bincount(found.groups.codes, used.failed), np.arange(len(found.curves))
@@ -190,9 +190,9 @@ def residual_builder(data: kb.SurvivalData | None = None, formula: str = "rx + l
     """One failure's Schoenfeld residual drawn in its risk set, and the residuals so far against rank."""
     fit = kb.cox(datasets.load("anderson") if data is None else data, formula)
     tests = {method: fit.ph_test(method) for method in METHODS}
-    residuals, ranks, used = fit.residuals("schoenfeld"), tests["harrell-lee"]._g_by_event, fit.data
-    count, engine = len(residuals), fit.likelihood._engine
-    rows, design = engine.order[engine.failing], fit.likelihood._design.matrix
+    residuals, ranks, used = fit.residuals("schoenfeld"), record_of(tests["harrell-lee"]).g_by_event, fit.data
+    count, engine = len(residuals), record_of(fit).model.engine
+    rows, design = engine.failing_rows, record_of(fit).model.design.matrix
 
     def draw(axes: Any, event: int, term: str, method: str) -> str:
         time, r, x = (
@@ -201,7 +201,7 @@ def residual_builder(data: kb.SurvivalData | None = None, formula: str = "rx + l
             design[:, fit.coef.index.get_loc(term)],
         )
         at_risk = fit.likelihood.risk_set(time, fit.coef)
-        members, mean, own = at_risk._members[0], at_risk.mean[term], x[rows[event - 1]]
+        members, mean, own = record_of(at_risk).rows, at_risk.mean[term], x[rows[event - 1]]
         sizes = 4 + 900 * at_risk.table["share"].to_numpy() / max(1, np.sqrt(at_risk.n / 40))
         axes[0].scatter(used.times[members], x[members], sizes, color=plots.BLUE, alpha=0.4, linewidths=0)
         plots.guide(axes[0], y=mean, color=plots.INK, linestyle="--")
@@ -244,7 +244,7 @@ def residual_builder(data: kb.SurvivalData | None = None, formula: str = "rx + l
 def _extended(fit: kb.CoxFit, name: str, g: str) -> tuple[kb.CoxFit, float]:
     """``fit`` with the product of a column and a function of time, and the likelihood-ratio p-value."""
     varying = {free_name(fit.data.frame, "product"): f"`{name}` * ({g})"}
-    larger = kb.cox(fit.data, fit.likelihood._design.formula, varying=varying)
+    larger = kb.cox(fit.data, record_of(fit).model.design.formula, varying=varying)
     return larger, kb.likelihood_ratio(fit, larger).p_value
 
 
@@ -285,7 +285,7 @@ def three_checks(data: kb.SurvivalData | None = None, predictors: Any = _REMISSI
 def _with_proportional_hazards(fit: kb.CoxFit, names: Sequence[str], size: int, seed: int) -> kb.CoxFit:
     """The same model, fitted to subjects like these whose hazards really are proportional."""
     data, rng = fit.data, np.random.default_rng(seed)
-    x = fit.likelihood._design.matrix[rng.integers(data.n, size=size)]
+    x = record_of(fit).model.design.matrix[rng.integers(data.n, size=size)]
     made = kb.simulate(
         size,
         data.n_events / np.sum(data.times - data.entries),

@@ -10,7 +10,7 @@ import pandas as pd
 import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum._errors import DataError, DataWarning, FitWarning, check_choice
-from kleinbaum.display import Table, fixed, forest, four_lines, label, p_equals, plots, plural
+from kleinbaum.display import Table, fixed, forest, four_lines, label, p_equals, plots, plural, record_of
 from kleinbaum.methods.core.tail_areas import chi_square_p
 from kleinbaum.methods.inference.summary import ratio_text, wald_table
 from kleinbaum.widgets.controls import menu, slider, stops, switches, tick
@@ -136,7 +136,7 @@ def build_strata() -> Panel:
         axes[1].axhspan(lower, upper, color=plots.ORANGE, alpha=0.25, lw=0, label="common ratio's limits")
         words = f"The common hazard ratio is **{fixed(ratio, 2)}** ({fixed(lower, 2)} to {fixed(upper, 2)})."
         if test:
-            usable = test.table["se"].notna().to_numpy() & ~test._infinite[0]
+            usable = test.table["se"].notna().to_numpy() & ~record_of(test).infinite[0]
             own = test.table[usable]
             axes[1].vlines(places[usable], own["lower"], own["upper"], color=plots.BLUE)
             axes[1].plot(places[usable], own["ratio"], "o", color=plots.BLUE, markersize=4)
@@ -169,9 +169,9 @@ def _few_strata(fit: kb.CoxFit | None, term: str | None) -> tuple[kb.StrataInter
     )
     if len(test.coef) > _MOST_STRATA or len(test.terms) < len(test.reduced.coef):
         raise DataError(f"This takes a fit with up to {_MOST_STRATA} strata and no varying terms.")
-    if test.coef.isna().any(axis=None) or test._infinite.any():
+    if test.coef.isna().any(axis=None) or record_of(test).infinite.any():
         raise DataError("Some stratum has no finite coefficient of its own. See kb.strata_interaction(fit).")
-    names = [test.strata._groups.name(g) for g in range(len(test.coef))]
+    names = [record_of(test).strata.groups.name(g) for g in range(len(test.coef))]
     return test, test.terms[0] if term is None else check_choice("term", term, test.terms), names
 
 
@@ -179,7 +179,7 @@ def recode_strata(fit: kb.CoxFit | None = None, term: str | None = None) -> Pane
     """The rows of a printout with products, refitted under other codes, and their sum in one stratum."""
     test, term, names = _few_strata(fit, term)
     likelihood, count = test.reduced.likelihood, len(names)
-    chosen, x = test.terms.index(term), likelihood._design.matrix
+    chosen, x = test.terms.index(term), record_of(likelihood).design.matrix
 
     def codes(reference: int, off: int) -> Any:
         """For each stratum, the multiplier of the main effect and of each product."""
@@ -187,7 +187,7 @@ def recode_strata(fit: kb.CoxFit | None = None, term: str | None = None) -> Pane
 
     @cache
     def refitted(reference: int, off: int) -> tuple[Any, float]:
-        products = x[:, :, None] * codes(reference, off)[likelihood._groups.codes][:, None, :]
+        products = x[:, :, None] * codes(reference, off)[record_of(likelihood).strata.codes][:, None, :]
         columns = {f"product_{j}": column for j, column in enumerate(products.reshape(len(x), -1).T)}
         full = kb.cox(
             likelihood.data.assign(**columns), " + ".join(columns), likelihood.strata, likelihood.ties
@@ -250,11 +250,11 @@ def shared_or_separate(fit: kb.CoxFit | None = None, term: str | None = None) ->
         return (tests[freed].full if freed in tests else reduced).survival({term: values})
 
     def draw(axes: Any, freed: str, copies: int) -> str:
-        for i, curve in enumerate(curves(freed)._from_start):
+        for i, curve in enumerate(record_of(curves(freed)).from_start):
             g, arm = divmod(i, 2)
             look = {"color": plots.COLOURS[g], "linestyle": plots.DASHES[arm], "lw": 2.6 - 1.1 * (g % 2)}
             name = None if arm else plots.text(names[g])
-            heights, end = [1, *curve["survival"]], curves(freed)._end(i)
+            heights, end = [1, *curve["survival"]], record_of(curves(freed)).end(i)
             plots.step_curve(axes[0], [0, *curve["time"]], heights, end=end, label=name, **look)
         plots.probability_axes(axes[0], data.times.max())
         title = plots.text(f"Dashed: {data.describe_value(term, values[1])}")

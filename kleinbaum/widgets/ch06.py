@@ -13,8 +13,8 @@ from kleinbaum._errors import DataError, DataWarning
 from kleinbaum.data import columns
 from kleinbaum.data.survival_data import checked
 from kleinbaum.data.switching import waiting_list
-from kleinbaum.display import Table, fixed, label, number, p_equals, plots
-from kleinbaum.methods.cox.time_dependent.plots import ratio_scale
+from kleinbaum.display import Table, fixed, label, number, p_equals, plots, record_of
+from kleinbaum.methods.cox.time_dependent.ratio_curve.plot import ratio_scale
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 
@@ -302,7 +302,7 @@ def waiting_time_bias(data: kb.SurvivalData | None = None, wait: str = "wait") -
             else real
         )
         ever, table = result.fits["ever treated"].data, result.table
-        waits = columns.optional_numbers(ever.frame[result._wait])
+        waits = columns.optional_numbers(ever.frame[record_of(result).wait])
         shown = np.argsort(ever.times, kind="stable")[np.linspace(0, 0.9 * ever.n - 1, 30).astype(int)]
         ends, waits, places = ever.times[shown], waits[shown], np.arange(len(shown))
         treated, zeros = waits <= ends, np.zeros(len(shown))

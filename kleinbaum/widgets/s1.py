@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum._errors import DataError, FitWarning
-from kleinbaum.display import Table, bracketed, fixed, label, number, p_text, plots
+from kleinbaum.display import Table, bracketed, fixed, label, number, p_text, plots, record_of
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 
@@ -34,7 +34,7 @@ def climb_likelihood() -> Panel:
         likelihood, path = likelihoods[sample], [start]
         while True:
             beta = path[-1]
-            height, slope, bend = (np.ravel(part)[0] for part in likelihood._evaluate(beta))
+            height, slope, bend = (np.ravel(part)[0] for part in record_of(likelihood).evaluate(beta))
             target = beta + slope / bend
             if len(path) > steps or abs(target) > _EDGE:
                 break
@@ -91,7 +91,7 @@ def three_tests() -> Panel:
             fit = kb.cox(data, "x")
         tests = kb.coefficient_tests(fit)
         table = tests.table
-        if fit._optimum.infinite.any():
+        if record_of(fit).optimum.infinite.any():
             fit.likelihood.plot(ax)
             words = "The estimate is infinite, and the Wald test has collapsed. The other two still work."
         else:
@@ -135,7 +135,7 @@ def move_baseline(data: kb.SurvivalData | None = None, column: str = "logwbc") -
         ]
         looks = [plots.look(0), plots.look(1), {"color": plots.BLACK, "linestyle": ":", "lw": 2.5}]
         for curve, name, look in zip(curves, names, looks, strict=True):
-            steps = curve._from_start[0]
+            steps = record_of(curve).from_start[0]
             times, heights = [0, *steps["time"]], [1, *steps["survival"]]
             plots.step_curve(ax, times, heights, end=data.times.max(), label=plots.text(name), **look)
         plots.probability_axes(ax, data.times.max())

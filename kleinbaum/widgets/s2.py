@@ -9,8 +9,8 @@ import pandas as pd
 import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum._errors import DataError
-from kleinbaum.display import fixed, label, number, p_equals, plots
-from kleinbaum.methods.cox.time_dependent.immortal import DISCARDED, EVER, RESET, RIGHT
+from kleinbaum.display import fixed, label, number, p_equals, plots, record_of
+from kleinbaum.methods.cox.time_dependent.immortal.estimate import DISCARDED, EVER, RESET, RIGHT
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 
@@ -31,7 +31,9 @@ def which_history() -> Panel:
         values = list(readings.values())
         history = kb.history(worker, "dust", dict(zip(_YEARS, values, strict=True)), before=0)
         rows = history.start_stop(list(_EFFECTS))
-        paths = {summary: rows.frame[history._column(summary)].to_numpy(float) for summary in _EFFECTS}
+        paths = {
+            summary: rows.frame[record_of(history).column(summary)].to_numpy(float) for summary in _EFFECTS
+        }
         for series, (summary, path) in enumerate(paths.items()):
             look, ratio = plots.look(series), np.exp(_EFFECTS[summary] * path)
             plots.step_curve(axes[int(summary == "cumulative")], rows.entries, path, end=10, **look)

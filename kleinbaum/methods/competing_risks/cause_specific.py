@@ -26,13 +26,14 @@ from kleinbaum.display import (
     label,
     number,
     p_equals,
+    record_of,
     shown_digits,
 )
 from kleinbaum.methods.competing_risks.curves import ratio
 from kleinbaum.methods.competing_risks.predicted import PredictedIncidence, pattern_rows
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.risk_sets import RiskSets
-from kleinbaum.methods.cox.model import CoxFit, cox
+from kleinbaum.methods.cox.result import CoxFit, cox
 from kleinbaum.methods.inference.contrast.working import interval_step
 from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms
 from kleinbaum.methods.inference.summary import ratio_table, wald_table
@@ -113,7 +114,7 @@ class CauseSpecific(Tabulated):
         """The hazard ratio of ``term``, by default the first, for each cause."""
         term = chosen_term(self.table, term)
         return draw_ratios(
-            ax, self._names, self.table, term, [f._optimum.infinite for f in self.fits.values()]
+            ax, self._names, self.table, term, [record_of(f).optimum.infinite for f in self.fits.values()]
         )
 
     def incidence(self, at: Any, cause: Any = None) -> PredictedIncidence:

@@ -15,11 +15,11 @@ from kleinbaum.data.cause_layouts import stacked, unused_name
 from kleinbaum.data.causes import Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.survival_data import with_frame
-from kleinbaum.display import Block, Heading, Working, fixed, label, number
+from kleinbaum.display import Block, Heading, Working, fixed, label, number, record_of
 from kleinbaum.methods.competing_risks import lunn_mcneil_working
 from kleinbaum.methods.core.collinearity import refuse_redundant
 from kleinbaum.methods.core.model_matrix import Design
-from kleinbaum.methods.cox.model import CoxFit, cox
+from kleinbaum.methods.cox.result import CoxFit, cox
 from kleinbaum.methods.inference.coefficients import named, named_among, not_nested
 from kleinbaum.methods.inference.fit import Fit
 from kleinbaum.methods.inference.side_by_side import chosen_term, draw_ratios, require_terms
@@ -175,7 +175,7 @@ class LunnMcNeil(Fit):
     def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":
         """The hazard ratio of ``term``, by default the first, for each cause."""
         term = chosen_term(self.effects, term)
-        infinite = self._multipliers @ self.cox._optimum.infinite > 0
+        infinite = self._multipliers @ record_of(self.cox).optimum.infinite > 0
         return draw_ratios(ax, self._names, self.effects, term, infinite)
 
     def working(self, term: str | None = None) -> Working:
@@ -205,7 +205,7 @@ class LunnMcNeil(Fit):
             )
 
     def _caveat(self) -> str:
-        return self.cox._caveat()
+        return record_of(self.cox).caveat
 
     def _blocks(self) -> Iterator[Block]:
         yield from self.summary()._blocks()

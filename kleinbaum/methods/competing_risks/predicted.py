@@ -14,8 +14,8 @@ from kleinbaum.display import Block, Heading, Step, Table, Tabulated, Working, f
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.patterns import described, known_patterns
 from kleinbaum.methods.core.step_curves import asked_times, last_step
-from kleinbaum.methods.cox.likelihood import cox_likelihood
-from kleinbaum.methods.cox.profiles import terms_over_time
+from kleinbaum.methods.cox.model import CoxModel
+from kleinbaum.methods.cox.patterns import terms_over_time
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +30,7 @@ def pattern_rows(design: Design, at: Any) -> tuple[Floats, tuple[str, ...]]:
     if unused and not isinstance(at, pd.DataFrame):
         raise DataError(f"The model does not use {listed(unused)}; it uses {listed(design.variables)}.")
     patterns = patterns.drop(columns=unused)
-    rows = terms_over_time(cox_likelihood(design.data, design.formula), patterns, np.zeros(1))[0]
+    rows = terms_over_time(CoxModel.of(design.data, design.formula), patterns, np.zeros(1))[0]
     differing = [name for name in patterns.columns if patterns[name].nunique() > 1] or list(patterns.columns)
     return rows, tuple(name or "mean covariates" for name in described(design.data, patterns, differing))
 

@@ -26,9 +26,10 @@ from kleinbaum.display import (
     label,
     number,
     percent,
+    record_of,
 )
 from kleinbaum.methods.core.model_matrix import Design
-from kleinbaum.methods.cox.model import CoxFit, cox
+from kleinbaum.methods.cox.result import CoxFit, cox
 from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms
 from kleinbaum.methods.inference.summary import ratio_table, wald_table
 
@@ -125,7 +126,7 @@ class DependenceSensitivity(Tabulated):
     def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":
         """The hazard ratio of ``term``, by default the first, in each scenario."""
         term = chosen_term(self.table, term)
-        infinite = [fit._optimum.infinite for fit in self.fits.values()]
+        infinite = [record_of(fit).optimum.infinite for fit in self.fits.values()]
         return draw_ratios(ax, list(self.fits), self.table, term, infinite)
 
     def working(self, term: str | None = None) -> Working:

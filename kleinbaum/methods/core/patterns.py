@@ -1,13 +1,16 @@
 """Covariate patterns: the values, such as ``{"rx": 1, "age": 60}``, for which a model is asked to speak."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from kleinbaum._errors import DataError, listed, quoted
 from kleinbaum.data import SurvivalData, columns
+
+# One value, or a list of them, for each column; or a row for each pattern.
+Patterns: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.Series | pd.DataFrame
 
 
 def patterns_frame(patterns: Any) -> pd.DataFrame:

@@ -1,6 +1,11 @@
-"""The Cox model.
+"""The Cox model, and the methods built on it.
 
-``shares`` and ``varying`` weigh the members of each risk set at some coefficients; ``ties`` and ``exact``
-turn those weights into the terms of the likelihood; ``engine`` adds the terms up. Everything else (the
-fit, residuals, curves and workings) reads its numbers from the engine.
+Imports run up this list.
+
+- ``engine/``: the partial likelihood and its residuals, in arrays.
+- ``model`` and ``estimate``: the records of a model and of its fit, with ``checks`` and ``patterns``.
+  ``working/`` and ``plot`` show them.
+- What is made from those records, such as ``curves/`` and the tests of residuals in ``diagnostics/``.
+- ``likelihood`` and ``result``: what users receive, which hands its record to the above.
+- What takes or returns a user's fit, such as ``stratified/`` and ``frailty/``.
 """

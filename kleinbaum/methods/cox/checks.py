@@ -1,27 +1,23 @@
 """Refusals of Cox models that the data cannot estimate, or that cannot be compared."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, listed, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.methods.core.collinearity import refuse_collinear, refuse_redundant
-from kleinbaum.methods.cox.ties import RULES
+from kleinbaum.methods.cox.engine.ties import RULES
+from kleinbaum.methods.cox.model import CoxModel
 from kleinbaum.methods.inference.coefficients import not_nested
-
-if TYPE_CHECKING:
-    from kleinbaum.methods.cox.likelihood import CoxLikelihood
 
 # Below this share of its size, a term's variation within risk sets is only rounding noise.
 _NOISE = 1e-11
 _SETS_SAMPLED, _MEMBERS_SAMPLED = 30, 500
 
 
-def refuse_inestimable(likelihood: "CoxLikelihood") -> None:
+def refuse_inestimable(model: CoxModel) -> None:
     """Refuse a term that does not vary within risk sets, or does so only as the other terms do."""
-    engine, names = likelihood._engine, likelihood.terms
+    engine, names = model.engine, model.terms
     if not names:
         return
     information = engine.at_zero.information
@@ -33,34 +29,34 @@ def refuse_inestimable(likelihood: "CoxLikelihood") -> None:
             raise DataError(f"The values of {names[usable.argmin()]!r} are too large. Use a bigger unit.")
         is_level = (variances <= _NOISE * sizes) | (engine.spread <= 1e-14 * largest)
     if is_level.any():
-        _refuse_in_every_row(likelihood)
-        raise DataError(_why_level(likelihood, int(is_level.argmax())))
+        _refuse_in_every_row(model)
+        raise DataError(_why_level(model, int(is_level.argmax())))
     try:
         refuse_collinear(information, names, "Among those at risk at each failure, ", _NOISE)
     except DataError:
-        _refuse_in_every_row(likelihood)
+        _refuse_in_every_row(model)
         raise
 
 
-def _refuse_in_every_row(likelihood: "CoxLikelihood") -> None:
+def _refuse_in_every_row(model: CoxModel) -> None:
     """The plainer message, where the fault is there without looking at risk sets."""
-    refuse_redundant(likelihood._design.matrix, likelihood._design.names)
+    refuse_redundant(model.design.matrix, model.design.names)
 
 
-def _why_level(likelihood: "CoxLikelihood", j: int) -> str:
-    if j >= len(likelihood._design.names):
+def _why_level(model: CoxModel, j: int) -> str:
+    if j >= len(model.design.names):
         cause = (
             "A function of t alone is part of the baseline hazard, and a step needs failures while it is on."
         )
-    elif likelihood.strata:
+    elif model.strata.columns:
         cause = (
-            f"What is constant within each stratum of {listed(likelihood.strata)} is part of the baseline "
+            f"What is constant within each stratum of {listed(model.strata.columns)} is part of the baseline "
             "hazards, and a stratum without failures says nothing."
         )
     else:
         cause = "Those who differ in it are never compared at a failure."
     return (
-        f"{likelihood.terms[j]!r} is the same for everyone who is compared at each failure, so its effect "
+        f"{model.terms[j]!r} is the same for everyone who is compared at each failure, so its effect "
         f"cannot be estimated. {cause} Leave it out."
     )
 
@@ -72,9 +68,9 @@ def check_clusters(data: SurvivalData, size: int) -> None:
         warn(f"With {count} subjects for {size} coefficients, the robust standard errors are far too small.")
 
 
-def warn_of_own_time(likelihood: "CoxLikelihood") -> None:
+def warn_of_own_time(model: CoxModel) -> None:
     """Warn of a fixed term that is the row's own time or its logarithm, alone or times another term."""
-    data, design, engine = likelihood.data, likelihood._design, likelihood._engine
+    data, design, engine = model.data, model.design, model.engine
     # On rows that are cut at every failure, such a product is right: no earlier risk set can see it.
     seen_early = engine.order[engine.sets.times[engine.sets.start] < data.times[engine.order]]
     rows = seen_early[:: len(seen_early) // _MEMBERS_SAMPLED + 1]
@@ -96,25 +92,25 @@ def warn_of_own_time(likelihood: "CoxLikelihood") -> None:
             return
 
 
-def refuse_unless_nested(reduced: "CoxLikelihood", full: "CoxLikelihood") -> None:
+def refuse_unless_nested(reduced: CoxModel, full: CoxModel) -> None:
     """Refuse unless the risk sets agree and each reduced term is a combination of the full model's terms."""
-    small, large = reduced._engine, full._engine
+    small, large = reduced.engine, full.engine
     if reduced.ties != full.ties:
         raise DataError(
             f"One fit uses {RULES[reduced.ties]} ties and the other {RULES[full.ties]}. Use one rule for "
             f"both."
         )
-    pairs = np.unique(reduced._groups.codes * len(full._groups) + full._groups.codes)
-    if not len(pairs) == len(reduced._groups) == len(full._groups):
+    pairs = np.unique(reduced.strata.codes * len(full.strata) + full.strata.codes)
+    if not len(pairs) == len(reduced.strata) == len(full.strata):
         raise DataError(
-            f"The fits have different strata ({listed(reduced.strata) or 'none'} against "
-            f"{listed(full.strata) or 'none'}), so their likelihoods are built from different risk sets and "
-            "cannot be compared."
+            f"The fits have different strata ({listed(reduced.strata.columns) or 'none'} against "
+            f"{listed(full.strata.columns) or 'none'}), so their likelihoods are built from different risk "
+            "sets and cannot be compared."
         )
     if not reduced.terms:
         return
     # Names prove nothing either way: a model can be recoded, and a column redefined. So compare the values.
-    same_stratum = pairs % len(full._groups)
+    same_stratum = pairs % len(full.strata)
     inside: list[Floats] = []
     outside: list[Floats] = []
     for k in np.unique(np.linspace(0, len(small.sets) - 1, _SETS_SAMPLED).astype(int)):

@@ -1,413 +1,151 @@
-"""The fitted Cox model."""
+"""A Cox model before it is fitted: its terms, its strata and its likelihood."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, check_choice, listed, quoted
 from kleinbaum.data import SurvivalData
-from kleinbaum.data.columns import Names
-from kleinbaum.display import Working, fixed, label, p_equals, plural
-from kleinbaum.methods.core.newton import Optimum
-from kleinbaum.methods.core.sandwich import sandwich
-from kleinbaum.methods.core.tail_areas import chi_square_p
-from kleinbaum.methods.cox import residuals, working_fit, working_residuals
-from kleinbaum.methods.cox.checks import (
-    check_clusters,
-    refuse_inestimable,
-    refuse_unless_nested,
-    warn_of_own_time,
-)
-from kleinbaum.methods.cox.diagnostics.added_terms import AddedTermsTest, form_test, period_test
-from kleinbaum.methods.cox.diagnostics.ph_test import PHTest
-from kleinbaum.methods.cox.likelihood import CoxLikelihood, cox_likelihood
-from kleinbaum.methods.cox.profiles import Comparison
-from kleinbaum.methods.cox.survival import AdjustedCurves
-from kleinbaum.methods.cox.time_dependent.ratio_curve import HazardRatioCurve
-from kleinbaum.methods.inference.coefficients import named
-from kleinbaum.methods.inference.contrast.result import HazardRatio
-from kleinbaum.methods.inference.fit import Fit
-from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio
-from kleinbaum.methods.inference.model_tests.result import ScoreTest
-from kleinbaum.methods.inference.summary import Summary, wald_table
+from kleinbaum.data.columns import Names, as_list
+from kleinbaum.data.groups import Groups
+from kleinbaum.data.survival_data import checked, require_events
+from kleinbaum.display import plural
+from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.core.newton import Evaluation
+from kleinbaum.methods.cox.engine.likelihood import Engine
+from kleinbaum.methods.cox.engine.terms import Varying, VaryingTerm
+from kleinbaum.methods.cox.engine.ties import RULES
+from kleinbaum.methods.inference.coefficients import named_among
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-__all__ = ["CoxFit", "cox"]
+Beta: TypeAlias = ArrayLike | Mapping[str, float]
+TermNames: TypeAlias = str | Sequence[str] | None
 
 
-def cox(
-    data: SurvivalData,
-    formula: str,
-    strata: Names = None,
-    ties: str = "breslow",
-    robust: bool | str = False,
-    varying: Mapping[str, Any] | None = None,
-) -> "CoxFit":
-    r"""Fit Cox's model by maximising the partial likelihood.
+@dataclass(frozen=True, eq=False)
+class CoxModel:
+    """The formula's terms (``design``) and the strata, with the ``engine`` of their likelihood."""
 
-    .. math:: h_g(t, X) = h_{0g}(t) \exp\Big(\sum_i \beta_i X_i + \sum_j \delta_j X_j(t)\Big)
+    design: Design
+    strata: Groups
+    engine: Engine
 
-    Parameters
-    ----------
-    data : SurvivalData
-        It may have late entry, (start, stop] rows and case weights. As in R, a weighted row is one subject to
-        Efron's rule and to the robust variance, so those differ from the fit to repeated rows.
-    formula : str
-        The covariates, such as ``"rx + logwbc + C(celltype) + rx:logwbc"``. ``""`` is the model with none.
-    strata : str or list of str, optional
-        Columns whose groups each have their own baseline hazard and risk sets.
-    ties : {"breslow", "efron", "discrete", "marginal"}
-        The book, Stata and SAS default to Breslow's rule, and R to Efron's. ``"discrete"`` is R's
-        ``"exact"`` and Stata's ``exactp``; ``"marginal"`` is SAS's ``EXACT`` and Stata's ``exactm``. These
-        two allow no weights, robust variance, or residuals other than martingale and deviance.
-    robust : bool or "stata"
-        Use the sandwich covariance, clustered on the data's ``id`` (without one, on rows, whatever their
-        weights). ``"stata"`` multiplies it by G/(G − 1) for G clusters, as Stata does and R and SAS do not.
-    varying : mapping, optional
-        Terms that change with the analysis time ``t``, such as ``{"rx_late": "rx * (t >= 7)"}``. Each is
-        worked out for everyone at risk at each failure time. An expression may use arithmetic, comparisons,
-        ``log, exp, sqrt, abs, floor, minimum, maximum, where`` and the like. A function is called with the
-        data's frame and one time, and returns a value for each row.
-
-    Warns
-    -----
-    FitWarning
-        If a coefficient is infinite, or the fit does not converge.
-
-    References
-    ----------
-    Cox (1972); Kleinbaum and Klein (2012), chapters 3, 5, 6 and 8; Therneau and Grambsch (2000).
-
-    Examples
-    --------
-    >>> import kleinbaum as kb
-    >>> fit = kb.cox(kb.datasets.load("anderson"), "rx + logwbc")
-    >>> fit.coef.round(3).to_dict(), round(fit.loglik, 3)
-    ({'rx': 1.294, 'logwbc': 1.604}, -72.279)
-    >>> round(fit.hazard_ratio({"rx": 1}, {"rx": 0}).estimate, 3)
-    3.648
-    """
-    return cox_likelihood(data, formula, strata, ties, varying).fit(robust=robust)
-
-
-def fitted(likelihood: CoxLikelihood, robust: bool | str, start: Floats) -> "CoxFit":
-    engine, data = likelihood._engine, likelihood.data
-    if not isinstance(robust, bool | np.bool_ | str) or robust not in (True, False, "stata"):
-        raise DataError(f"robust={quoted(robust)} must be True, False or 'stata'.")
-    if robust:
-        residuals.refuse_exact(engine, "a robust variance")
-        check_clusters(data, engine.size)
-    refuse_inestimable(likelihood)
-    warn_of_own_time(likelihood)
-    optimum = engine.climb(start=start)
-    optimum.warn_if_unreliable(likelihood.terms)
-    cov = optimum.covariance
-    if robust and engine.size:
-        cov = sandwich(data, residuals.scores(engine, optimum.estimate), cov, corrected=robust == "stata")
-    estimates = named(likelihood._index, optimum.estimate, cov)
-    return CoxFit(data, **estimates, likelihood=likelihood, robust=robust, _optimum=optimum)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class CoxFit(Fit):
-    """A fitted Cox model. It shows as its summary.
-
-    Attributes
-    ----------
-    coef, se, cov
-        The estimates, with robust standard errors and covariance if the fit is robust.
-    likelihood : CoxLikelihood
-        What was maximised. ``fit.likelihood.working(fit.coef)`` writes out its factors.
-    """
-
-    likelihood: CoxLikelihood
-    robust: bool | str
-    _optimum: Optimum
-
-    @property
-    def loglik(self) -> float:
-        """The log partial likelihood at the estimates."""
-        return self._optimum.loglik
-
-    @property
-    def null_loglik(self) -> float:
-        """The log partial likelihood with every coefficient at 0."""
-        return self.likelihood._engine.at_zero.loglik
-
-    @property
-    def aic(self) -> float:
-        """``-2 ln L + 2 p``."""
-        return -2 * self.loglik + 2 * len(self.coef)
-
-    @property
-    def bic(self) -> float:
-        """``-2 ln L + p ln(events)``, as in R and in SAS, which calls it SBC. Stata counts rows instead."""
-        return -2 * self.loglik + len(self.coef) * float(np.log(self.likelihood._engine.sets.events.sum()))
-
-    @property
-    def model_cov(self) -> pd.DataFrame:
-        """The inverse of the information, whether or not the fit is robust."""
-        return pd.DataFrame(self._optimum.covariance, self.coef.index, self.coef.index)
-
-    @property
-    def model_se(self) -> pd.Series:
-        """The standard errors from `model_cov`."""
-        return pd.Series(np.sqrt(np.diag(self._optimum.covariance)), self.coef.index, name="model_se")
-
-    @property
-    def trace(self) -> pd.DataFrame:
-        """Newton's steps. ``trace["coef"]`` and ``trace["score"]`` have a column for each term.
-
-        ``"loglik"`` and ``"halvings"`` are single columns, and so is ``"change"``: the length of the step
-        over the size of the log likelihood before it.
-        """
-        return working_fit.trace_table(self)
-
-    @property
-    def linear_predictor(self) -> pd.Series:
-        """``b'x`` for each row, not centred as R's is."""
-        if self.likelihood._engine.varying:
-            raise DataError("With varying terms, a row's linear predictor changes from one time to the next.")
-        values = self.likelihood._design.matrix @ self._beta
-        return pd.Series(values, self.data.frame.index, name="linear_predictor")
-
-    @property
-    def events(self) -> pd.DataFrame:
-        """Any strata, then ``subject, time, weight`` for each event, in the order of Schoenfeld residuals."""
-        engine, data = self.likelihood._engine, self.data
-        rows = engine.order[engine.failing]
-        subjects = np.asarray(data.subject_names)[rows]
-        table = {"subject": subjects, "time": data.times[rows], "weight": data.case_weights[rows]}
-        groups = self.likelihood._groups
-        return groups.labelled(pd.DataFrame(table, data.frame.index[rows]), groups.codes[rows])
-
-    def summary(self, *, level: float = 0.95, ph: bool | str = False) -> Summary:
-        """The printout, with limits for each hazard ratio at the confidence ``level``.
-
-        ``ph=True`` adds P(PH) by Harrell and Lee's test, as in the book; or name a method of `ph_test`.
-        """
-        table, notes = wald_table(self.coef, self.se, level), self._notes()
-        if ph:
-            test = self.ph_test() if isinstance(ph, bool | np.bool_) else self.ph_test(ph)
-            table["p_ph"] = test.table["p_value"]
-            notes.append(f"P(PH) is from the {test.name}. {test._caveat()}".strip())
-        if self.robust:
-            table.insert(1, "model_se", self.model_se)
-        kind = "stratified " * bool(self.likelihood.strata) + "extended " * bool(
-            self.likelihood._engine.varying
+    @classmethod
+    def of(
+        cls,
+        data: SurvivalData,
+        formula: str,
+        strata: Names = None,
+        ties: str = "breslow",
+        varying: Varying = None,
+    ) -> "CoxModel":
+        """From the arguments of `cox`."""
+        check_choice("ties", ties, RULES)
+        changing = VaryingTerm.all_in(varying)
+        design = Design.of(
+            checked(data), formula, strata, [name for term in changing for name in term.variables]
         )
-        title = f"{kind}Cox model"
-        return Summary(title[0].upper() + title[1:], table, tuple(notes), level=level)
-
-    def hazard_ratio(self, a: Any, b: Any, *, t: Any = None, level: float = 0.95) -> HazardRatio:
-        """The hazard of the covariate pattern ``a`` over that of ``b``: ``exp(coef'(x_a - x_b))``.
-
-        Parameters
-        ----------
-        a, b : mapping
-            Such as ``{"rx": 1, "logwbc": 2}``. Products and indicators are formed before the difference is
-            taken. A column that cancels may be left out of both. Lists of values, a list of mappings or a
-            DataFrame give several ratios.
-        t : float or list of float, optional
-            The time at which to compare them, if a varying term makes that matter.
-        level : float
-            The confidence level.
-        """
-        return Comparison(self, a, b).ratio(t, level)
-
-    def hazard_ratio_curve(self, a: Any, b: Any, *, t: Any = None, level: float = 0.95) -> HazardRatioCurve:
-        """`hazard_ratio` of one pair of patterns as a function of time, to tabulate or to plot with its band.
-
-        The table is at the times ``t``: by default, in each interval of a staircase, or else at five times.
-        """
-        return HazardRatioCurve._of(self, a, b, t, level)
-
-    def survival(
-        self,
-        at: Any = None,
-        *,
-        changes: Mapping[float, Mapping[str, Any]] | None = None,
-        method: str = "exponential",
-        ci: str = "log",
-        level: float = 0.95,
-    ) -> AdjustedCurves:
-        """Adjusted survival curves ``S0(t) ** exp(coef'x)``, for each pattern in each stratum.
-
-        Parameters
-        ----------
-        at : mapping, list of mappings or DataFrame, optional
-            Covariate patterns, such as ``{"rx": [0, 1]}``. A number left out is put at its mean over all
-            subjects (Stata puts 0), and so are the indicators of a categorical column. Naming a stratum's
-            value keeps only that stratum.
-        changes : mapping, optional
-            For a covariate path: ``{30: {"transplant": 1}}`` uses these values at times after 30. Such a
-            curve means something only if the path could be fixed in advance.
-        method : {"exponential", "product-limit"}
-            ``exp(-H)`` with Breslow's cumulative hazard (Efron's, for that rule), as in R; or Kalbfleisch
-            and Prentice's estimate, as in Stata, which is Kaplan–Meier when the coefficients are 0. Both
-            use the variance of ``H``, with the uncertainty of the coefficients, as that of ``ln S``.
-        ci : {"log", "plain", "log-log"}
-            The scale on which the limits are symmetric.
-        level : float
-            The confidence level.
-        """
-        return AdjustedCurves._of(self, {} if at is None else at, changes, method, ci, level)
-
-    def baseline(
-        self, *, method: str = "exponential", ci: str = "log", level: float = 0.95
-    ) -> AdjustedCurves:
-        """Each stratum's baseline hazard and survival: every term at 0, not at its mean as in R."""
-        return AdjustedCurves._of(self, None, None, method, ci, level)
-
-    def residuals(self, kind: str = "martingale") -> Any:
-        """Residuals, as R's ``residuals.coxph`` defines them. ``working(kind)`` shows the arithmetic.
-
-        - ``"martingale"``, observed less expected events, and ``"deviance"``, their more symmetric form:
-          a Series in the data's row order.
-        - ``"score"``, each row's part of the score, and ``"dfbeta"``, about how much the row raises each
-          coefficient: a DataFrame in the data's row order.
-        - ``"schoenfeld"``, a failure's covariates less their mean in its risk set, and
-          ``"scaled-schoenfeld"``, ``coef + events * V r``: a DataFrame indexed by time, with a row for each
-          of `events`, stratum by stratum.
-
-        Only ``"dfbeta"`` is multiplied by the case weights. Scaling counts events by their weights, where R
-        counts rows. The exact rules for ties use Breslow's hazard.
-        """
-        return residuals.labelled(self.likelihood, kind, self._beta)
-
-    def plot_residuals(
-        self,
-        kind: str = "martingale",
-        ax: "Axes | None" = None,
-        *,
-        term: str | None = None,
-        against: str | None = None,
-    ) -> "Axes":
-        """One kind of `residuals`, of the coefficient ``term`` (by default the first), with a smooth curve.
-
-        ``against`` names a column. By default, Schoenfeld residuals go against time, martingale and deviance
-        residuals against the linear predictor, and the others, unsmoothed, against the row's number.
-        """
-        from kleinbaum.methods.cox.diagnostics.residual_plots import draw_residuals
-
-        return draw_residuals(self, kind, ax, term, against)
-
-    def ph_test(self, method: str = "harrell-lee", transform: str = "rank") -> PHTest:
-        r"""Test each coefficient for proportional hazards, by a trend in its Schoenfeld residuals ``r``.
-
-        Parameters
-        ----------
-        method : {"harrell-lee", "grambsch-therneau", "score"}
-            The book's t test of the correlation of ``r`` with g(t); Stata's ``estat phtest``, and R's before
-            survival 3; or R's ``cox.zph(terms=FALSE)``, the score test of adding ``x g(t)``. They can
-            disagree. All rest on :math:`\sum (g - \bar g) r`, and none uses a robust variance.
-        transform : {"rank", "identity", "log", "km"}
-            g(t). ``"km"``, R's default, is 1 minus the pooled Kaplan–Meier estimate just before t; Stata's
-            default is ``"identity"``. Ranks are among the failures, and a case weight counts as that many
-            rows; but ``"score"`` makes g as R does, ranking censored times too and counting each row once.
-
-        Examples
-        --------
-        >>> import kleinbaum as kb
-        >>> fit = kb.cox(kb.datasets.load("anderson"), "rx + logwbc + sex")
-        >>> fit.ph_test().table["p_value"].round(3).to_dict()
-        {'rx': 0.935, 'logwbc': 0.828, 'sex': 0.031}
-        """
-        return PHTest._of(self, method, transform)
-
-    def period_test(self, term: str, cuts: Any, *, closed: str = "left") -> AddedTermsTest:
-        """Test proportional hazards by asking whether ``term`` needs a coefficient for each period.
-
-        The score of a period is the sum of its Schoenfeld residuals. A failure exactly at one of the ``cuts``
-        belongs to the later period, or to the earlier with ``closed="right"``, as in R's ``survSplit``.
-
-        Examples
-        --------
-        >>> import kleinbaum as kb
-        >>> fit = kb.cox(kb.datasets.load("gbsg"), "nodes + hormon")
-        >>> round(fit.period_test("nodes", [500, 1000, 1500, 2000]).statistic, 4)
-        1.0784
-        >>> round(fit.form_test("nodes", [2, 4, 7, 11]).statistic, 1)
-        35.5
-        """
-        return period_test(self, term, cuts, closed)
-
-    def form_test(self, column: str, cuts: Any, *, closed: str = "left") -> AddedTermsTest:
-        """Test the form of a covariate by asking whether indicators of its bands add to the model.
-
-        The score of a band is the sum of its martingale residuals. A value equal to one of the ``cuts`` goes
-        in the upper band, or in the lower with ``closed="right"``. See `period_test` for an example.
-        """
-        return form_test(self, column, cuts, closed)
-
-    def score_test(self, terms: Any = None) -> ScoreTest:
-        """Test that some terms (by default all) are 0, by the slope of the log likelihood without them."""
-        return self.likelihood._score_test(terms, self._caveat())
-
-    def likelihood_ratio(self, terms: Any = None) -> LikelihoodRatioTest:
-        """Test that some terms (by default all) are 0, by refitting the same rows without them."""
-        return likelihood_ratio(self.likelihood._without(self.likelihood._chosen(terms)).fit(), self)
-
-    def working(self, of: str = "fit") -> Working:
-        """The arithmetic ``of`` the ``"fit"``, of the ``"robust"`` variance, or of a kind of residual."""
-        if check_choice("of", of, ("fit", "robust", *residuals.KINDS)) == "fit":
-            return working_fit.newton_to_printout(self)
-        return working_residuals.robust(self) if of == "robust" else working_residuals.of_kind(self, of)
-
-    def plot(self, ax: "Axes | None" = None, *, level: float = 0.95) -> "Axes":
-        """Each term's hazard ratio with its limits, on a log scale."""
-        from kleinbaum.methods.cox.plot import draw_ratios
-
-        return draw_ratios(self, ax, level)
-
-    @property
-    def _beta(self) -> Floats:
-        return self._optimum.estimate
-
-    @property
-    def _terms(self) -> Mapping[str, Sequence[str]]:
-        return self.likelihood._terms
-
-    @property
-    def _infinite(self) -> Flags:
-        return self._optimum.infinite
-
-    @property
-    def _varying(self) -> Mapping[str, Sequence[str]]:
-        return {term.name: term.variables for term in self.likelihood._engine.varying}
-
-    def _check_nested_in(self, full: "CoxFit") -> None:
-        refuse_unless_nested(self.likelihood, full.likelihood)
-
-    def _caveat(self) -> str:
-        return "This test treats rows as independent; the Wald test uses the robust variance." * bool(
-            self.robust
-        )
-
-    def _notes(self) -> list[str]:
-        notes = [self.likelihood._description(), f"Log likelihood {fixed(self.loglik, 3)}."]
-        if size := len(self.coef):
-            ratio = 2 * (self.loglik - self.null_loglik)
-            notes[1] += (
-                f" Against the model with no terms: LR = {fixed(ratio, 2)} on {size} df, "
-                f"{p_equals(chi_square_p(ratio, size))}{' (not robust)' * bool(self.robust)}."
+        data = design.data
+        require_events(data, "a Cox model")
+        if twice := [term.name for term in changing if term.name in design.names]:
+            raise DataError(
+                f"{listed(twice)} is in both the formula and varying=. Give the second another name."
             )
-        if self.robust:
-            on = "rows" if self.data.id is None else f"`{label(self.data.id)}`"
-            factor = ", times G/(G − 1)" * (self.robust == "stata")
-            notes.append(
-                f"Tests and limits use the robust variance{factor}, clustered on {on} "
-                f"({plural(self.data.n_subjects, 'cluster')})."
+        model = cls.on(design, Groups.of(data, strata), ties, changing)
+        if model.engine.is_exact and (data.case_weights != 1).any():
+            raise DataError(
+                f"ties={ties!r} counts subjects one by one, so it cannot use the weights in "
+                f"{quoted(data.weights)}. Use ties='efron', or repeat each row as often as its weight says."
             )
-        if self._optimum.infinite.any():
-            names = label(listed(self.coef.index[self._optimum.infinite]))
-            notes.append(f"**The coefficient of {names} is infinite: its row of numbers means nothing.**")
-        elif not self._optimum.converged:
-            notes.append("**The fit did not converge, so these numbers are not to be trusted.**")
-        return notes
+        return model
+
+    @classmethod
+    def on(cls, design: Design, strata: Groups, ties: str, varying: Sequence[VaryingTerm] = ()) -> "CoxModel":
+        """From parts that have been checked."""
+        codes = strata.codes if strata.columns else None
+        return cls(design, strata, Engine(design.data, design.matrix, codes, ties, varying))
+
+    def with_design(self, design: Design) -> "CoxModel":
+        """The same model with other fixed terms."""
+        return self.on(design, self.strata, self.ties, self.engine.varying)
+
+    def without(self, dropped: Flags) -> "CoxModel":
+        design, kept = self.design.keeping(~dropped[: len(self.design.names)]), self.index[~dropped]
+        return self.on(design, self.strata, self.ties, [v for v in self.engine.varying if v.name in kept])
+
+    @property
+    def data(self) -> SurvivalData:
+        return self.design.data
+
+    @property
+    def ties(self) -> str:
+        return self.engine.ties
+
+    @cached_property
+    def terms(self) -> tuple[str, ...]:
+        """The names of the coefficients: the formula's, then the varying ones."""
+        return (*self.design.names, *(term.name for term in self.engine.varying))
+
+    @cached_property
+    def index(self) -> pd.Index:
+        return pd.Index(self.terms, name="term", dtype=object)
+
+    @property
+    def term_members(self) -> dict[str, list[str]]:
+        """The coefficients of each term of the formula."""
+        return {term: [self.terms[j] for j in at] for term, at in self.design.terms.items()}
+
+    def checked_beta(self, beta: Beta, argument: str = "beta") -> Floats:
+        size = len(self.terms)
+        given: object = beta
+        if isinstance(beta, Mapping) or (isinstance(beta, pd.Series) and beta.index.dtype.kind != "i"):
+            given = [beta[name] for name in self.terms] if set(beta.keys()) == set(self.terms) else np.nan
+        try:
+            values = np.array(given, dtype=float)
+        except (TypeError, ValueError):
+            values = np.array(np.nan)
+        if values.ndim == 0 and (size == 1 or values == 0):
+            values = np.full(size, values)
+        if values.shape != (size,) or not np.isfinite(values).all():
+            raise DataError(
+                f"{argument}={quoted(beta)} must give one finite number for each of the model's "
+                f"{plural(size, 'term')}{f': {listed(self.terms, 20)}' if size else ''}."
+            )
+        return values
+
+    def evaluate(self, beta: Beta) -> Evaluation:
+        result = self.engine.evaluate(self.checked_beta(beta))
+        if not np.isfinite(result.loglik):
+            raise DataError(f"beta={quoted(beta)} is too large for the likelihood to be worked out.")
+        return result
+
+    def log_factors(self, beta: Floats) -> tuple[Floats, Floats]:
+        """For each risk set, the logarithms of its total hazard multiplier and of its factor."""
+        engine = self.engine
+        parts = [(terms.shares.log_total, terms.log_factors()) for terms in engine.terms(beta)]
+        log_total, logs = map(np.concatenate, zip(*parts, strict=True))
+        for k in np.flatnonzero(engine.sets.events > 1).tolist() if engine.is_exact else ():
+            logs[k] = engine.factor(k, beta).loglik
+        return log_total + engine.origins @ beta, logs
+
+    def chosen(self, terms: TermNames) -> Flags:
+        """Which coefficients ``terms`` names; all, if it is None."""
+        if isinstance(terms, Mapping):
+            raise DataError("This takes the names of terms. For a combination of them, use wald_test.")
+        wanted = self.terms if terms is None else as_list(terms)
+        names = [name for term in wanted for name in named_among(self.terms, self.term_members, term)]
+        if not names:
+            raise DataError("There are no coefficients to test.")
+        return np.array([name in names for name in self.terms])
+
+    def place_of(self, term: str) -> int:
+        """The place of the one coefficient called ``term``."""
+        places = np.flatnonzero(self.chosen(term))
+        if len(places) > 1:
+            raise DataError(f"term={quoted(term)} must name one of {listed(self.index[places])}.")
+        return int(places[0])

@@ -1,6 +1,6 @@
-"""Pictures of a Cox model: its curves, its hazard ratios and its likelihood."""
+"""Pictures of a Cox model: its hazard ratios and its likelihood."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,49 +11,25 @@ from kleinbaum.data.columns import as_list
 from kleinbaum.display import forest, number, percent, plots
 from kleinbaum.methods.core.newton import Evaluation, maximise
 from kleinbaum.methods.cox.checks import refuse_inestimable
-
-if TYPE_CHECKING:
-    from kleinbaum.methods.cox.likelihood import CoxLikelihood
-    from kleinbaum.methods.cox.model import CoxFit
-    from kleinbaum.methods.cox.survival import AdjustedCurves
-
-_MOST_NAMED = 10
+from kleinbaum.methods.cox.estimate import CoxEstimate
+from kleinbaum.methods.cox.model import CoxModel
+from kleinbaum.methods.inference.summary import wald_table
 
 
-def draw_curves(curves: "AdjustedCurves", ax: Axes | None, band: bool) -> Axes:
-    ax, data, described = plots.axes(ax), curves._fit.data, []
-    # Curves already there, such as Kaplan–Meier's, keep their own colours.
-    taken = len(ax.get_legend_handles_labels()[1]) or int(bool(ax.lines))
-    for i, curve in enumerate(curves._from_start):
-        look, end = plots.look(taken + i), curves._end(i)
-        name = curves._curves.name(i) if curves._curves.columns else curves._names[i]
-        is_named = len(curves._x) <= _MOST_NAMED and (taken or curves._curves.columns)
-        legend = plots.text(f"{name}, adjusted" if taken else name) if is_named else None
-        heights = np.append(1, curve["survival"])
-        plots.step_curve(ax, np.append(0, curve["time"]), heights, end=end, label=legend, **look)
-        if band and len(curve["time"]):
-            plots.step_band(ax, curve["time"], curve["lower"], curve["upper"], color=look["color"], end=end)
-        described.append(f"For {curves._names[i]} it falls to {heights[-1]:.2f} by time {number(end, 4)}.")
-    plots.probability_axes(ax, data.times.max())
-    title = "Baseline survival" if curves._stated is None else "Adjusted survival"
-    alt = " ".join([str(ax.get_label()), f"{title} against time.", *described[:6]]).strip()
-    return plots.finish(ax, plots.text(data.time_title), "Survival probability" if taken else title, alt=alt)
-
-
-def draw_ratios(fit: "CoxFit", ax: Axes | None, level: float) -> Axes:
-    table = fit.summary(level=level).table
+def draw_ratios(fit: CoxEstimate, ax: Axes | None, level: float) -> Axes:
+    table = wald_table(fit.coef, fit.se, level)
     if table.empty:
         raise DataError("A model with no terms has no hazard ratios to draw. Try .survival().plot().")
     title = f"Hazard ratio, with {percent(level)} limits"
-    return forest.draw(ax, list(table.index), table, fit._optimum.infinite, title)
+    return forest.draw(ax, list(table.index), table, fit.optimum.infinite, title)
 
 
-def draw_likelihood(likelihood: "CoxLikelihood", ax: Axes | None, term: str | None, span: Any) -> Axes:
-    engine = likelihood._engine
-    chosen = likelihood._chosen(likelihood.terms[:1] if term is None else term)
+def draw_likelihood(model: CoxModel, ax: Axes | None, term: str | None, span: Sequence[float] | None) -> Axes:
+    engine = model.engine
+    chosen = model.chosen(model.terms[:1] if term is None else term)
     if chosen.sum() > 1:
-        raise DataError(f"Name one coefficient: {listed(likelihood._index[chosen])}.")
-    refuse_inestimable(likelihood)
+        raise DataError(f"Name one coefficient: {listed(model.index[chosen])}.")
+    refuse_inestimable(model)
     j, top = int(chosen.argmax()), engine.climb()
     best, has_top = top.estimate[j], top.converged and not top.infinite[j]
     if span is None:
@@ -71,7 +47,7 @@ def draw_likelihood(likelihood: "CoxLikelihood", ax: Axes | None, term: str | No
         start = np.where(top.infinite, 0.0, top.estimate)[~chosen]
         return maximise(evaluate, start, scale=engine.spread[~chosen]).loglik
 
-    ax, grid, name = plots.axes(ax), np.linspace(ends[0], ends[1], 61), likelihood.terms[j]
+    ax, grid, name = plots.axes(ax), np.linspace(ends[0], ends[1], 61), model.terms[j]
     ax.plot(grid, [profile(value) for value in grid], **plots.look(0))
     if has_top and ends[0] <= best <= ends[1]:
         ax.plot(best, top.loglik, "o", color=plots.ORANGE, label=f"Maximum at {number(best, 4)}")

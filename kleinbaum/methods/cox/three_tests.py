@@ -1,8 +1,8 @@
 """The likelihood-ratio, Wald and score tests of one hypothesis, side by side."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,8 @@ from kleinbaum.display import (
     p_text,
     record_of,
 )
-from kleinbaum.methods.cox.model import CoxFit
+from kleinbaum.methods.cox.model import TermNames
+from kleinbaum.methods.cox.result import CoxFit
 from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest
 from kleinbaum.methods.inference.model_tests.result import ModelTest, ScoreTest, WaldTest
 from kleinbaum.methods.inference.model_tests.working import hypothesis, statistic_steps
@@ -30,10 +31,11 @@ from kleinbaum.methods.inference.summary import coefficient_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+
 __all__ = ["CoefficientTests", "coefficient_tests"]
 
 
-def coefficient_tests(fit: CoxFit, terms: Any = None) -> "CoefficientTests":
+def coefficient_tests(fit: CoxFit, terms: TermNames = None) -> "CoefficientTests":
     r"""Test that some coefficients of a Cox model (by default all) are 0, in the three classical ways.
 
     Let A be the terms under test, and :math:`b_0` the best fit with their coefficients at 0.
@@ -46,6 +48,21 @@ def coefficient_tests(fit: CoxFit, terms: Any = None) -> "CoefficientTests":
 
     Of a robust fit, only the Wald test uses the robust variance.
 
+    Parameters
+    ----------
+    fit : CoxFit
+    terms : str or list of str, optional
+        Coefficients, or terms of the formula.
+
+    Returns
+    -------
+    CoefficientTests
+        With ``table``, and each test by itself.
+
+    See Also
+    --------
+    CoxFit.likelihood_ratio, CoxFit.wald_test, CoxFit.score_test : One test at a time.
+
     Examples
     --------
     >>> import kleinbaum as kb
@@ -55,7 +72,7 @@ def coefficient_tests(fit: CoxFit, terms: Any = None) -> "CoefficientTests":
     """
     if not isinstance(fit, CoxFit):
         raise DataError(f"This takes a Cox fit, such as kb.cox(...) returns, not a {type(fit).__name__}.")
-    names = list(fit.coef.index[fit.likelihood._chosen(terms)])
+    names = list(fit.coef.index[record_of(fit).model.chosen(terms)])
     return CoefficientTests(fit.likelihood_ratio(names), fit.wald_test(names), fit.score_test(names))
 
 
@@ -111,7 +128,7 @@ class CoefficientTests(Tabulated):
         )
         return Working("Three tests", [fits, *statistics, p_values])
 
-    def plot(self, ax: "Axes | None" = None, *, span: Any = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, span: Sequence[float] | None = None) -> "Axes":
         """For one coefficient: its profile log likelihood, with what each test measures.
 
         ``span`` is the lowest and the highest value to draw.
@@ -121,7 +138,7 @@ class CoefficientTests(Tabulated):
         fit, (term, *others) = self.likelihood_ratio.full, self.score.terms
         if others:
             raise DataError(f"The picture is of one coefficient, and this tests {listed(self.score.terms)}.")
-        if fit._optimum.infinite[fit.coef.index.get_loc(term)]:
+        if record_of(fit).optimum.infinite[fit.coef.index.get_loc(term)]:
             raise DataError(f"The coefficient of {term!r} is infinite. See fit.likelihood.plot() instead.")
         best, se, slope = fit.coef[term], fit.model_se[term], self.score.score[term]
         top, null = fit.loglik, self.likelihood_ratio.reduced.loglik

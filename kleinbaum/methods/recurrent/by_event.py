@@ -22,9 +22,11 @@ from kleinbaum.display import (
     fixed,
     label,
     p_text,
+    record_of,
 )
-from kleinbaum.methods.cox.model import CoxFit
-from kleinbaum.methods.cox.stratified.interaction import StrataInteraction, strata_interaction
+from kleinbaum.methods.cox.result import CoxFit, as_fit
+from kleinbaum.methods.cox.stratified.result import StrataInteraction, strata_interaction
+from kleinbaum.methods.cox.stratified.working import cautions
 from kleinbaum.methods.inference.model_tests.result import WaldTest
 from kleinbaum.methods.inference.side_by_side import attributed, chosen_term
 
@@ -58,7 +60,7 @@ class EventEffects(Tabulated):
     def _of(cls, fits: Mapping[str, CoxFit], terms: Any) -> "EventEffects":
         if not (wanted := {name: fit for name, fit in fits.items() if name != POOLED}):
             raise DataError("The counting-process approach pools all events. Fit one of the other three.")
-        if any(len(fit.likelihood._groups) < 2 for fit in wanted.values()):
+        if any(len(record_of(fit).model.strata) < 2 for fit in wanted.values()):
             raise DataError("Nobody has a second event, so there is nothing to compare the first with.")
 
         def freed(fit: CoxFit) -> StrataInteraction:
@@ -67,7 +69,7 @@ class EventEffects(Tabulated):
                 return strata_interaction(fit, terms)
 
         effects = cls({k: attributed(f"the {k} approach", partial(freed, fit)) for k, fit in wanted.items()})
-        if any((model._places < 0).any() for model in effects.models.values()):
+        if any((record_of(model).places < 0).any() for model in effects.models.values()):
             lost = effects.table.index[effects.table["coef"].isna()].unique(EVENT_NUMBER)
             warn(f"Some coefficients cannot be estimated for event {listed(lost)}. {_THIN}")
         return effects
@@ -79,7 +81,7 @@ class EventEffects(Tabulated):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        return pd.concat([model._estimates for model in self.models.values()]).set_axis(self._index)
+        return pd.concat([record_of(model).estimates for model in self.models.values()]).set_axis(self._index)
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -98,23 +100,23 @@ class EventEffects(Tabulated):
         """The robust test that one ``term`` (by default every one) has one coefficient for all events."""
         model = self.models[check_choice("approach", approach, self.models)]
         chosen = model.terms if term is None else [chosen_term(self.table, term)]
-        names, differences = model._separate.coef.index, []
+        names, differences = record_of(model).separate.coef.index, []
         for each in chosen:
-            places = model._places[model.terms.index(each)]
-            if model._infinite[model.terms.index(each)].any():
+            places = record_of(model).places[model.terms.index(each)]
+            if record_of(model).infinite[model.terms.index(each)].any():
                 raise DataError(f"A coefficient of {each!r} is infinite, so it has no Wald test. {_THIN}")
             own = names[places[places >= 0]]
             differences += [{later: 1, own[0]: -1} for later in own[1:]]
-        return model._separate.wald_test(differences)
+        return as_fit(record_of(model).separate).wald_test(differences)
 
     def working(self, term: str | None = None) -> Working:
         """One ``term``'s coefficients, the count of the degrees of freedom, and both tests."""
         term, first = chosen_term(self.table, term), next(iter(self.models.values()))
-        size, events = first._places.shape
+        size, events = record_of(first).places.shape
         rows = []
         for name, model in self.models.items():
-            common, free = (fixed(-2 * fit.loglik, 4) for fit in (model.reduced, model._separate))
-            counted = f"{len(model._separate.coef)} − {len(model.reduced.coef)} = {model.df}"
+            common, free = (fixed(-2 * fit.loglik, 4) for fit in (model.reduced, record_of(model).separate))
+            counted = f"{len(record_of(model).separate.coef)} − {len(model.reduced.coef)} = {model.df}"
             rows.append(
                 [APPROACHES[name], common, free, fixed(model.statistic, 3), counted, p_text(model.p_value)]
             )
@@ -165,13 +167,15 @@ class EventEffects(Tabulated):
             (name, k, term)
             for name, model in self.models.items()
             for term in model.terms
-            for k in model.reduced.likelihood._groups.index
+            for k in record_of(model.reduced).model.strata.index
         ]
         return pd.MultiIndex.from_tuples(cells, names=["approach", EVENT_NUMBER, "term"])
 
     @cached_property
     def _infinite(self) -> pd.Series:
-        return pd.Series(np.concatenate([m._infinite.ravel() for m in self.models.values()]), self._index)
+        return pd.Series(
+            np.concatenate([record_of(m).infinite.ravel() for m in self.models.values()]), self._index
+        )
 
     def _grid(self, term: str) -> Table:
         def cell(coef: float, se: float, infinite: bool) -> str:
@@ -187,7 +191,7 @@ class EventEffects(Tabulated):
         ]
         fits = [model.reduced for model in self.models.values()]
         j = fits[0].coef.index.get_loc(term)
-        common = [cell(fit.coef[term], fit.se[term], fit._optimum.infinite[j]) for fit in fits]
+        common = [cell(fit.coef[term], fit.se[term], record_of(fit).optimum.infinite[j]) for fit in fits]
         headers = ["Event", "Count", *(APPROACHES[name] for name in self.models)]
         return Table.of(headers, rows, footer=["Common", data.n_events, *common])
 
@@ -211,4 +215,4 @@ class EventEffects(Tabulated):
         yield self._grid(first.terms[0])
         yield self._tests_table()
         tested = ", ".join(f"`{label(term)}`" for term in first.terms)
-        yield Paragraph(" ".join([f"The tests cover {tested}.", *first._cautions(label)]))
+        yield Paragraph(" ".join([f"The tests cover {tested}.", *cautions(record_of(first), label)]))

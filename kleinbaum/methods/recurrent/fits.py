@@ -26,11 +26,12 @@ from kleinbaum.display import (
     label,
     p_text,
     plural,
+    record_of,
     shown_digits,
 )
 from kleinbaum.methods.core.model_matrix import formula_columns
 from kleinbaum.methods.core.tail_areas import normal_p
-from kleinbaum.methods.cox.model import CoxFit, cox
+from kleinbaum.methods.cox.result import CoxFit, cox
 from kleinbaum.methods.inference.contrast.working import interval_step
 from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms
 from kleinbaum.methods.inference.summary import coefficient_text, ratio_text, wald_table
@@ -150,7 +151,7 @@ class RecurrentCox(Tabulated):
     def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":
         """One term's hazard ratio (by default the first's) under each approach, with robust limits."""
         names = [APPROACHES[name] for name in self.fits]
-        infinite = np.concatenate([fit._optimum.infinite for fit in self.fits.values()])
+        infinite = np.concatenate([record_of(fit).optimum.infinite for fit in self.fits.values()])
         return draw_ratios(ax, names, self.table, chosen_term(self.table, term), infinite)
 
     def _layouts_step(self) -> Step:
@@ -240,5 +241,5 @@ class RecurrentCox(Tabulated):
             * bool(others)
         )
         for name, each in self.fits.items():
-            if each._optimum.infinite.any() or not each._optimum.converged:
+            if record_of(each).optimum.infinite.any() or not record_of(each).optimum.converged:
                 yield Paragraph(f"**{APPROACHES[name]}: no maximum was found, so do not trust that fit.**")

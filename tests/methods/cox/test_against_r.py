@@ -98,7 +98,7 @@ def test_product_limit_curves(case):
 @RULES
 @pytest.mark.parametrize("cells", [2**18, 512])
 def test_varying_terms_equal_splitting_at_every_failure(ties, cells, monkeypatch):
-    monkeypatch.setattr("kleinbaum.methods.cox.varying.MOST_CELLS", cells)
+    monkeypatch.setattr("kleinbaum.methods.cox.engine.windows.MOST_CELLS", cells)
     data, r = kb.datasets.load("bladder").assign(big="size > 1"), R[ties]["varying"]
     varying = {"late": "tx * (t >= 12)", "drift": "num * log(t)"}
     fit = kb.cox(data, "tx + num", "big", ties, varying=varying)

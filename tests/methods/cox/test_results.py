@@ -114,13 +114,14 @@ def test_a_category_left_out_is_at_its_indicators_means(vets):
 
 
 def test_each_stratum_uses_its_own_value_in_a_product(anderson):
-    joint = kb.cox(anderson, "rx + rx:sex", "sex").survival({"rx": 1})
+    fit = kb.cox(anderson, "rx + rx:sex", "sex")
+    joint = fit.survival({"rx": 1})
     for sex in (0, 1):
         alone = kb.cox(anderson.subset(f"sex == {sex}"), "rx").survival({"rx": 1})
         assert_close(joint.interval(8).set_index("sex").loc[sex], alone.interval(8).iloc[0], rtol=1e-6)
-    assert isinstance(joint._fit.survival({"rx": 1, "sex": 0}).at(8), float)
+    assert isinstance(fit.survival({"rx": 1, "sex": 0}).at(8), float)
     with pytest.raises(kb.DataError, match="no stratum with sex = 2"):
-        joint._fit.survival({"sex": 2})
+        fit.survival({"sex": 2})
 
 
 def test_a_far_origin_leaves_the_curves_alone(anderson, adjusted):

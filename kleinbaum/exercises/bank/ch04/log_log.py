@@ -22,7 +22,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.cox_material import COHORTS, NOT_EXPONENTIATED, printed
-from kleinbaum.methods.cox.diagnostics.log_log import transformed
+from kleinbaum.methods.cox.diagnostics.log_log.estimate import transformed
 
 OUTER_MINUS = Misconception(
     "outer_minus_lost",

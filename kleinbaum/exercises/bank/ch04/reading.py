@@ -19,7 +19,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.cox_material import COHORTS, Cohort, printed, printout
-from kleinbaum.methods.cox.diagnostics.ph_working import reading
+from kleinbaum.methods.cox.diagnostics.ph_test.working import reading
 
 HOLDS, FAILS, SILENT = (
     "Proportional hazards look reasonable",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 import kleinbaum as kb
+from kleinbaum.display import record_of
 from kleinbaum.exercises.authoring import (
     Misconception,
     Number,
@@ -17,10 +18,7 @@ from kleinbaum.exercises.authoring import (
     require,
     whole,
 )
-from kleinbaum.exercises.cox_material import (
-    COHORTS,
-    hand_study,
-)
+from kleinbaum.exercises.cox_material import COHORTS, hand_study
 
 
 def _piece(multipliers: Any, own: Any, failing: Any, counted: Any) -> float:
@@ -45,7 +43,9 @@ def likelihood(rng: Rng) -> Problem:
     first = int(with_lost.argmax())
     require(first < lost < np.flatnonzero(with_lost)[-1], "someone is censored between two failures")
     model, beta = kb.cox_likelihood(data, x, z), math.log(ratio)
-    pieces = np.exp(np.bincount(model._engine.sets.stratum, model._logs(np.array([beta]))[1]))
+    pieces = np.exp(
+        np.bincount(record_of(model).engine.sets.stratum, record_of(model).log_factors(np.array([beta]))[1])
+    )
     pooled = Misconception(
         "strata_pooled", "A risk set holds only people from the failing subject's own stratum."
     )

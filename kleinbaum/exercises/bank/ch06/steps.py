@@ -21,13 +21,8 @@ from kleinbaum.exercises.authoring import (
     some,
     whole,
 )
-from kleinbaum.exercises.cox_material import (
-    COHORTS,
-    UPSIDE_DOWN,
-    printed,
-    printout,
-)
-from kleinbaum.methods.cox.expressions import VaryingTerm
+from kleinbaum.exercises.cox_material import COHORTS, UPSIDE_DOWN, printed, printout
+from kleinbaum.methods.cox.engine.terms import VaryingTerm
 
 
 @exercise("ch06.evaluate_steps", "Evaluate Heaviside steps", section="VI", objective="O5", kind="table")

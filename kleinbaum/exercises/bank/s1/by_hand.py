@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import kleinbaum as kb
-from kleinbaum.display import Step, Table, fixed
+from kleinbaum.display import Step, Table, fixed, record_of
 from kleinbaum.exercises.authoring import (
     STUDIES,
     Grid,
@@ -118,7 +118,7 @@ def score_information(rng: Rng) -> Problem:
     hessian = Misconception(
         "hessian_for_information", "The information is *minus* the second derivative: it is positive."
     )
-    times, (_, score, information) = likelihood.data.times[rows], likelihood._evaluate(few.beta)
+    times, (_, score, information) = likelihood.data.times[rows], record_of(likelihood).evaluate(few.beta)
     cells = [
         [
             times[f],
@@ -194,9 +194,12 @@ def baseline(rng: Rng) -> Problem:
     few = _few(rng, _status(rng, 6, 3))
     likelihood, rows, x = few.likelihood, np.flatnonzero(few.failed)[:2], whole(rng, 1, 3)
     # The estimate is rounded for the learner, so the totals are taken at that rounded value.
-    beta = round(float(likelihood._engine.climb().estimate[0]), 2)
+    beta = round(float(record_of(likelihood).engine.climb().estimate[0]), 2)
     require(0.15 < abs(beta) < 1)
-    totals, time = np.exp(likelihood._logs(np.array([beta]))[0][:2]), likelihood.data.times[rows[1]]
+    totals, time = (
+        np.exp(record_of(likelihood).log_factors(np.array([beta]))[0][:2]),
+        likelihood.data.times[rows[1]],
+    )
     hazard, power = float((1 / totals).sum()), math.exp(beta * x)
     survival = math.exp(-hazard)
     counted = Misconception(

@@ -1,1 +1,1 @@
-"""Checks of a Cox model: pictures and tests of proportional hazards, and of the form of a covariate."""
+"""Checks of a Cox model: its proportional hazards, and the form of its covariates."""

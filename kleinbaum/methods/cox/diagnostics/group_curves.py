@@ -1,7 +1,8 @@
 """Survival curves by group that assume nothing about how the groups' hazards are related."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,19 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_choice, listed, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
+from kleinbaum.data.expressions import backticked
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
 from kleinbaum.display import label, record_of
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.step_curves import last_step
-from kleinbaum.methods.cox import profiles
-from kleinbaum.methods.cox.likelihood import cox_likelihood
-from kleinbaum.methods.cox.survival import AdjustedCurves
-from kleinbaum.methods.cox.ties import RULES
-from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
+from kleinbaum.methods.cox.curves.estimate import Curves
+from kleinbaum.methods.cox.engine.ties import RULES
+from kleinbaum.methods.cox.estimate import CoxEstimate
+from kleinbaum.methods.cox.model import CoxModel
+from kleinbaum.methods.cox.patterns import terms_over_time
+from kleinbaum.methods.nonparametric.kaplan_meier.estimate import ProductLimit
+from kleinbaum.methods.nonparametric.kaplan_meier.result import kaplan_meier
 
 MOST_GROUPS = 16
 
@@ -38,31 +42,31 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True)
 class GroupCurves:
-    """Some curves, the results that they were read from, and a sentence on how they were made."""
+    """Some curves, the Cox models' curves that they were read from, and a sentence on how they were made."""
 
     data: SurvivalData
     groups: Groups
     curves: tuple[Curve, ...]
-    sources: tuple[Any, ...]
+    sources: tuple[Curves, ...]
     origin: str
 
     @classmethod
-    def read_from(cls, result: KaplanMeier | AdjustedCurves) -> "GroupCurves":
-        if isinstance(result, KaplanMeier):
-            km = record_of(result)
-            data, groups = km.data, km.groups
-            curves = [Curve(groups.name(g), *km.steps(g), km.end(g)) for g in range(len(groups))]
-            return cls(data, groups, tuple(curves), (result,), "These are Kaplan–Meier curves.")
-        curves = [
-            Curve(result._names[i], part["time"], part["survival"], result._end(i))
-            for i, part in enumerate(result._from_start)
-        ]
+    def from_kaplan_meier(cls, km: ProductLimit) -> "GroupCurves":
+        curves = tuple(Curve(km.groups.name(g), *km.steps(g), km.end(g)) for g in range(len(km.groups)))
+        return cls(km.data, km.groups, curves, (), "These are Kaplan–Meier curves.")
+
+    @classmethod
+    def from_cox(cls, source: Curves) -> "GroupCurves":
+        curves = tuple(
+            Curve(source.names[i], part["time"], part["survival"], source.end(i))
+            for i, part in enumerate(source.from_start)
+        )
         origin = "These curves come from a Cox model."
-        if len(set(result._strata)) < len(curves) and not result._fit.likelihood._engine.varying:
+        if len(set(source.strata)) < len(curves) and not source.fit.engine.varying:
             origin += (
                 " For fixed covariates, those that share its baseline are parallel whatever the data say."
             )
-        return cls(result._fit.data, result._curves, tuple(curves), (result,), origin)
+        return cls(source.fit.data, source.groups, curves, (source,), origin)
 
     @classmethod
     def of(cls, data: SurvivalData, by: Names, adjust: str, ties: str, separately: bool) -> "GroupCurves":
@@ -70,15 +74,15 @@ class GroupCurves:
         if not adjust.strip():
             if separately:
                 raise DataError("separately=True fits the terms of adjust= in each group. Name some.")
-            return cls.read_from(kaplan_meier(data, by))
-        likelihood = cox_likelihood(data, adjust, by, ties)
-        groups = likelihood._groups
+            return cls.from_kaplan_meier(record_of(kaplan_meier(data, by)))
+        model = CoxModel.of(data, adjust, by, ties)
+        groups = model.strata
         if separately:
-            sources = tuple(_own_fits(likelihood))
-            found = [cls.read_from(source).curves[0] for source in sources]
+            sources = tuple(_own_fits(model))
+            found = [cls.from_cox(source).curves[0] for source in sources]
         else:
-            sources = (likelihood.fit().survival(),)
-            found = list(cls.read_from(sources[0]).curves)
+            sources = (Curves.of(CoxEstimate.of(model), {}),)
+            found = list(cls.from_cox(sources[0]).curves)
         curves = tuple(curve._replace(name=groups.name(group)) for group, curve in enumerate(found))
         how = "a Cox model fitted to each group" if separately else "one Cox model with the groups as strata"
         origin = f"These curves come from {how}, with `{label(adjust)}` at the means over all subjects."
@@ -90,19 +94,18 @@ class GroupCurves:
         return self.groups.labelled(table, np.repeat(np.arange(len(parts)), [len(p["time"]) for p in parts]))
 
 
-def _own_fits(likelihood: Any) -> list[AdjustedCurves]:
+def _own_fits(model: CoxModel) -> Iterator[Curves]:
     # The terms become columns, so that every group codes them alike and is given the same means.
-    names = [name.replace("`", "") for name in likelihood.terms]
-    means = profiles.terms_over_time(likelihood, pd.DataFrame(index=[0]), np.zeros(1))[0, 0]
-    data = likelihood.data.assign(**dict(zip(names, likelihood._design.matrix.T, strict=True)))
-    formula, groups, curves = " + ".join(f"`{name}`" for name in names), likelihood._groups, []
+    names, groups = model.terms, model.strata
+    means = terms_over_time(model, pd.DataFrame(index=[0]), np.zeros(1))[0, 0]
+    data = model.data.assign(**dict(zip(names, model.design.matrix.T, strict=True)))
+    formula = " + ".join(map(backticked, names))
     for group in range(len(groups)):
         try:
-            fit = cox_likelihood(data.subset(groups.codes == group), formula, ties=likelihood.ties).fit()
+            fit = CoxEstimate.of(CoxModel.of(data.subset(groups.codes == group), formula, ties=model.ties))
         except DataError as error:
             raise DataError(f"No model can be fitted to {groups.name(group)} alone. {error}") from None
-        curves.append(fit.survival(dict(zip(names, means, strict=True))))
-    return curves
+        yield Curves.of(fit, dict(zip(names, means, strict=True)))
 
 
 def complete_rows(data: SurvivalData, by: Names, adjust: str, ties: str) -> SurvivalData:
@@ -122,7 +125,7 @@ def complete_rows(data: SurvivalData, by: Names, adjust: str, ties: str) -> Surv
     return data
 
 
-def banded(data: SurvivalData, by: Names, cuts: Any) -> SurvivalData:
+def banded(data: SurvivalData, by: Names, cuts: float | Sequence[float] | None) -> SurvivalData:
     """The data with ``by`` replaced by its bands, if there are ``cuts``."""
     names = as_list(by)
     if cuts is not None:

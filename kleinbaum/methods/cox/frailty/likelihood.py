@@ -11,7 +11,7 @@ import numpy as np
 
 from kleinbaum._arrays import Floats, Indices
 from kleinbaum.methods.core.newton import Evaluation, Optimum, maximise
-from kleinbaum.methods.cox.engine import Engine
+from kleinbaum.methods.cox.engine.likelihood import Engine
 
 _MOST_STEPS, _MOST_HALVINGS, _LONGEST_STEP = 100, 30, 4.0
 # The likelihood is looked at here first, since it can have a second peak.

@@ -1,32 +1,15 @@
-"""The working and the picture of a Cox model with a gamma frailty."""
+"""A Cox model with a gamma frailty, written out."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-import numpy as np
-
-from kleinbaum.display import Step, Table, Working, fixed, label, number, shown_digits
-from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.cox.frailty.likelihood import Peak
+from kleinbaum.display import Step, Table, Working, fixed, label, number, p_equals, plural, shown_digits
+from kleinbaum.methods.cox.frailty.estimate import FrailtyEstimate
+from kleinbaum.methods.cox.working.likelihood import description
+from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest
 from kleinbaum.methods.inference.summary import coefficient_text
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from kleinbaum.methods.cox.frailty.model import CoxFrailtyFit
 
 _MOST_TERMS = 4
 
 
-def _profile(fit: "CoxFrailtyFit", thetas: Iterable[float]) -> list[Peak]:
-    """The best fit at θ = 0, and at each of some rising values."""
-    peaks = [Peak(0.0, fit._plain.estimate, fit._plain.loglik)]
-    for theta in thetas:
-        peaks.append(fit._integrated.peak(theta, peaks[-1].beta))
-    return peaks
-
-
-def frailty_working(fit: "CoxFrailtyFit") -> Working:
+def frailty_working(fit: FrailtyEstimate, test: LikelihoodRatioTest | None) -> Working:
     model = Step(
         "The model",
         r"Each cluster has an unseen multiplier $\alpha$, with mean 1 and variance $\theta$. Averaging over "
@@ -39,21 +22,21 @@ def frailty_working(fit: "CoxFrailtyFit") -> Working:
         ],
     )
     steps = [model, _search(fit), _frailties(fit)]
-    if not fit._held:
-        steps.append(_test(fit))
+    if test is not None:
+        steps.append(_test(fit, test))
     return Working("Cox model with gamma frailty", steps)
 
 
-def _search(fit: "CoxFrailtyFit") -> Step:
-    shares = [1.0] if fit._held else [0.25, 0.5, 1, 1.5, 2]
-    peaks = _profile(fit, [fit.theta * share for share in shares] if fit.theta else [0.1, 0.25, 0.5])
-    names = fit.coef.index[:_MOST_TERMS]
+def _search(fit: FrailtyEstimate) -> Step:
+    shares = [1.0] if fit.held is not None else [0.25, 0.5, 1, 1.5, 2]
+    peaks = fit.profile([fit.theta * share for share in shares] if fit.theta else [0.1, 0.25, 0.5])
+    names = fit.model.terms[:_MOST_TERMS]
     rows = [
         [fixed(theta), *map(coefficient_text, beta[:_MOST_TERMS]), fixed(loglik)]
         for theta, beta, loglik in peaks
     ]
     chosen = [peak.theta for peak in peaks].index(fit.theta)
-    verb = "is held at" if fit._held else "is estimated where the likelihood is highest, at"
+    verb = "is held at" if fit.held is not None else "is estimated where the likelihood is highest, at"
     return Step(
         r"Try values of $\theta$",
         r"At each, find the best coefficients and baseline hazard. With $\theta = 0$ this is the Cox model.",
@@ -62,8 +45,8 @@ def _search(fit: "CoxFrailtyFit") -> Step:
     )
 
 
-def _frailties(fit: "CoxFrailtyFit") -> Step:
-    table = fit.clusters.sort_values("frailty", ascending=False, kind="stable")
+def _frailties(fit: FrailtyEstimate) -> Step:
+    table = fit.by_cluster.sort_values("frailty", ascending=False, kind="stable")
     events, expected, frailty = table.to_numpy().T
     theta, h = shown_digits(lambda t, e: (1 + t * events[0]) / (1 + t * e), [fit.theta, expected[0]])
     return Step(
@@ -82,10 +65,9 @@ def _frailties(fit: "CoxFrailtyFit") -> Step:
     )
 
 
-def _test(fit: "CoxFrailtyFit") -> Step:
-    test = fit.frailty_test()
+def _test(fit: FrailtyEstimate, test: LikelihoodRatioTest) -> Step:
     full, plain = shown_digits(
-        lambda a, b: 2 * (a - b), [fit.loglik, fit._plain.loglik], lambda x: fixed(x, 3), least=6
+        lambda a, b: 2 * (a - b), [fit.loglik, fit.plain.loglik], lambda x: fixed(x, 3), least=6
     )
     return Step(
         r"Test $\theta = 0$",
@@ -97,18 +79,23 @@ def _test(fit: "CoxFrailtyFit") -> Step:
     )
 
 
-def draw_profile(fit: "CoxFrailtyFit", ax: "Axes | None") -> "Axes":
-    from kleinbaum.display import plots
-
-    ax, end = plots.axes(ax), max(3.2 * fit.theta, 1.0)
-    peaks = _profile(fit, np.linspace(0, end**0.5, 21)[1:] ** 2)
-    ax.plot([peak.theta for peak in peaks], [peak.loglik for peak in peaks], **plots.look(0))
-    ax.plot(fit.theta, fit.loglik, "o", color=plots.ORANGE, label="held" if fit._held else "estimate")
-    if not fit._held:
-        plots.guide(ax, y=fit.loglik - z_for(0.95) ** 2 / 2, label="above this line: 95% interval")
-    ax.ticklabel_format(useOffset=False)
-    alt = (
-        f"The log likelihood against the frailty variance. It is {fixed(peaks[0].loglik, 1)} at 0, and "
-        f"{fixed(fit.loglik, 1)} at {fixed(fit.theta, 2)}."
-    )
-    return plots.finish(ax, "Frailty variance θ", "Log likelihood", alt=alt)
+def notes(fit: FrailtyEstimate, test: LikelihoodRatioTest | None) -> list[str]:
+    """What the printout says under its table. ``test`` is that of θ = 0, unless θ was held."""
+    columns = fit.clusters.columns
+    whose = f"shared within `{label(columns[0])}`" if columns else "one for each row"
+    variance = f"Frailty variance $\\theta = {fixed(fit.theta)}$"
+    if test is None:
+        variance += ", held fixed."
+    else:
+        variance += (
+            f". Against no frailty: LR = {fixed(test.statistic, 2)}, {p_equals(test.p_value)}"
+            f"{' (half the chi-square tail)' if fit.theta > 0 else ''}."
+        )
+    lines = [
+        f"{description(fit.model)} {plural(len(fit.clusters), 'frailty', 'frailties')}, {whose}.",
+        f"{variance} Integrated log likelihood {fixed(fit.loglik, 3)}.",
+        "Hazard ratios compare subjects of equal frailty. Standard errors take $\\theta$ as known.",
+    ]
+    if not fit.reliable:
+        lines.append("**The fit did not converge, so these numbers are not to be trusted.**")
+    return lines

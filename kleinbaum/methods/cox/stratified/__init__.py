@@ -1,1 +1,1 @@
-"""The strata of a Cox model, and whether they share their coefficients."""
+"""Whether the strata of a Cox model share their coefficients."""

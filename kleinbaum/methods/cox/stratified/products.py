@@ -3,17 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, listed, quoted
 from kleinbaum.methods.core.model_matrix import Design
-from kleinbaum.methods.core.patterns import patterns_frame
-from kleinbaum.methods.cox.engine import Engine
-from kleinbaum.methods.cox.likelihood import CoxLikelihood
-from kleinbaum.methods.cox.stratified.dummies import Dummy, stratum_values
+from kleinbaum.methods.core.patterns import Patterns, patterns_frame
+from kleinbaum.methods.cox.model import CoxModel
+from kleinbaum.methods.cox.stratified.strata.dummies import Dummy, stratum_values
 
 # A column says nothing new when less than this share of its term's information is its own.
 _NOISE = 1e-10
@@ -30,14 +29,14 @@ class _Recipe(NamedTuple):
     base: Design
     products: Sequence[Product]
     inputs: dict[str, tuple[str, ...]]
-    strata: dict[str, list[Any]]
+    strata: dict[str, list[object]]
 
 
 @dataclass(frozen=True)
 class ProductDesign(Design):
     """A design of products, which forms them for new covariate patterns from the patterns' strata."""
 
-    def rows_for(self, patterns: Any, defaults: Mapping[str, Any] | None = None) -> Floats:
+    def rows_for(self, patterns: Patterns, defaults: Mapping[str, object] | None = None) -> Floats:
         frame = patterns_frame(patterns)
         for name, values in self._spec.strata.items():
             if name not in frame.columns and name in (defaults or {}):
@@ -49,16 +48,20 @@ class ProductDesign(Design):
         return matrix if self._kept is None else matrix[:, self._kept]
 
     @property
+    def products(self) -> Sequence[Product]:
+        return self._spec.products
+
+    @property
     def inputs(self) -> dict[str, tuple[str, ...]]:
         return dict(self._spec.inputs)
 
     @cached_property
-    def levels(self) -> dict[str, list[Any]]:
+    def levels(self) -> dict[str, list[object]]:
         return {**self._spec.base.levels, **self._spec.strata}
 
 
-def _multiplied(likelihood: CoxLikelihood, products: Sequence[Product]) -> CoxLikelihood:
-    base, groups, strata = likelihood._design, likelihood._groups, stratum_values(likelihood._groups)
+def _multiplied(model: CoxModel, products: Sequence[Product]) -> CoxModel:
+    base, groups, strata = model.design, model.strata, stratum_values(model.strata)
     term_of = {j: term for term, places in base.terms.items() for j in places}
     reads = base.inputs
     terms: dict[str, tuple[int, ...]] = {}
@@ -74,35 +77,40 @@ def _multiplied(likelihood: CoxLikelihood, products: Sequence[Product]) -> CoxLi
         tuple(dict.fromkeys([*base.variables, *used])),
         _Recipe(base, products, inputs, {name: strata[name].drop_duplicates().tolist() for name in used}),
     )
-    engine = Engine(base.data, matrix, groups.codes, likelihood.ties, likelihood._engine.varying)
-    return CoxLikelihood(design, groups, engine)
+    return model.with_design(design)
+
+
+def products_in(model: CoxModel) -> Sequence[Product]:
+    """What each fixed term of a `ProductModel` is made of."""
+    assert isinstance(model.design, ProductDesign)
+    return model.design.products
 
 
 def name_of(base: Design, product: Product) -> str:
-    return base.names[product.place] + f":{product.dummy.name}" * bool(product.dummy.columns)
+    return base.names[product.place] + (f":{product.dummy.name}" if product.dummy.columns else "")
 
 
 class ProductModel(NamedTuple):
-    """A likelihood of the products that can be estimated.
+    """A model of the products that can be estimated.
 
     ``kept`` marks these among those wanted. ``aliased`` marks, among the kept, any whose estimate would
     change if another choice had been dropped.
     """
 
-    likelihood: CoxLikelihood
+    model: CoxModel
     kept: Flags
     aliased: Flags
 
     @classmethod
-    def of(cls, likelihood: CoxLikelihood, wanted: Sequence[Product]) -> "ProductModel":
-        everything, count = _multiplied(likelihood, wanted), len(wanted)
-        varying = range(len(likelihood._design.names), len(likelihood.terms))
-        scale = np.sqrt(likelihood._engine.at_zero.information.diagonal())[
+    def of(cls, model: CoxModel, wanted: Sequence[Product]) -> "ProductModel":
+        everything, count = _multiplied(model, wanted), len(wanted)
+        varying = range(len(model.design.names), len(model.terms))
+        scale = np.sqrt(model.engine.at_zero.information.diagonal())[
             [*(product.place for product in wanted), *varying]
         ]
-        information = everything._engine.at_zero.information / np.outer(scale, scale)
+        information = everything.engine.at_zero.information / np.outer(scale, scale)
         left, kept = information.copy(), np.zeros(len(scale), dtype=bool)
-        # The reduced model's own terms have first claim.
+        # Gaussian elimination, which passes over a column with nothing left. The reduced model's come first.
         for j in sorted(range(len(scale)), key=lambda j: j < count and bool(wanted[j].dummy.columns)):
             if left[j, j] > _NOISE:
                 kept[j] = True
@@ -112,4 +120,4 @@ class ProductModel(NamedTuple):
         shares = np.linalg.solve(information[np.ix_(kept, kept)], information[np.ix_(kept, ~kept)])
         chosen = [product for product, stays in zip(wanted, kept, strict=False) if stays]
         aliased = np.abs(shares[: len(chosen)]).max(axis=1) > 1e-6
-        return cls(_multiplied(likelihood, chosen), kept[:count], aliased)
+        return cls(_multiplied(model, chosen), kept[:count], aliased)

@@ -1,11 +1,11 @@
 """Heaviside steps, which give a covariate one hazard ratio in each interval of time."""
 
 import keyword
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
 
 from kleinbaum._errors import DataError, check_choice, quoted
+from kleinbaum.data.expressions import backticked
 from kleinbaum.data.splitting import increasing_times
 
 __all__ = ["heaviside"]
@@ -37,6 +37,11 @@ def heaviside(
     dict
         Each term's name and expression. Join several with ``|``.
 
+    See Also
+    --------
+    cox : Takes these terms as ``varying``.
+    CoxFit.hazard_ratio_curve : The hazard ratio in each interval.
+
     Examples
     --------
     >>> import kleinbaum as kb
@@ -45,21 +50,25 @@ def heaviside(
     >>> kb.cox(kb.datasets.load("gastric"), "", varying=kb.heaviside("tx", 250)).coef.round(3).tolist()
     [-1.511, 0.427]
     """
-    if not isinstance(column, str) or "`" in column:
+    if not isinstance(column, str):
         raise DataError(f"heaviside takes the name of one column, not {quoted(column)}.")
     is_left = check_choice("closed", closed, ("left", "right")) == "left"
-    edges: list[Any] = [None, *increasing_times(cuts), None]
+    edges: list[float | None] = [None, *increasing_times(cuts), None]
     plain = column.isidentifier() and column not in ("t", "np") and not keyword.iskeyword(column)
     terms = {}
-    for low, high in list(pairwise(edges))[bool(main_effect) :]:
+    for low, high in list(pairwise(edges))[1 if main_effect else 0 :]:
         condition = interval_text(low, high, is_left, not is_left, repr).replace("≤", "<=").replace("≥", ">=")
         name = f"{column} ({interval_text(low, high, is_left, not is_left)})"
-        terms[name] = f"{column if plain else f'`{column}`'} * ({condition})"
+        terms[name] = f"{column if plain else backticked(column)} * ({condition})"
     return terms
 
 
 def interval_text(
-    low: float | None, high: float | None, has_low: bool, has_high: bool, show: Any = "{:.12g}".format
+    low: float | None,
+    high: float | None,
+    has_low: bool,
+    has_high: bool,
+    show: Callable[[float], str] = "{:.12g}".format,
 ) -> str:
     """``250 ≤ t < 500``. An end that is None is left open."""
     start, stop = (None if end is None else show(end).removesuffix(".0") for end in (low, high))

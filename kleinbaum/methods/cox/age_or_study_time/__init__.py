@@ -1,0 +1,1 @@
+"""One cohort on two time scales: time on study, and age."""

@@ -1,0 +1,1 @@
+"""Baseline hazards and adjusted survival curves of a Cox model."""

@@ -1,0 +1,1 @@
+"""Log–log curves, which are parallel when hazards are proportional."""

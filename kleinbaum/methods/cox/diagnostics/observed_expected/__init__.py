@@ -1,0 +1,1 @@
+"""Survival curves that assume proportional hazards, beside curves that do not."""

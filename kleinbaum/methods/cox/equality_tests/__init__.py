@@ -1,0 +1,1 @@
+"""Four tests of whether groups differ, side by side."""

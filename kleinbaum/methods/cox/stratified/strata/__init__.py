@@ -1,0 +1,1 @@
+"""The strata that several variables make, and what each one holds."""

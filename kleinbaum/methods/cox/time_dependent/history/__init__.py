@@ -1,0 +1,1 @@
+"""A covariate that is measured again and again, and the ways in which its past can enter a model."""

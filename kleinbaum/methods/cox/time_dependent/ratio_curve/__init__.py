@@ -1,0 +1,1 @@
+"""A hazard ratio as a function of time."""

@@ -1,0 +1,1 @@
+"""The Cox likelihood, one risk set, the fit and its residuals, written out."""
