@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from kleinbaum.display import tex
-from kleinbaum.display.blocks import Block, Formula, Heading, Paragraph, Picture, Table
+from kleinbaum.display.blocks import Block, Code, Formula, Heading, Items, Paragraph, Picture, Quote, Table
 from kleinbaum.display.markup import link_parts, with_labels
 
 # Colours are the page's own or see-through, so light and dark themes both work. The doubled class
@@ -94,6 +94,13 @@ def _block(block: Block, mathjax: bool) -> str:
         case Picture(png, alt, width):
             address = f"data:image/png;base64,{base64.b64encode(png).decode()}"
             return f'<img src="{address}" alt="{html.escape(alt)}" width="{width}">'
+        case Code(text):
+            return f"<pre><code>{html.escape(text)}</code></pre>"
+        case Items(items, start):
+            inside = "".join(f"<li>{''.join(_block(one, mathjax) for one in item)}</li>" for item in items)
+            return f"<ul>{inside}</ul>" if start is None else f'<ol start="{start}">{inside}</ol>'
+        case Quote(blocks):
+            return f"<blockquote>{''.join(_block(one, mathjax) for one in blocks)}</blockquote>"
         case Table():
             return f'<div class="kb-wide">{_table(block, mathjax)}</div>'
 

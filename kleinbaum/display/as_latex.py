@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from kleinbaum.display import tex
-from kleinbaum.display.blocks import Block, Formula, Heading, Paragraph, Picture, Table
+from kleinbaum.display.blocks import Block, Code, Formula, Heading, Items, Paragraph, Picture, Quote, Table
 from kleinbaum.display.markup import label, link_parts, with_labels
 
 _COMMANDS = {
@@ -65,6 +65,15 @@ def _block(block: Block) -> str:
             return rf"\[ {_maths(source)} \]"
         case Picture(_, alt, _):
             return rf"\emph{{Picture: {alt.translate(_ESCAPES)}}}"
+        case Code(text):
+            lines = (line.translate(_ESCAPES).replace(" ", "~") for line in text.split("\n"))
+            return r"\noindent" + "\\\\\n".join(rf"\mbox{{\texttt{{{line}}}}}" for line in lines)
+        case Items(items, start):
+            marks = ("" if start is None else f"[{start + n}.]" for n in range(len(items)))
+            lines = (rf"\item{mark} {render(item)}" for mark, item in zip(marks, items, strict=True))
+            return "\n".join([r"\begin{itemize}", *lines, r"\end{itemize}"])
+        case Quote(blocks):
+            return "\n".join([r"\begin{quote}", render(blocks), r"\end{quote}"])
         case Table():
             return _table(block)
 

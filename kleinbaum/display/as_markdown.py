@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from kleinbaum.display import tex
-from kleinbaum.display.blocks import Block, Formula, Heading, Paragraph, Picture, Table
+from kleinbaum.display.blocks import Block, Code, Formula, Heading, Items, Paragraph, Picture, Quote, Table
 from kleinbaum.display.markup import label, link_parts, with_labels
 
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": "&#36;", "\\": "&#92;"}
@@ -55,6 +55,13 @@ def _block(block: Block) -> str:
             return f"$${tex.portable(source)}$$"
         case Picture(png, alt, _):
             return f"![{_escaped(alt)}](data:image/png;base64,{base64.b64encode(png).decode()})"
+        case Code(text):
+            fence = "`" + max(["``", *re.findall("`+", text)], key=len)
+            return f"{fence}\n{text}\n{fence}"
+        case Items():
+            return block.as_lines(render)
+        case Quote(blocks):
+            return "\n".join(f"> {line}" for line in render(blocks).split("\n"))
         case Table():
             return _table(block)
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 from kleinbaum.display import tex
-from kleinbaum.display.blocks import Block, Formula, Heading, Paragraph, Picture, Table
+from kleinbaum.display.blocks import Block, Code, Formula, Heading, Items, Paragraph, Picture, Quote, Table
 from kleinbaum.display.markup import link_parts, spans, with_labels
 
 _WIDTH = 100
@@ -32,6 +32,12 @@ def _block(block: Block) -> str:
             return "    " + tex.as_text(source)
         case Picture(_, alt, _):
             return f"[Picture: {alt}]"
+        case Code(text):
+            return textwrap.indent(text, "    ")
+        case Items():
+            return block.as_lines(render)
+        case Quote(blocks):
+            return textwrap.indent(render(blocks), "    ")
         case Table():
             return _table(block)
 

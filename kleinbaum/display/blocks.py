@@ -1,6 +1,7 @@
 """The pieces that every displayed document is made of."""
 
 import numbers
+import textwrap
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
@@ -102,4 +103,32 @@ class Table:
         return f"{self.omitted:,} rows left out"
 
 
-Block: TypeAlias = Heading | Paragraph | Formula | Table | Picture
+@dataclass(frozen=True)
+class Code:
+    """Lines shown just as they are. They are not markup."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Items:
+    """A list, numbered from ``start`` or else bulleted."""
+
+    items: tuple[tuple["Block", ...], ...]
+    start: int | None = None
+
+    def as_lines(self, render: Callable[[Sequence["Block"]], str]) -> str:
+        """Each item's text, indented under its bullet or number."""
+        marks = ("- " if self.start is None else f"{self.start + n}. " for n in range(len(self.items)))
+        return "\n".join(
+            mark + textwrap.indent(render(item), " " * len(mark)).removeprefix(" " * len(mark))
+            for mark, item in zip(marks, self.items, strict=True)
+        )
+
+
+@dataclass(frozen=True)
+class Quote:
+    blocks: tuple["Block", ...]
+
+
+Block: TypeAlias = Heading | Paragraph | Formula | Table | Picture | Code | Items | Quote

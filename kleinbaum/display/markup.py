@@ -51,7 +51,12 @@ def maths(tex: str) -> Markup:
 
 def link(text: str, target: str) -> Markup:
     """A link to a notebook beside this one. Formats that cannot follow it show only the text."""
-    return Markup(f"\ue002{text}\ue003{quote(target, safe='#')}\ue004")
+    return web_link(text, quote(target, safe="#"))
+
+
+def web_link(text: str, address: str) -> Markup:
+    """A link to an address that is already percent-encoded."""
+    return Markup(f"\ue002{text}\ue003{address}\ue004")
 
 
 def link_parts(source: str) -> list[str]:

@@ -143,7 +143,11 @@ class Grid:
     rows: Sequence[Sequence[Any]]
 
 
-Wrong: TypeAlias = Mapping[str, Misconception | None]
+Wrong: TypeAlias = Mapping[str, Misconception | None] | Sequence[str]
+
+
+def _with_reasons(wrong: Wrong) -> Mapping[str, Misconception | None]:
+    return wrong if isinstance(wrong, Mapping) else dict.fromkeys(wrong)
 
 
 def choice(
@@ -154,6 +158,7 @@ def choice(
     ``order`` is the generator, to shuffle them, or all the options in their natural order. In a natural
     order ``wrong`` may leave options out, and may include the right one, which is then ignored.
     """
+    wrong = _with_reasons(wrong)
     options = _ordered(order, [right, *wrong])
     mistakes = [
         (why, frozenset({options.index(text)})) for text, why in wrong.items() if why and text != right
@@ -175,6 +180,7 @@ def multi(
     A misconception in ``wrong`` ticks that option as well as the right ones; one in ``patterns`` ticks
     exactly those listed.
     """
+    wrong = _with_reasons(wrong)
     options = _ordered(order, [*right, *wrong])
     ticks = [(why, [*right, text]) for text, why in wrong.items() if why] + list((patterns or {}).items())
     mistakes = tuple((why, frozenset(map(options.index, texts))) for why, texts in ticks)

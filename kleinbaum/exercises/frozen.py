@@ -13,12 +13,27 @@ import pandas as pd
 
 from kleinbaum.data import SurvivalData
 from kleinbaum.display import Formula, Heading, Markup, Paragraph, Picture, Step, Table
-from kleinbaum.display.blocks import cell
+from kleinbaum.display.blocks import Code, Items, Quote, cell
 from kleinbaum.exercises.blanks import Blank, Choice, Grid, Misconception, Number
+from kleinbaum.exercises.passage import Passage
 from kleinbaum.exercises.problem import Problem
 
 _PIECES = {
-    kind.__name__: kind for kind in (Heading, Paragraph, Formula, Picture, Table, Step, Number, Choice)
+    kind.__name__: kind
+    for kind in (
+        Heading,
+        Paragraph,
+        Formula,
+        Picture,
+        Table,
+        Code,
+        Items,
+        Quote,
+        Step,
+        Passage,
+        Number,
+        Choice,
+    )
 }
 _ROLES = ("time", "event", "entry", "id", "weights", "failure", "censored", "unit")
 

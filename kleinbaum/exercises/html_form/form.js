@@ -102,6 +102,8 @@ function showUnreadable(form, beingTyped) {
 
 /** Bring a form to life. `changed` is called after each edit, and `entered` when Enter is pressed in a box. */
 export function watch(form, changed = () => {}, entered = () => {}) {
+  // So that a table wider than the screen can be scrolled from the keyboard.
+  for (const wide of form.querySelectorAll(".kb-wide")) if (!wide.querySelector("[name]")) wide.tabIndex = 0;
   form.addEventListener("input", (event) => {
     showUnreadable(form, event.target);
     changed();
