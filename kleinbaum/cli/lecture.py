@@ -9,6 +9,8 @@ from kleinbaum._errors import DataError
 from kleinbaum._files import write_atomically
 from kleinbaum.cli._serve import serve
 
+_OTHER_FORMATS = (".ipynb", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".odp", ".tex", ".md")
+
 
 def command(
     chapter: Annotated[
@@ -21,6 +23,10 @@ def command(
     no_open: Annotated[
         bool, typer.Option("--no-open", "--no-browser", help="Print the address, and open no browser.")
     ] = False,
+    no_token: Annotated[
+        bool,
+        typer.Option("--no-token", help="Ask for no token, so that any user of this computer can connect."),
+    ] = False,
 ) -> None:
     """Present a chapter in the browser, with live sliders and no network."""
     from kleinbaum.lecture import deck, pages
@@ -28,11 +34,24 @@ def command(
     path = deck.find_notebook(chapter)
     notebook = deck.read_notebook(path)
     if handout is not None:
-        if handout.is_dir() or handout.suffix.lower() == ".ipynb":
-            raise DataError(f"A handout is an HTML file, and cannot be written to {handout}.")
-        write_atomically(handout, pages.handout(notebook))
+        _check_name(handout)
+    pages.warn_of_slips(notebook, path.parent)
+    if handout is not None:
+        write_atomically(handout, pages.handout(notebook, path.parent))
         typer.echo(f"Wrote {handout}")
         return
     typer.echo(f"Presenting {path.name}. In the browser, ? lists the keys. Press Ctrl+C here to stop.")
-    options = [str(path), f"--port={port}", *["--no-browser"] * no_open]
+    options = [str(path), f"--port={port}", f"--Voila.open_browser={not no_open}"]
+    options.append(f"--Voila.auto_token={not no_token}")
     raise typer.Exit(serve("kleinbaum.lecture.server", options, path.parent))
+
+
+def _check_name(handout: Path) -> None:
+    if handout.is_dir():
+        raise DataError(f"A handout is an HTML file, and {handout} is a folder.")
+    if handout.suffix.lower() in _OTHER_FORMATS:
+        raise DataError(
+            f"A handout is an HTML file, and cannot be written to {handout}. Write it to "
+            f"{handout.with_suffix('.html')}. For a PDF, open that in a browser, print it, and choose "
+            "Save as PDF."
+        )

@@ -2,89 +2,100 @@
 
 import html
 import re
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
 
 from jinja2.utils import htmlsafe_json_dumps
-from markdown_it import MarkdownIt
 from markupsafe import Markup
-from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from kleinbaum.display import as_html, tex
+from kleinbaum.lecture import deck
+from kleinbaum.lecture.fragments import Surroundings, picture_address, stops_attached, tidied
+from kleinbaum.lecture.prose import prose
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-_MATHS_THEN_STOP = re.compile(r"<math(?:(?!</math>).)*</math>[.,:;?]")
 _DATA_FRAME = re.compile(r'<table border="1" class="dataframe">(.*</table>)\s*(<p>.*</p>)?', re.S)
+_STORED_MATHS = re.compile(r"<(script|style|pre|code)\b.*?</\1>|\\\((?P<tex>.+?)\\\)", re.S)
 _COLOURING = re.compile(r"\x1b\[[\d;]*m")
 
 
-def _maths(source: str, options: dict[str, Any]) -> str:
-    if options["display_mode"]:
-        return f'<div class="kb-wide">{tex.mathml(source, block=True)}</div>'
-    return tex.mathml(source)
+@dataclass(frozen=True)
+class Rendered:
+    """``slips`` and ``remarks`` are those of `Surroundings`, each naming the cell."""
+
+    html: Markup
+    code: Markup
+    is_fragment: bool
+    slips: list[str]
+    remarks: list[str]
 
 
-_MARKDOWN = (
-    MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, double_inline=True, renderer=_maths)
-)
+def rendered(cell: NotebookNode, folder: Path, *, live: bool) -> Rendered:
+    """A widget is left for Voilà to bring to life if ``live``, and is otherwise its still."""
+    around, code = Surroundings(folder, cell.get("attachments", {})), ""
+    if cell.cell_type == "markdown":
+        page = prose(cell.source, around)
+    else:
+        page = "".join(_output(stored, cell, around, live) for stored in cell.get("outputs", ()))
+        code = highlight(cell.source, PythonLexer(), HtmlFormatter(noclasses=True, nobackground=True))
+    slips, remarks = (
+        [f"{deck.name_of(cell)}: {one}" for one in dict.fromkeys(said)]
+        for said in (around.slips, around.remarks)
+    )
+    return Rendered(Markup(page), Markup(code), deck.mark(cell) == "fragment", slips, remarks)
 
 
-def _stops_attached(fragment: str) -> str:
-    """A browser would start a line with the full stop that follows a formula."""
-    return _MATHS_THEN_STOP.sub(r'<span style="white-space:nowrap">\g<0></span>', fragment)
+def failure(cell: NotebookNode) -> str | None:
+    """What to say of a cell that raised an error."""
+    errors = [stored for stored in cell.get("outputs", ()) if stored["output_type"] == "error"]
+    return f"{deck.name_of(cell)} failed. {errors[0]['ename']}: {errors[0]['evalue']}" if errors else None
 
 
-def prose(source: str) -> Markup:
-    """Markdown as HTML. A link to another notebook would lead nowhere, so only its words are kept."""
-    text = _MARKDOWN.render(re.sub(r"\[([^\]]+)\]\([^):]*\)", r"\1", source))
-    text = _stops_attached(text)
-    return Markup(re.sub(r"<table>.*?</table>", r'<div class="kb-wide">\g<0></div>', text, flags=re.S))
-
-
-def code(source: str) -> Markup:
-    return Markup(highlight(source, PythonLexer(), HtmlFormatter(noclasses=True, nobackground=True)))
-
-
-def typeset(fragment: str) -> str:
-    r"""Replace the ``\(TeX\)`` that a notebook stores with MathML."""
-    text = re.sub(r"\\\((.+?)\\\)", lambda found: tex.mathml(html.unescape(found[1])), fragment, flags=re.S)
-    return _stops_attached(text)
-
-
-def output(stored: Any, live: bool) -> Markup:
-    """One output. A widget is left for Voilà to bring to life if ``live``, and is otherwise its still."""
-    data = stored.get("data", {})
-    if live and WIDGET_VIEW in data:
-        view = {"output_type": "display_data", "data": {WIDGET_VIEW: data[WIDGET_VIEW]}, "metadata": {}}
-        script = Markup('<script type="application/vnd.voila.cell-output+json">{}</script>')
-        return Markup('<div class="live">{}</div>').format(
-            script.format(htmlsafe_json_dumps(view | {"trusted": True}))
-        )
-    if frame := _DATA_FRAME.search(data.get("text/html", "")):
-        return Markup(f'<div class="kb-wide"><table>{frame[1]}</div>{frame[2] or ""}')
-    if "text/html" in data:
-        return Markup(typeset(data["text/html"].replace(as_html.STYLE, "")))
-    if "image/png" in data:
-        return _picture(stored, live)
-    if "text/markdown" in data or "text/latex" in data:
-        return prose(data.get("text/markdown") or data["text/latex"])
-    return Markup('<div class="kb-wide"><pre>{}</pre></div>').format(words(stored).rstrip())
-
-
-def words(stored: Any) -> str:
-    if stored.output_type == "error":
-        return f"{stored.ename}: {stored.evalue}"
+def words(stored: NotebookNode) -> str:
     return _COLOURING.sub("", stored.get("text") or stored.get("data", {}).get("text/plain", ""))
 
 
-def _picture(stored: Any, live: bool) -> Markup:
-    alt = stored.metadata.get("image/png", {}).get("alt", "")
-    image = Markup('<img class="kb-picture" src="data:image/png;base64,{}" alt="{}">').format(
-        stored.data["image/png"].strip(), alt
+def _output(stored: NotebookNode, cell: NotebookNode, around: Surroundings, live: bool) -> str:
+    data = stored.get("data", {})
+    if stored["output_type"] == "error":
+        return f'<p class="kb-slip">{html.escape(failure(cell) or "")}</p>'
+    if live and WIDGET_VIEW in data:
+        view = {"output_type": "display_data", "data": {WIDGET_VIEW: data[WIDGET_VIEW]}, "metadata": {}}
+        content = htmlsafe_json_dumps(view | {"trusted": True})
+        script = f'<script type="application/vnd.voila.cell-output+json">{content}</script>'
+        return f'<div class="live">{script}</div>'
+    if frame := _DATA_FRAME.search(data.get("text/html", "")):
+        return tidied(f"<table>{frame[1]}{frame[2] or ''}", around)
+    if "text/html" in data:
+        return _typeset(tidied(data["text/html"].replace(as_html.STYLE, ""), around))
+    if address := picture_address(data):
+        return _picture(stored, address, live)
+    if "text/markdown" in data or "text/latex" in data:
+        return prose(data.get("text/markdown") or data.get("text/latex", ""), around)
+    lines = "".join(f"<span>{html.escape(line)}\n</span>" for line in words(stored).rstrip().splitlines())
+    return f'<div class="kb-wide"><pre class="kb-lines">{lines}</pre></div>'
+
+
+def _typeset(fragment: str) -> str:
+    r"""Replace the ``\(TeX\)`` that a notebook stores with MathML."""
+    return stops_attached(
+        _STORED_MATHS.sub(
+            lambda one: tex.mathml(html.unescape(one["tex"])) if one["tex"] else one[0], fragment
+        )
     )
-    if live or words(stored).startswith(("[Picture", "<")):
+
+
+def _picture(stored: NotebookNode, address: str, live: bool) -> str:
+    about = stored.get("metadata", {}).get("image/png")
+    alt = about.get("alt", "") if isinstance(about, Mapping) else ""
+    kind = "kb-picture" if address.startswith("data:image/png") else "kb-figure"
+    image = Markup('<img class="{}" src="{}" alt="{}">').format(kind, address, alt)
+    if live or not words(stored) or words(stored).startswith(("[Picture", "<")):
         return image
     # A panel's still: its question, then what it says of the picture.
     question, *said = words(stored).split("\n\n")

@@ -6,40 +6,58 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import nbformat
+from nbformat import NotebookNode
 
 from kleinbaum._course import find_chapter
 from kleinbaum._errors import DataError
 from kleinbaum._resources import bundled
 
 _PREPARE = "from kleinbaum.lecture.kernel import prepare as _prepare; _prepare()"
+_NUMBER = "kleinbaum_number"
 
 
 @dataclass
 class Slide:
-    cells: list[Any] = field(default_factory=list)
-    notes: list[Any] = field(default_factory=list)
+    cells: list[NotebookNode] = field(default_factory=list)
+    notes: list[NotebookNode] = field(default_factory=list)
 
 
-def mark(cell: Any) -> str:
+def mark(cell: NotebookNode) -> str:
     """A cell that was never marked belongs to the slide before it, as in Jupyter's own slides."""
     return cell.metadata.get("slideshow", {}).get("slide_type") or "-"
 
 
-def slides_of(cells: Iterable[Any]) -> list[Slide]:
+def number_cells(notebook: NotebookNode) -> None:
+    """Record each cell's place, from 1 as JupyterLab counts, before any is added or left out."""
+    for number, cell in enumerate(notebook.cells, 1):
+        cell.metadata[_NUMBER] = number
+
+
+def number_of(cell: NotebookNode) -> int:
+    return cell.metadata.get(_NUMBER, 0)
+
+
+def name_of(cell: NotebookNode) -> str:
+    """Such as ``Cell 12 (km.plot())``."""
+    first = cell.source.strip().partition("\n")[0].lstrip("# ")
+    return f"Cell {number_of(cell)} ({first if len(first) <= 30 else first[:29] + '…'})"
+
+
+def slides_of(cells: Iterable[NotebookNode]) -> list[Slide]:
     slides: list[Slide] = []
     for cell in cells:
-        if mark(cell) == "skip" or cell.cell_type == "raw" or not cell.source.strip():
+        if mark(cell) == "skip" or cell.cell_type == "raw":
             continue
         if not slides or mark(cell) in ("slide", "subslide"):
             slides.append(Slide())
-        (slides[-1].notes if mark(cell) == "notes" else slides[-1].cells).append(cell)
-    return slides
+        if cell.source.strip():
+            (slides[-1].notes if mark(cell) == "notes" else slides[-1].cells).append(cell)
+    return [slide for slide in slides if slide.cells or slide.notes]
 
 
-def title_of(cells: Iterable[Any]) -> str:
+def title_of(cells: Iterable[NotebookNode]) -> str:
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     found = re.search(r"^#+ (.+)", prose, re.M)
     return found[1] if found else "Lecture"
@@ -57,7 +75,7 @@ def find_notebook(which: str) -> Path:
     return find_chapter(which).path
 
 
-def read_notebook(path: Path) -> Any:
+def read_notebook(path: Path) -> NotebookNode:
     try:
         notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
         nbformat.validate(notebook, relax_add_props=True)
@@ -65,12 +83,14 @@ def read_notebook(path: Path) -> Any:
         raise DataError(f"{path} is not a notebook that Jupyter can open.") from None
     if not slides_of(notebook.cells):
         raise DataError(f"{path} has no cells to show.")
+    number_cells(notebook)
     return notebook
 
 
-def ready_to_run(notebook: Any) -> Any:
+def ready_to_run(notebook: NotebookNode) -> NotebookNode:
     """The notebook with a first cell that fits its output to a room, and without its unseen exercises."""
     ready = nbformat.v4.upgrade(copy.deepcopy(notebook))
+    number_cells(ready)
     first = nbformat.v4.new_code_cell(_PREPARE, metadata={"slideshow": {"slide_type": "skip"}})
     ready.cells = [first, *(cell for cell in ready.cells if not _only_for_readers(cell))]
     ready.metadata.kernelspec = nbformat.from_dict(
@@ -79,7 +99,7 @@ def ready_to_run(notebook: Any) -> Any:
     return ready
 
 
-def _only_for_readers(cell: Any) -> bool:
+def _only_for_readers(cell: NotebookNode) -> bool:
     """Whether a cell off the slides is one call of ours, which shows something and changes nothing."""
     if cell.cell_type != "code" or mark(cell) != "skip" or not cell.source.startswith("kb."):
         return False

@@ -17,6 +17,12 @@ def prepare() -> None:
     formatter.for_type(Step, _whole)
     formatter.for_type(Stepper, lambda stepper: _whole(stepper.working))
 
+    def count_cell(_: object) -> None:
+        shell.execution_count += 1
+
+    # Voilà leaves cells uncounted, and a stand-in for a dataset is announced once for each count.
+    shell.events.register("pre_run_cell", count_cell)
+
 
 def _whole(working: Working | Step) -> dict[str, str]:
     return {"text/html": f'<div class="working">{working.to_html()}</div>'}

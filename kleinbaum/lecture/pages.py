@@ -1,45 +1,82 @@
 """The HTML of a deck and of a handout."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
+from nbformat import NotebookNode
 
-from kleinbaum._errors import DataError
-from kleinbaum.display import as_html
-from kleinbaum.lecture import cells as rendering
+from kleinbaum._errors import DataError, warn
+from kleinbaum.display import as_html, plural
 from kleinbaum.lecture import deck
+from kleinbaum.lecture.cells import Rendered, failure, rendered
+from kleinbaum.lecture.on_paper import for_paper
+from kleinbaum.lecture.simulated import numbers_of_simulated
 
 FOLDER = Path(__file__).parent / "page"
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(FOLDER), autoescape=True)
-_TEMPLATES.filters.update(prose=rendering.prose, code=rendering.code, output=rendering.output, mark=deck.mark)
+_SIMULATED = "SIMULATED DATA stand in for a dataset that could not be downloaded."
 
 
-def _page(name: str, cells: Sequence[Any], **values: Any) -> str:
-    shared = {"slides": deck.slides_of(cells), "title": deck.title_of(cells), "style": Markup(as_html.STYLE)}
-    return _TEMPLATES.get_template(name).render(shared | values)
+@dataclass(frozen=True)
+class _Part:
+    """A slide's face, or its notes, with what its readers must be told."""
+
+    cells: list[Rendered]
+    alerts: list[str]
 
 
-def live_deck(cells: Sequence[Any]) -> str:
+def _slides(cells: Sequence[NotebookNode], folder: Path, *, live: bool) -> list[tuple[_Part, _Part]]:
+    simulated = numbers_of_simulated(cells)
+
+    def part(own: Sequence[NotebookNode], live: bool) -> _Part:
+        shown = [rendered(cell, folder, live=live) for cell in own]
+        alerts = [_SIMULATED] if simulated & set(map(deck.number_of, own)) else []
+        return _Part(shown, alerts + [slip for one in shown for slip in one.slips])
+
+    slides = deck.slides_of(cells if live else for_paper(cells))
+    return [(part(slide.cells, live), part(slide.notes, False)) for slide in slides]
+
+
+def _page(name: str, cells: Sequence[NotebookNode], folder: Path, *, live: bool, sheet: bool = False) -> str:
+    # A failure is told even if its cell is not shown, since later cells may depend on it.
+    failures = list(filter(None, map(failure, cells)))
+    later = [f"({plural(len(failures) - 1, 'later cell')} failed too.)"] if len(failures) > 1 else []
+    page = _TEMPLATES.get_template(name).render(
+        slides=_slides(cells, folder, live=live),
+        title=deck.title_of(cells),
+        style=Markup(as_html.STYLE),
+        failure=" ".join(failures[:1] + later),
+        sheet=sheet,
+    )
+    return page.encode(errors="replace").decode()
+
+
+def live_deck(cells: Sequence[NotebookNode], folder: Path) -> str:
     """The slides of cells that have just been run."""
-    return _page("deck.html", cells, alerts=_alerts(cells))
+    return _page("deck.html", cells, folder, live=True)
 
 
-def handout(notebook: Any) -> str:
+def handout(notebook: NotebookNode, folder: Path) -> str:
     """Every slide with its notes, from the notebook's stored outputs."""
     shown = [cell for slide in deck.slides_of(notebook.cells) for cell in slide.cells]
-    if any(cell.cell_type == "code" and not cell.execution_count for cell in shown):
-        raise DataError("A handout is made from stored outputs. Run all the notebook's cells, and save it.")
+    if unrun := [cell for cell in shown if cell.cell_type == "code" and not cell.execution_count]:
+        raise DataError(
+            f"A handout is made from stored outputs. {deck.name_of(unrun[0])} has none. "
+            "Run all the notebook's cells, and save it."
+        )
     sheet = any("sheet" in cell.metadata.get("tags", ()) for cell in shown)
-    return _page("handout.html", notebook.cells, alerts=_alerts(notebook.cells), sheet=sheet)
+    for message in filter(None, map(failure, notebook.cells)):
+        warn(message)
+    return _page("handout.html", notebook.cells, folder, live=False, sheet=sheet)
 
 
-def _alerts(cells: Sequence[Any]) -> list[str]:
-    """What the room must know even if it happened in a cell that is not shown."""
-    outputs = [stored for cell in cells for stored in cell.get("outputs", ())]
-    alerts = [f"A cell failed. {rendering.words(one)}" for one in outputs if one.output_type == "error"][:1]
-    if any(rendering.words(stored).startswith("SIMULATED DATA") for stored in outputs):
-        alerts.append("SIMULATED DATA stand in for a dataset that could not be downloaded.")
-    return alerts
+def warn_of_slips(notebook: NotebookNode, folder: Path) -> None:
+    """Name each Markdown cell that will not look as its author meant."""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and deck.mark(cell) != "skip":
+            shown = rendered(cell, folder, live=False)
+            for message in shown.slips + shown.remarks:
+                warn(message)

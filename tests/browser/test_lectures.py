@@ -5,7 +5,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 from support.browser import PATIENCE, chromium, move_a_control
-from support.lecture import lecture
+from support.lecture import lecture, marked
 
 from kleinbaum._course import CHAPTERS
 
@@ -40,10 +40,6 @@ def test_a_deck_fits_the_screen_and_is_live(browser, chapter, tmp_path):
 
 
 def test_the_keys_on_a_lecturers_own_notebook(browser, tmp_path):
-    def marked(cell, mark):
-        cell.metadata["slideshow"] = {"slide_type": mark}
-        return cell
-
     cells = [
         marked(new_code_cell("import kleinbaum as kb\n1 / 0"), "skip"),
         marked(new_markdown_cell("# Rows"), "slide"),

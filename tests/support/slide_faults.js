@@ -12,7 +12,9 @@
     const beyond = Math.max(box.right - room.right, box.bottom - room.bottom, room.left - box.left, room.top - box.top);
     if (beyond > 2 || (node.matches("label, pre, button") && node.scrollWidth > node.clientWidth + 2))
       faults.push(`cut off: ${words}`);
-    if (node.matches("img")) {
+    if (node.matches("img.kb-figure")) {
+      if (box.height < 5 * rem) faults.push(`small picture: ${words}`);
+    } else if (node.matches("img")) {
       const zoom = Math.min(box.width / node.naturalWidth, box.height / node.naturalHeight);
       if (!(zoom * 190 * 10 / 72 >= 0.95 * rem)) faults.push(`small picture: ${(zoom * 26.4 / rem).toFixed(2)} rem`);
     } else if (parseFloat(getComputedStyle(node).fontSize) < 0.95 * rem) faults.push(`small text: ${words}`);
