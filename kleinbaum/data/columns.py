@@ -1,5 +1,6 @@
 """Turning a user's columns into arrays, or saying exactly why they cannot be."""
 
+import datetime
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -9,6 +10,7 @@ import pandas as pd
 
 from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, check_choice, check_number, did_you_mean, listed, quoted, warn
+from kleinbaum.data.status_words import likely_event
 
 Names: TypeAlias = str | Sequence[str] | None
 
@@ -50,9 +52,15 @@ def rows_named(values: pd.Series, offending: Flags, *, with_values: bool = True,
     """``row 3 (-2.0)`` or ``rows 3 (-2.0), 9 (-1.5) and 12 more``, by the frame's own index."""
     count = int(np.count_nonzero(offending))
     first = values.iloc[np.flatnonzero(offending)[:most]]
-    names = [f"{row} ({quoted(value)})" if with_values else str(row) for row, value in first.items()]
+    names = [f"{row} ({_as_written(value)})" if with_values else str(row) for row, value in first.items()]
     rest = f" and {count - most:,} more" if count > most else ""
     return f"row{'s' if count > 1 else ''} {', '.join(names)}{rest}"
+
+
+def _as_written(value: Any) -> str:
+    if isinstance(value, datetime.date | datetime.timedelta):
+        return str(value).removesuffix(" 00:00:00")
+    return quoted(value)
 
 
 def refuse(values: pd.Series, offending: Flags, problem: str, remedy: str) -> None:
@@ -108,9 +116,11 @@ def failures_in(values: pd.Series, failure: Any, censored: Any) -> Flags:
     present, name = levels.tolist(), quoted(values.name)
     if failure is None:
         if not set(present) <= {0, 1} or any(code != 0 for code in as_list(censored)):
+            likely = likely_event(values.name, present, values.attrs.get("labels", {}).get(values.name, {}))
+            how = " with failure=" if likely is None else f", such as failure={quoted(likely)}"
             raise DataError(
                 f"Column {name} holds {listed(present)}, and without failure= only 0 (censored) and 1 "
-                f"(event) are understood. Say which is the event, such as failure={quoted(present[-1])}."
+                f"(event) are understood. Say which is the event{how}."
             )
         failure = 1
     failures, censorings = as_list(failure), as_list(censored)
