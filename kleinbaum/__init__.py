@@ -65,21 +65,20 @@ from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest, li
 from kleinbaum.methods.inference.model_tests.result import ScoreTest, WaldTest
 from kleinbaum.methods.inference.published import Published, from_printout
 from kleinbaum.methods.inference.summary import Summary
-from kleinbaum.methods.nonparametric.describing.averages import Averages, averages
-from kleinbaum.methods.nonparametric.describing.follow_up import FollowUp, follow_up
-from kleinbaum.methods.nonparametric.describing.hazard_ratio import MeanHazardRatio, mean_hazard_ratio
-from kleinbaum.methods.nonparametric.describing.hazards import (
-    FailureRate,
+from kleinbaum.methods.nonparametric.describing.averages.result import Averages, averages
+from kleinbaum.methods.nonparametric.describing.failure_rate import FailureRate, failure_rate
+from kleinbaum.methods.nonparametric.describing.follow_up.result import FollowUp, follow_up
+from kleinbaum.methods.nonparametric.describing.hazard_ratio.result import MeanHazardRatio, mean_hazard_ratio
+from kleinbaum.methods.nonparametric.describing.hazards.result import (
     HazardCurve,
-    failure_rate,
     hazard_from_survival,
     survival_from_hazard,
 )
-from kleinbaum.methods.nonparametric.describing.losses import TwoPeriodSurvival, two_period_survival
+from kleinbaum.methods.nonparametric.describing.losses.result import TwoPeriodSurvival, two_period_survival
 from kleinbaum.methods.nonparametric.failure_table.result import FailureTable, failure_table
 from kleinbaum.methods.nonparametric.kaplan_meier.intervals import Greenwood, MedianInterval
 from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
-from kleinbaum.methods.nonparametric.life_table import LifeTable, life_table
+from kleinbaum.methods.nonparametric.life_table.result import LifeTable, life_table
 from kleinbaum.methods.nonparametric.logrank.result import LogRank, logrank
 from kleinbaum.methods.parametric.comparison import AicTable, aic_table
 from kleinbaum.methods.parametric.discrete_time import DiscreteTimeFit, discrete_time
@@ -91,7 +90,7 @@ from kleinbaum.methods.parametric.predictions import Prediction
 from kleinbaum.methods.parametric.ratios import ChangingRatio
 from kleinbaum.methods.parametric.straight_lines import DistributionCheck, distribution_check
 from kleinbaum.methods.recurrent.by_event import EventEffects
-from kleinbaum.methods.recurrent.counts import EventCounts, event_counts
+from kleinbaum.methods.recurrent.counts.result import EventCounts, event_counts
 from kleinbaum.methods.recurrent.curves import EventCurve, event_curve
 from kleinbaum.methods.recurrent.fits import RecurrentCox, recurrent_cox
 from kleinbaum.methods.recurrent.members.result import RecurrentRiskSets, recurrent_risk_sets

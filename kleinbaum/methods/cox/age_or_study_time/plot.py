@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from kleinbaum.display import plots
 from kleinbaum.methods.cox.age_or_study_time.estimate import Cohort
-from kleinbaum.methods.nonparametric.describing.follow_up import follow_up
+from kleinbaum.methods.nonparametric.describing.follow_up.result import follow_up
 
 _MOST_LINES = 30
 

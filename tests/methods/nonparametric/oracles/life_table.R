@@ -1,4 +1,4 @@
-# Run from the repository's root: Rscript tests/methods/oracles/life_table.R
+# Run from the repository's root: Rscript tests/methods/nonparametric/oracles/life_table.R
 vets <- read.csv("datasets/vets.csv")
 cuts <- c(0, 30, 100, 200, 400, 1000, 2000)
 by_arm <- lapply(split(vets, vets$tx), function(arm) {
@@ -9,4 +9,4 @@ by_arm <- lapply(split(vets, vets$tx), function(arm) {
   with(table, list(effective = nrisk[-6], survival = surv[-1], se = se.surv[-1],
                    hazard = hazard[-6], hazard_se = se.hazard[-6]))
 })
-jsonlite::write_json(by_arm, "tests/methods/oracles/life_table.json", digits = 12, na = "null")
+jsonlite::write_json(by_arm, "tests/methods/nonparametric/oracles/life_table.json", digits = 12, na = "null")

@@ -29,4 +29,4 @@ values <- list(
   # survdiff takes no late entry; the score test of the exact partial likelihood is the same statistic.
   late = coxph(Surv(entry, survt, status) ~ band, vets, ties = "exact", iter.max = 0)$score
 )
-jsonlite::write_json(values, "tests/methods/oracles/kaplan_meier.json", digits = 13, auto_unbox = TRUE)
+jsonlite::write_json(values, "tests/methods/nonparametric/oracles/kaplan_meier.json", digits = 13, auto_unbox = TRUE)

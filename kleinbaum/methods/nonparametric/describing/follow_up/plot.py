@@ -1,6 +1,6 @@
 """The swimmer plot."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,18 +9,14 @@ from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum._errors import check_number
 from kleinbaum.data.survival_data import clock_of
 from kleinbaum.display import number, plots, plural
-
-if TYPE_CHECKING:
-    from kleinbaum.methods.nonparametric.describing.follow_up import FollowUp
+from kleinbaum.methods.nonparametric.describing.follow_up.estimate import Timelines
 
 _MOST_LINES, _MOST_NAMED, _MOST_REASONS = 400, 30, 16
 _FADED = "#B8B8B8"
 
 
-def draw(
-    follow_up: "FollowUp", ax: Axes | None, origins: Floats | None, sort: bool, at: float | None
-) -> Axes:
-    data, groups = follow_up.data, follow_up._groups
+def draw(follow_up: Timelines, ax: Axes | None, origins: Floats | None, sort: bool, at: float | None) -> Axes:
+    data, groups = follow_up.data, follow_up.groups
     starts, stops = (times + (0 if origins is None else origins) for times in (data.entries, data.times))
     subjects = np.arange(data.n) if data.entry is None else data.subject_codes
     line, leaders = _lines(subjects, groups.codes, stops, sort)
@@ -47,14 +43,27 @@ def draw(
     ]
     for name, times, rows, marker, face in marks:
         if (rows := rows & shown).any():
-            edge: Any = {"mec": plots.INK, "mew": size / 6 * (face == "white"), "mfc": face, "clip_on": False}
-            ax.plot(times[rows], line[rows], marker, ms=size + (marker == "X"), label=name, zorder=3, **edge)
+            edge: Any = {
+                "mec": plots.INK,
+                "mew": size / 6 if face == "white" else 0,
+                "mfc": face,
+                "clip_on": False,
+            }
+            ax.plot(
+                times[rows],
+                line[rows],
+                marker,
+                ms=size + 1 if marker == "X" else size,
+                label=name,
+                zorder=3,
+                **edge,
+            )
     low = min(starts.min(), 0) if origins is None else starts.min()
     span = stops.max() - low or 1.0
-    explained = follow_up._reason is not None and count <= _MOST_REASONS
+    explained = follow_up.reason is not None and count <= _MOST_REASONS
     if explained:
         for row in np.flatnonzero(ends):
-            words = plots.text(follow_up._columns["reason"][row])
+            words = plots.text(follow_up.columns["reason"][row])
             ax.annotate(
                 words, (stops[row], line[row]), (8, 0), textcoords="offset points", va="center", size=9
             )
@@ -80,7 +89,7 @@ def _lines(subjects: Indices, groups: Indices, stops: Floats, sort: bool) -> tup
     first = np.unique(subjects, return_index=True)[1]
     last_seen = np.full(len(first), -np.inf)
     np.maximum.at(last_seen, subjects, stops)
-    order = np.lexsort((last_seen * sort, groups[first]))
+    order = np.lexsort((last_seen, groups[first]) if sort else (groups[first],))
     if len(order) > _MOST_LINES:
         order = order[np.linspace(0, len(order) - 1, _MOST_LINES).astype(int)]
     line = np.full(len(first), -1)

@@ -1,0 +1,1 @@
+"""One-number summaries of each group: mean time, mean hazard, median and covariate means."""

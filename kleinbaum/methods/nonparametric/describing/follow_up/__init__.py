@@ -1,0 +1,1 @@
+"""Each subject's follow-up, as a table and as a timeline."""

@@ -1,0 +1,1 @@
+"""The ratio of two groups' mean hazards, overall and within strata."""

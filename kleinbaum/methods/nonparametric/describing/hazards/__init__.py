@@ -1,0 +1,1 @@
+"""The way from h(t) to S(t) and back."""

@@ -1,0 +1,1 @@
+"""What an assumption about censoring does: survival over two periods, with losses between them."""

@@ -1,0 +1,1 @@
+"""How many events each subject has."""
