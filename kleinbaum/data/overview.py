@@ -24,6 +24,7 @@ class Described(Protocol):
     entry: str | None
     id: str | None
     weights: str | None
+    cluster: str | None
     unit: str | None
     censored: Any
     times: Floats
@@ -68,6 +69,7 @@ def follow_up_in_words(data: Described) -> str:
         f"{number((data.times - data.entries).sum())}{unit}."
         + (f" Rows enter at `{label(data.entry)}`." if data.entry is not None else "")
         + (f" They are weighted by `{label(data.weights)}`." if data.weights is not None else "")
+        + (f" They are clustered by `{label(data.cluster)}`." if data.cluster is not None else "")
     )
 
 

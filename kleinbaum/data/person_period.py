@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from kleinbaum._arrays import Floats
+from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_choice, check_number, listed, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.clock import Clock
 from kleinbaum.data.interval_data import IntervalData, limits_of, rows_of
+from kleinbaum.data.sizes import within_memory
 from kleinbaum.data.survival_data import SurvivalData, checked, clock_of
 
 __all__ = ["person_period"]
@@ -57,6 +58,20 @@ def person_period(
         remedy = "Choose cuts that no interval straddles, or fit the intervals as they are with parametric."
         columns.refuse(data.frame[data.upper], spans, "ends an interval that crosses a cut", remedy)
     count = last - first + 1
+    remedy = (
+        f"Its {len(edges) - 1:,} periods of {quoted(rows.time)} make {count.sum():,} rows, each with an "
+        "indicator for every period. Use fewer cuts."
+    )
+    size = float(count.sum()) * (len(edges) + 8 * (rows.frame.shape[1] + 10))
+    with within_memory(size, "This person-period layout", remedy):
+        return _laid_out(data, _periods(rows, edges, ends, first, last, partial), edges)
+
+
+def _periods(
+    rows: SurvivalData, edges: Floats, ends: Floats, first: Indices, last: Indices, partial: str
+) -> pd.DataFrame:
+    """A row for each subject in each of its periods, which run from ``first`` to ``last``."""
+    count = last - first + 1
     source = np.repeat(np.arange(rows.n), count)
     period = first[source] + np.arange(len(source)) - np.repeat(np.cumsum(count) - count, count)
     pieces = pd.DataFrame(
@@ -78,7 +93,7 @@ def person_period(
         merged = merged[(merged["event"] > 0) | (merged["end"] >= edges[merged["period"] + 1])]
         if merged.empty:
             raise DataError("Nobody completes a period or has the event in one. Use shorter periods.")
-    return _laid_out(data, merged, edges)
+    return merged
 
 
 def _edges(rows: SurvivalData, cuts: float | Sequence[float]) -> Floats:
@@ -110,4 +125,7 @@ def _laid_out(data: SurvivalData | IntervalData, merged: pd.DataFrame, edges: Fl
         raise DataError(f"The layout needs the name {quoted(taken[0])} for a column. Rename yours first.")
     frame = pd.concat([pd.DataFrame(made), kept.iloc[source].reset_index(drop=True)], axis=1)
     labels = {name: meanings for name, meanings in rows.labels.items() if name in kept.columns}
-    return SurvivalData(frame, "stop", "event", "start", subject, rows.weights, unit=rows.unit, labels=labels)
+    cluster = rows.cluster if own_ids or rows.cluster is not None else rows.id
+    return SurvivalData(
+        frame, "stop", "event", "start", subject, rows.weights, unit=rows.unit, labels=labels, cluster=cluster
+    )

@@ -10,7 +10,15 @@ from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum._errors import DataError, check_choice, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.simulation import whole_number
-from kleinbaum.data.survival_data import REPEATED_BY, SurvivalData, checked, reordered, with_frame
+from kleinbaum.data.sizes import within_memory
+from kleinbaum.data.survival_data import (
+    REPEATED_BY,
+    SurvivalData,
+    checked,
+    reordered,
+    role_columns,
+    with_frame,
+)
 
 __all__ = ["recurrent_layout"]
 
@@ -114,7 +122,7 @@ class Histories:
     def narrowed(self, *names: columns.Names) -> "Histories":
         """Without the columns that are neither named nor have a role, lest they split marginal rows."""
         data = self.data
-        kept = {data.id, data.event, data.entry, data.time, data.weights}
+        kept = role_columns(data)
         kept |= {name for some in names for name in columns.as_list(some)}
         return replace(self, data=with_frame(data, data.frame.loc[:, data.frame.columns.isin(kept)]))
 
@@ -152,6 +160,15 @@ class Histories:
         # A run of rows is at risk for the event of its first row, and for every later one.
         first = np.flatnonzero(opens)
         count = np.maximum(most - numbers[first] + 1, 0)
+        remedy = (
+            f"It has a row for every subject and every event number up to {most:,}, the most that one "
+            f"{quoted(data.id)} has. Keep the first few events with up_to=."
+        )
+        with within_memory(8.0 * count.sum() * (data.frame.shape[1] + 6), "The marginal layout", remedy):
+            return self._at_risk_for_all(opens, count, counters)
+
+    def _at_risk_for_all(self, opens: Flags, count: Indices, counters: list[Any]) -> SurvivalData:
+        data, numbers, first = self.data, self.numbers, np.flatnonzero(opens)
         run = np.repeat(np.arange(len(first)), count)
         event = np.arange(len(run)) - (np.cumsum(count) - count - numbers[first])[run]
         order = np.lexsort((run, event, data.subject_codes[first[run]]))
@@ -176,7 +193,7 @@ class Histories:
             if name in (data.id, data.event, data.entry, data.time):
                 continue
             changes = (np.diff(_codes(values), prepend=-2) != 0) & ~is_first
-            counts = changes.any() and name != data.weights and values.dtype.kind in "iuf"
+            counts = changes.any() and name not in (data.weights, data.cluster) and values.dtype.kind in "iuf"
             if counts and any(values.eq(count).fillna(False).all() for count in (place, self.numbers)):
                 counters.append(name)
             else:

@@ -12,7 +12,8 @@ from kleinbaum._errors import DataError, check_number, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.clock import Clock, noise
 from kleinbaum.data.columns import Names
-from kleinbaum.data.survival_data import SurvivalData, checked, clock_of
+from kleinbaum.data.sizes import within_memory
+from kleinbaum.data.survival_data import SurvivalData, checked, clock_of, role_columns
 
 __all__ = ["rejoin", "split"]
 
@@ -76,7 +77,7 @@ def rejoin(data: SurvivalData, drop: Names = None) -> SurvivalData:
         raise DataError("rejoin merges a subject's (start, stop] rows, so the data needs entry= and id=.")
     for name in (dropped := columns.as_list(drop)):
         columns.column(data.frame, name, "drop")
-        if name in (data.time, data.event, data.entry, data.id, data.weights):
+        if name in role_columns(data):
             raise DataError(f"{quoted(name)} describes the follow-up itself, so it cannot be dropped.")
     order = np.lexsort((data.entries, data.subject_codes))
     frame = data.frame.iloc[order].drop(columns=dropped).reset_index(drop=True)
@@ -168,6 +169,15 @@ def _cut(
     data: SurvivalData, cuts: Floats, first: Indices, last: Indices, also_taken: Sequence[str]
 ) -> Pieces:
     """Cut each row at ``cuts[first:last]``."""
+    count = int((last + 1 - first).sum())
+    remedy = f"Cutting {quoted(data.time)} makes {count:,} rows. Use fewer cuts, or varying= in kb.cox."
+    with within_memory(8.0 * count * (data.frame.shape[1] + 6), "This layout", remedy):
+        return _pieces(data, cuts, first, last, also_taken)
+
+
+def _pieces(
+    data: SurvivalData, cuts: Floats, first: Indices, last: Indices, also_taken: Sequence[str]
+) -> Pieces:
     rows, place = ranges(first, last + 1)
     padded, is_last = np.append(cuts, np.nan), place == last[rows]
     frame = data.frame.iloc[rows].reset_index(drop=True)

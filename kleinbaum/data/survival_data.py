@@ -21,6 +21,7 @@ __all__ = ["SurvivalData"]
 
 # The key in a frame's ``attrs`` that names a column for each of whose values follow-up is laid out afresh.
 REPEATED_BY = "repeated_by"
+_ROLES = ("time", "event", "entry", "id", "weights", "cluster")
 _GAP_TIMES = " If every row starts at 0 by design, as gap times do, leave out entry=."
 
 
@@ -45,8 +46,9 @@ class SurvivalData(Document):
         The column that identifies subjects. With ``entry``, one subject's rows may not overlap; without
         it, repeated ids are clusters.
     weights : str, optional
-        A column of case weights, used as given: a weight of 3 counts as three identical rows. `cox` names
-        the two exceptions.
+        A column of case weights, used as given: a weight of 3 counts as three identical rows, except in
+        a robust variance, where the row is one sampled unit, and in Efron's rule for ties. Sampling and
+        inverse-probability weights need ``robust=True``.
     failure, censored : value or list, optional
         The codes in ``event`` for the event of interest and for censoring. Needed unless ``event`` is 0/1
         or boolean. Any other code is a competing event, which most methods treat as censored. Text
@@ -61,6 +63,9 @@ class SurvivalData(Document):
         The column from which time is counted, such as the date of birth; ``entry`` is then late entry.
     dayfirst : bool, optional
         Whether the text 03/04/2020 is the 3rd of April. Needed only if no date in use settles it.
+    cluster : str, optional
+        The column that groups subjects who may be alike, such as a family or a hospital. A robust variance
+        is clustered on it, and otherwise on ``id``. One cluster's rows may overlap.
 
     Attributes
     ----------
@@ -94,9 +99,10 @@ class SurvivalData(Document):
         labels: Mapping[str, Mapping[Any, str]] | None = None,
         origin: str | None = None,
         dayfirst: bool | None = None,
+        cluster: str | None = None,
     ) -> None:
         self.time, self.event, self.entry, self.id, self.weights = time, event, entry, id, weights
-        self.failure, self.censored = failure, censored
+        self.failure, self.censored, self.cluster = failure, censored, cluster
         self._dropped: dict[str, int] = {}
         frame = _own_copy(frame)
         self.labels = _labels(frame.attrs.get("labels") if labels is None else labels)
@@ -120,14 +126,14 @@ class SurvivalData(Document):
                 frame[self.event] = (~marked).astype(int)
 
     def _complete_rows(self, frame: pd.DataFrame, origin: str | None) -> pd.DataFrame:
-        roles = {role: getattr(self, role) for role in ("time", "event", "entry", "id", "weights")}
+        roles = {role: getattr(self, role) for role in _ROLES}
         codes = [*columns.as_list(self.failure), *columns.as_list(self.censored)]
         named = []
         for role, name in (roles | {"origin": origin}).items():
             if name is not None or role in ("time", "event"):
                 values = columns.column(frame, name, role)
                 named.append(name)
-                if role != "id" and spelling.is_text(values):
+                if role not in ("id", "cluster") and spelling.is_text(values):
                     frame[name] = spelling.without_missing_marks(values, codes if role == "event" else [])
         keep = columns.complete_rows(frame, named)
         self._note_dropped("with a missing value", keep)
@@ -206,7 +212,8 @@ class SurvivalData(Document):
             raise DataError(
                 f"Rows overlap for {self.id} {who}: {first} and {second}. "
                 "That would put one subject in a risk set twice. "
-                f"Correct {quoted(self.entry)} or {quoted(self.time)} in those rows."
+                f"Correct {quoted(self.entry)} or {quoted(self.time)} in those rows; or, if they are "
+                f"different subjects, give {quoted(self.id)} as cluster= and not as id=."
                 + ("" if self.entries.any() else _GAP_TIMES)
             )
 
@@ -257,7 +264,7 @@ class SurvivalData(Document):
         >>> data.replace(failure=[1, 2]).n_events
         2
         """
-        names = ("time", "event", "entry", "id", "weights", "failure", "censored", "unit", "labels")
+        names = (*_ROLES, "failure", "censored", "unit", "labels")
         arguments = {name: getattr(self, name) for name in names} | changes
         return SurvivalData(self.frame if frame is None else frame, **arguments)
 
@@ -322,7 +329,7 @@ class SurvivalData(Document):
         used = [name for some in names for name in columns.as_list(some)]
         keep = columns.complete_rows(self.frame, used)
         for name in dict.fromkeys(used):
-            if name not in (self.id, self.event):
+            if name not in (self.id, self.cluster, self.event):
                 spelling.warn_of_lookalikes(self.frame[name])
         if keep.all():
             return self
@@ -361,9 +368,14 @@ def _labels(labels: Any) -> dict[str, dict[Any, str]]:
         raise DataError("labels= takes each column's codes, such as {'rx': {0: 'drug'}}.") from None
 
 
+def role_columns(data: SurvivalData) -> set[str]:
+    """The columns that are not covariates."""
+    return {name for role in _ROLES if (name := getattr(data, role)) is not None}
+
+
 def with_frame(data: SurvivalData, frame: pd.DataFrame, changed: Sequence[Any] = ()) -> SurvivalData:
     """The same rows with other columns. They are checked afresh only if a column with a role has changed."""
-    if {data.time, data.event, data.entry, data.id, data.weights} & set(changed):
+    if role_columns(data) & set(changed):
         return data.replace(frame)
     extended = copy.copy(data)
     extended.frame = extended.all_rows = frame

@@ -9,7 +9,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_choice, check_number, listed
 from kleinbaum.data import columns, splitting
 from kleinbaum.data.simulation import generator
-from kleinbaum.data.survival_data import SurvivalData, checked, clock_of
+from kleinbaum.data.survival_data import SurvivalData, checked, clock_of, role_columns
 
 __all__ = ["switch_on"]
 
@@ -56,7 +56,7 @@ def switch_on(
         raise DataError(
             f'values= maps each new column to its source, as in {{"age": "age_tx"}}, not {values!r}.'
         )
-    roles = (data.time, data.event, data.entry, data.id, data.weights)
+    roles = role_columns(data)
     new = [name, *(column for column, source in values.items() if column != source or column in roles)]
     if taken := [column for column in new if column in data.frame.columns or new.count(column) > 1]:
         raise DataError(f"There is already a column {listed(dict.fromkeys(taken))}. Choose another name.")

@@ -1,6 +1,5 @@
 """What a report is asked to analyse, and the Python that would ask the same."""
 
-import keyword
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -11,10 +10,11 @@ import pandas as pd
 from kleinbaum._errors import DataError, quoted
 from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.spelling import folded
+from kleinbaum.methods.core.formula import in_formula
 
 _DATA_ARGUMENTS = ("time", "event", "entry", "origin", "id", "failure", "censored", "unit", "dayfirst")
 _COLUMNS = ("time", "event", "entry", "origin", "id", "by", "strata")
-_NAME_IN_FORMULA = re.compile(r"""'[^']*'|"[^"]*"|`([^`]*)`|([^\W\d]\w*)(?![\w(.=])""")
+_NAME_IN_FORMULA = re.compile(r"""'[^']*'|"[^"]*"|`((?:[^`]|``)*)`|([^\W\d]\w*)(?![\w(.=])""")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Request:
             return alike[0] if name not in frame.columns and len(alike) == 1 else name
 
         def respelt(found: re.Match[str]) -> str:
-            name = found[1] or found[2]
+            name = found[1].replace("``", "`") if found[1] else found[2]
             return found[0] if name is None or spelt(name) == name else in_formula(spelt(name))
 
         names = {role: spelt(getattr(self, role)) for role in _COLUMNS}
@@ -89,10 +89,6 @@ def as_value(typed: Any, kind: str = "f") -> Any:
     if re.fullmatch(r"-?\d+(\.\d+)?", typed):
         return float(typed) if "." in typed else int(typed)
     return {"true": True, "false": False}.get(typed.lower(), typed)
-
-
-def in_formula(name: str) -> str:
-    return name if name.isidentifier() and not keyword.iskeyword(name) else f"`{name}`"
 
 
 def groups_as_formula(frame: pd.DataFrame, by: str | None) -> str:

@@ -1,26 +1,35 @@
-"""From a formula to a matrix of covariates, for the data and for new covariate patterns."""
+"""The matrix of covariates that a formula makes, for the data and for new covariate patterns."""
 
 import ast
-import re
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from kleinbaum._arrays import ROWS_IN_CACHE, Flags, Floats
+from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum._errors import DataError, listed, quoted
 from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.columns import Names
+from kleinbaum.data.sizes import within_memory
 from kleinbaum.data.survival_data import checked
-from kleinbaum.methods.core.patterns import compared, patterns_frame
+from kleinbaum.methods.core.coding import Coding, Columns
+from kleinbaum.methods.core.formula import Formula, is_call, is_lookup
+from kleinbaum.methods.core.formula_slips import warn_of_arithmetic
+from kleinbaum.methods.core.patterns import Patterns, compared, patterns_frame
 
 INTERCEPT = "Intercept"
-_FUNCTIONS = {"sqrt": np.sqrt, "abs": np.abs, "log2": np.log2, "minimum": np.minimum, "maximum": np.maximum}
+MOST_COEFFICIENTS = 1800
+
+
+class Spline(NamedTuple):
+    """A term ``ns(x, ...)``: the column that it reads, and the formula of x alone, which it contains."""
+
+    column: str
+    linear: str
 
 
 @dataclass(frozen=True)
@@ -34,9 +43,11 @@ class Design:
     names, matrix
         The coefficients' names in formula order, and a column of the matrix for each.
     terms : mapping
-        Each term of the formula, and the positions of its columns.
+        Each term of the formula but an offset, and the positions of its columns.
     variables : tuple
         The data's columns that the formula uses.
+    offset : ndarray, optional
+        The sum of the formula's ``offset(...)`` terms, whose coefficient is 1.
     """
 
     data: SurvivalData
@@ -46,61 +57,62 @@ class Design:
     terms: Mapping[str, tuple[int, ...]]
     variables: tuple[str, ...]
     _spec: Any
-    _kept: Any = None
+    _kept: Indices | None = None
+    offset: Floats | None = None
 
     @classmethod
-    def of(cls, data: SurvivalData, formula: str, *also_complete_in: Names) -> "Design":
-        """Apply ``formula``; ``""`` and ``"1"`` give no columns."""
-        variables, parsed = formula_columns(formula), _parse(formula)[0]
-        data = checked(data).complete(variables, *also_complete_in)
-        with _explained(formula):
-            plain = _plain_types(data.frame, variables, formula)
-            spec = _Products.of(parsed, plain) or _formulaic_matrix(parsed, plain, data.n)
-            if isinstance(spec, _Products):
-                matrix, names, terms = spec.matrix(plain, data.n), spec.names, spec.terms
-            else:
-                matrix, spec = np.asarray(spec, dtype=float)[:, 1:], spec.model_spec
-                names = tuple(spec.column_names[1:])
-                terms = {str(term): tuple(i - 1 for i in at) for term, at in spec.term_indices.items()}
-                del terms["1"]
-        for term, positions in terms.items():
+    def of(
+        cls,
+        data: SurvivalData,
+        formula: str,
+        *also_complete_in: Names,
+        within: Names = None,
+        offsets: bool = False,
+    ) -> "Design":
+        """Apply ``formula``; ``""`` and ``"1"`` give no columns.
+
+        ``within`` names strata, whose main effects the model has already. A model that adds ``offset`` to its
+        linear predictor says so with ``offsets``; the others refuse one.
+        """
+        parsed = Formula.parse(formula, checked(data).frame.columns)
+        data = data.complete(parsed.variables, *also_complete_in)
+        plain = _plain_types(data.frame, parsed)
+        numeric = {name: isinstance(plain[column], np.ndarray) for name, column in parsed.columns.items()}
+        warn_of_arithmetic(parsed.top_level, numeric, parsed.as_typed)
+        width, widest = _width(parsed, plain)
+        with within_memory(8 * data.n * width, f"The formula {formula!r}", widest):
+            coding, matrix = Coding.learnt(parsed, plain, data.n, columns.as_list(within))
+        _refuse_too_many(len(coding.names), f"The formula {formula!r}", widest)
+        for term, positions in coding.terms.items():
             if not positions:
                 raise DataError(
                     f"{term!r} has the same value in every row, or repeats another term. Leave it out."
                 )
-        _refuse_undefined(matrix, names, data.frame.index)
-        return cls(data, formula, names, matrix, terms, variables, spec)
+        _refuse_undefined(matrix, coding.names, data.frame.index)
+        design = cls(data, formula, coding.names, matrix, coding.terms, parsed.variables, coding)
+        if not (is_offset := _offset_columns(coding)).any():
+            return design
+        if not offsets:
+            raise DataError(
+                f"This model cannot take an offset. Take offset(...) out of {formula!r}, or use kb.cox or "
+                "kb.parametric."
+            )
+        return replace(design.keeping(~is_offset), offset=matrix[:, is_offset].sum(axis=1))
 
-    def rows_for(self, patterns: Any, defaults: Mapping[str, Any] | None = None) -> Floats:
+    def rows_for(self, patterns: Patterns, defaults: Mapping[str, Any] | None = None) -> Floats:
         """The matrix for covariate patterns: a mapping of columns to values, several, or a DataFrame.
 
-        Products and indicators are formed as they were for the data. A column that a pattern leaves out
-        is taken from ``defaults``, or else refused.
+        Each term means what it meant in the data, or is refused. A column that a pattern leaves out is taken
+        from ``defaults``, or else refused.
         """
-        frame = patterns_frame(patterns)
-        for name in self.variables:
-            if name not in frame.columns and name in (defaults or {}):
-                frame[name] = (defaults or {})[name]
-            if name not in frame.columns or frame[name].isna().any():
-                raise DataError(f"Give a value for {quoted(name)}: the model uses {listed(self.variables)}.")
-            if name in self.levels:
-                if unknown := [value for value in frame[name] if value not in self.levels[name]]:
-                    raise DataError(
-                        f"{name} = {quoted(unknown[0])} is not in the data, "
-                        f"which has {listed(self.levels[name])}."
-                    )
-                frame[name] = [self.levels[name][self.levels[name].index(value)] for value in frame[name]]
-            else:
-                frame[name] = columns.numbers_in(frame[name])
-        with _explained(self.formula):
-            plain = _plain_types(frame, self.variables, self.formula)
-            if isinstance(self._spec, _Products):
-                matrix = self._spec.matrix(plain, len(frame))
-            else:
-                matrix = np.asarray(_formulaic_matrix(self._spec, plain, len(frame)), dtype=float)[:, 1:]
-        matrix = matrix if self._kept is None else matrix[:, self._kept]
-        _refuse_undefined(matrix, self.names, frame.index)
-        return matrix
+        matrix = self._coded(patterns, defaults)
+        return matrix if self._kept is None else matrix[:, self._kept]
+
+    def offset_for(self, patterns: Patterns, defaults: Mapping[str, Any] | None = None) -> Floats:
+        """The offset of each covariate pattern; 0 in a model that has none."""
+        if self.offset is None:
+            return np.zeros(len(patterns_frame(patterns)))
+        return self._coded(patterns, defaults)[:, _offset_columns(self._spec)].sum(axis=1)
 
     def keeping(self, columns: Flags) -> "Design":
         """The design with only some of its columns, coded as they are here."""
@@ -114,7 +126,7 @@ class Design:
             _kept=kept if self._kept is None else self._kept[kept],
         )
 
-    def pair(self, a: Any, b: Any) -> tuple[Floats, Floats]:
+    def pair(self, a: Patterns, b: Patterns) -> tuple[Floats, Floats]:
         """The matrices of two patterns to be compared. What cancels from the comparison may be left out."""
         first, second = compared(self.data, a, b, self.inputs)
         return self.rows_for(first), self.rows_for(second)
@@ -122,118 +134,132 @@ class Design:
     @property
     def spelled(self) -> dict[str, str]:
         """Each term, written so that it can be put into another formula."""
-        return {
-            str(term): ":".join(
-                f"`{factor.expr}`" if factor.eval_method.value == "lookup" else f"{{{factor.expr}}}"
-                for factor in term.factors
-            )
-            for term in list(_parse(self.formula)[0])[1:]
-        }
+        return {self._parsed.title(term): self._parsed.spelled(term) for term in self._parsed.terms}
 
     @property
     def inputs(self) -> dict[str, tuple[str, ...]]:
-        """The data's columns that each term reads."""
-        return {str(term): tuple(_read_by(term)) for term in list(_parse(self.formula)[0])[1:]}
+        """The data's columns that each term reads, an offset too."""
+        return dict(self._parsed.inputs)
+
+    @property
+    def splines(self) -> dict[str, Spline]:
+        """The terms that are a natural spline of one column."""
+        parsed, found = self._parsed, {}
+        for term in parsed.terms:
+            (first, *others), title = term.factors, parsed.title(term)
+            if not others and is_call(first, "ns") and title in self.terms:
+                call = ast.parse(first.expr, mode="eval").body
+                assert isinstance(call, ast.Call)
+                if len(set(parsed.inputs[title])) == 1 and call.args:
+                    linear = f"I({parsed.as_typed(ast.unparse(call.args[0]))})"
+                    found[title] = Spline(parsed.inputs[title][0], linear)
+        return found
 
     @cached_property
     def levels(self) -> dict[str, list[Any]]:
         """The values of each column that the formula treats as categorical."""
-        found = {}
+        values = {name: self.data.frame[name] for name in self.variables}
+        return {
+            name: column.drop_duplicates().tolist()
+            for name, column in values.items()
+            if self._parsed.categorised.get(name) or column.dtype.kind not in "biuf"
+        }
+
+    @property
+    def _parsed(self) -> Formula:
+        return Formula.parse(self.formula, self.data.frame.columns)
+
+    @cached_property
+    def _types(self) -> dict[str, Any]:
+        return {name: values.dtype for name, values in _plain_types(self.data.frame, self._parsed).items()}
+
+    def _coded(self, patterns: Patterns, defaults: Mapping[str, Any] | None) -> Floats:
+        frame = patterns_frame(patterns)
         for name in self.variables:
-            values = self.data.frame[name]
-            wrapped = re.search(rf"\bC\(\s*`?{re.escape(name)}`?\s*[,)]", self.formula)
-            if wrapped or values.dtype.kind not in "biuf":
-                found[name] = values.drop_duplicates().tolist()
-        return found
-
-
-@dataclass(frozen=True)
-class _Products:
-    """A formula of numeric columns and their products. Formulaic takes longer over one than a small fit."""
-
-    factors: tuple[tuple[str, ...], ...]
-    names: tuple[str, ...]
-    terms: Mapping[str, tuple[int, ...]]
-
-    @classmethod
-    def of(cls, parsed: Any, plain: Mapping[str, Any]) -> "_Products | None":
-        terms = list(parsed)[1:]
-        for factor in (factor for term in terms for factor in term.factors):
-            if factor.eval_method.value != "lookup" or not isinstance(plain[factor.expr], np.ndarray):
-                return None
-        factors = tuple(tuple(factor.expr for factor in term.factors) for term in terms)
-        return cls(factors, tuple(map(":".join, factors)), {str(term): (j,) for j, term in enumerate(terms)})
-
-    def matrix(self, plain: Mapping[str, Any], rows: int) -> Floats:
-        matrix = np.empty((rows, len(self.factors)))
-        for start in range(0, rows, ROWS_IN_CACHE):
-            some = slice(start, start + ROWS_IN_CACHE)
-            for column, (first, *others) in zip(matrix[some].T, self.factors, strict=True):
-                column[:] = plain[first][some]
-                for name in others:
-                    column *= plain[name][some]
+            if name not in frame.columns and name in (defaults or {}):
+                frame[name] = (defaults or {})[name]
+            if name not in frame.columns or frame[name].isna().any():
+                raise DataError(f"Give a value for {quoted(name)}: the model uses {listed(self.variables)}.")
+        plain = {name: self._as_in_data(frame[name]) for name in self.variables}
+        matrix = self._spec.matrix(plain, len(frame))
+        if self._spec.uncertain:
+            self._refuse_unless_row_by_row(plain, matrix)
+        _refuse_undefined(matrix, self._spec.names, frame.index)
         return matrix
 
+    def _as_in_data(self, values: pd.Series) -> Any:
+        """A pattern's values with the type that their column had in the fit."""
+        kind = self._types[values.name]
+        if (levels := self.levels.get(values.name)) is not None:
+            if unknown := [value for value in values.drop_duplicates() if value not in levels]:
+                raise DataError(
+                    f"{values.name} = {quoted(unknown[0])} is not in the data, which has {listed(levels)}."
+                )
+            if isinstance(kind, pd.CategoricalDtype):
+                return pd.Categorical(values.astype(object), dtype=kind)
+        numbers = columns.numbers_in(values)
+        return numbers.astype(kind) if kind.kind == "i" and not (numbers % 1).any() else numbers
 
-def formula_columns(formula: str) -> tuple[str, ...]:
-    """The data's columns that a formula reads."""
-    if not isinstance(formula, str):
-        raise DataError(f'The formula must be text such as "rx + age", not a {type(formula).__name__}.')
-    return _parse(formula)[1]
+    def _refuse_unless_row_by_row(self, plain: Columns, alone: Floats) -> None:
+        """A term such as ``age.rank()`` changes when the patterns are put beside the data."""
+        own, n, coding = _plain_types(self.data.frame, self._parsed), self.data.n, self._spec
+        joined = {name: pd.concat(map(pd.Series, (own[name], plain[name]))).values for name in own}
+        apart = np.concatenate([coding.matrix(own, n), alone])
+        same = np.isclose(coding.matrix(joined, len(apart)), apart, rtol=1e-10, atol=0).all(axis=0)
+        if changed := [term for term in coding.uncertain if not same[list(coding.terms[term])].all()]:
+            raise DataError(
+                f"The value of {changed[0]!r} in one row depends on the other rows, so it has none for a new "
+                "covariate pattern. Make it a column with data.assign(...), and fit the model to that."
+            )
 
 
-def _formulaic_matrix(recipe: Any, plain: Mapping[str, Any], rows: int) -> Any:
-    frame = pd.DataFrame(plain, index=pd.RangeIndex(rows), copy=False)
-    return recipe.get_model_matrix(frame, context=_FUNCTIONS, output="numpy", na_action="ignore")
+def _offset_columns(coding: Coding) -> Flags:
+    is_offset = np.zeros(len(coding.names), dtype=bool)
+    for term in coding.formula.terms if "offset" in coding.formula.text else ():
+        if any(is_call(factor, "offset") for factor in term.factors):
+            title = coding.formula.title(term)
+            if len(term.factors) > 1 or len(coding.terms[title]) > 1:
+                raise DataError(
+                    f"An offset is one column of numbers, added on its own. It cannot be {title!r}."
+                )
+            is_offset[list(coding.terms[title])] = True
+    return is_offset
 
 
-@lru_cache(maxsize=256)
-def _parse(formula: str) -> tuple[Any, tuple[str, ...]]:
-    from formulaic import Formula, SimpleFormula
+def _width(formula: Formula, plain: Columns) -> tuple[int, str]:
+    """About how many coefficients the formula makes, refusing too many; and a sentence on the main cause."""
+    counts = {
+        name: len(pd.unique(values))
+        for name, values in plain.items()
+        if formula.categorised.get(name) or not isinstance(values, np.ndarray)
+    }
+    if not counts:
+        return len(formula.terms), "Use fewer terms."
+    width = 0
+    for term in formula.terms:
+        coded = [factor for factor in term.factors if is_lookup(factor) or is_call(factor, "C")]
+        levels = [counts.get(name, 2) for name in formula.read_by(coded).values() if name in plain]
+        width += math.prod(max(count - 1, 1) for count in levels)
+    name = max(counts, key=counts.__getitem__)
+    cause = (
+        f"Column {quoted(name)} has {counts[name]:,} different values, and each gets a coefficient. If it "
+        "names subjects or centres, give it as id=, cluster= or strata= instead; otherwise group its values."
+    )
+    _refuse_too_many(width, f"The formula {formula.text!r}", cause)
+    return width, cause
 
-    if re.search(r"[~|]", re.sub(r"`[^`]*`|\(.*\)|\{.*\}", "", formula)):
+
+def _refuse_too_many(count: int, what: str, cause: str) -> None:
+    if count > MOST_COEFFICIENTS:
         raise DataError(
-            f'The formula {formula!r} should be only the covariates, such as "rx + age". Time and status '
-            "come from the data."
+            f"{what} makes {count:,} coefficients, and the limit is {MOST_COEFFICIENTS:,}. {cause}"
         )
-    with _explained(formula):
-        parsed = Formula(formula.strip() or "1", _ordering="none")
-        if not isinstance(parsed, SimpleFormula) or not len(parsed) or str(parsed[0]) != "1":
-            raise DataError(f"Take the '0' or '- 1' out of {formula!r}: each model sets its own intercept.")
-        used = [name for term in parsed for name in _read_by(term)]
-    return parsed, tuple(dict.fromkeys(used))
 
 
-@lru_cache(maxsize=256)
-def _categorised(formula: str) -> frozenset[str]:
-    """The columns that the formula reads inside ``C(...)``."""
-    factors = (factor for term in _parse(formula)[0] for factor in term.factors)
-    calls = (f.expr for f in factors if f.eval_method.value == "python" and f.expr.startswith("C("))
-    return frozenset(name for call in calls for name in names_in(call))
-
-
-def _read_by(term: Any) -> Iterator[str]:
-    for factor in term.factors:
-        yield from [factor.expr] if factor.eval_method.value == "lookup" else names_in(factor.expr)
-
-
-def names_in(expression: str) -> list[str]:
-    """The columns that a Python expression reads. A name with spaces is written between backticks."""
-    quoted_names = re.findall(r"`([^`]*)`", expression)
-    tree = ast.parse(re.sub(r"`[^`]*`", "0", expression).strip(), mode="eval")
-    nodes = list(ast.walk(tree))
-    not_columns = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
-    return quoted_names + [
-        node.id
-        for node in nodes
-        if isinstance(node, ast.Name) and id(node) not in not_columns and node.id not in ("np", "contr")
-    ]
-
-
-def _plain_types(frame: pd.DataFrame, variables: Sequence[str], formula: str) -> dict[str, Any]:
+def _plain_types(frame: pd.DataFrame, formula: Formula) -> dict[str, Any]:
     """The columns as floats, integers or categoricals with no unused level, whatever they were."""
     plain = {}
-    for name in variables:
+    for name in formula.variables:
         values = frame[name]
         if values.dtype.kind in "mM":
             raise DataError(f"Column {quoted(name)} holds dates or durations. Turn them into numbers.")
@@ -245,7 +271,7 @@ def _plain_types(frame: pd.DataFrame, variables: Sequence[str], formula: str) ->
             plain[name] = _numbers_or_categories(values.astype(object))
         # Powers of integers overflow silently. Only flags stay whole, and levels, to read 2 and not 2.0.
         is_whole = plain[name].dtype.kind in "iu"
-        if is_whole and name not in _categorised(formula) and ((plain[name] < 0) | (plain[name] > 1)).any():
+        if is_whole and name not in formula.categorised and ((plain[name] < 0) | (plain[name] > 1)).any():
             plain[name] = plain[name].astype(float)
     return plain
 
@@ -276,22 +302,3 @@ def _refuse_undefined(matrix: Floats, names: Sequence[str], index: pd.Index) -> 
             term = pd.Series(values, index=index, name=name)
             remedy = "Correct these values, or change the term (the log of 0 is a common cause)."
             columns.refuse(term, ~np.isfinite(values), "is infinite or undefined", remedy)
-
-
-@contextmanager
-def _explained(formula: str) -> Iterator[None]:
-    """Turn whatever formulaic or NumPy has to say into one DataError."""
-    from formulaic.errors import FormulaicError
-
-    try:
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except DataError:
-        raise
-    except (FormulaicError, SyntaxError, TypeError, ValueError, KeyError) as error:
-        reason = re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()[0]
-        raise DataError(
-            f"Cannot read the formula {formula!r}: {reason} Join terms with +, and put a name that has "
-            "spaces between backticks."
-        ) from None

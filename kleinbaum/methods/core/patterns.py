@@ -13,7 +13,7 @@ from kleinbaum.data import SurvivalData, columns
 Patterns: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.Series | pd.DataFrame
 
 
-def patterns_frame(patterns: Any) -> pd.DataFrame:
+def patterns_frame(patterns: Patterns) -> pd.DataFrame:
     """Covariate patterns as a new DataFrame, a row each. A list among a mapping's values makes several."""
     try:
         if isinstance(patterns, pd.DataFrame):
@@ -28,7 +28,7 @@ def patterns_frame(patterns: Any) -> pd.DataFrame:
     raise DataError(f'A covariate pattern is written like {{"rx": 1, "age": 60}}, not {patterns!r}.')
 
 
-def known_patterns(data: SurvivalData, patterns: Any) -> pd.DataFrame:
+def known_patterns(data: SurvivalData, patterns: Patterns) -> pd.DataFrame:
     """`patterns_frame`, refusing a name that is no column of the data, and an empty value."""
     frame = patterns_frame(patterns)
     if not len(frame):
@@ -41,7 +41,11 @@ def known_patterns(data: SurvivalData, patterns: Any) -> pd.DataFrame:
 
 
 def compared(
-    data: SurvivalData, a: Any, b: Any, inputs: Mapping[str, Sequence[str]], strata: Sequence[str] = ()
+    data: SurvivalData,
+    a: Patterns,
+    b: Patterns,
+    inputs: Mapping[str, Sequence[str]],
+    strata: Sequence[str] = (),
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Two sets of patterns of equal length, with a value for every column that the terms read (``inputs``).
 

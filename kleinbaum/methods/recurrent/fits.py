@@ -29,7 +29,7 @@ from kleinbaum.display import (
     record_of,
     shown_digits,
 )
-from kleinbaum.methods.core.model_matrix import formula_columns
+from kleinbaum.methods.core.formula import formula_columns
 from kleinbaum.methods.core.tail_areas import normal_p
 from kleinbaum.methods.cox.result import CoxFit, cox
 from kleinbaum.methods.inference.contrast.working import interval_step

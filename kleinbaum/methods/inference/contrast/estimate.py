@@ -32,6 +32,7 @@ class Sums:
     exponentiate: bool
     level: float
     sides: Sides | None = None
+    offset: Floats | None = None
 
     def __post_init__(self) -> None:
         check_level(self.level)
@@ -53,15 +54,19 @@ class Sums:
         *,
         several: bool = False,
         given: Sequence[bool] | None = None,
+        offset: Floats | None = None,
     ) -> "Sums":
-        """Log ratios of pairs of patterns, from two matrices with a column for each coefficient."""
+        """Log ratios of pairs of patterns, from two matrices with a column for each coefficient.
+
+        ``offset`` is the first pattern's offset less the second's, for each pair.
+        """
         sides = Sides(first, second, [True] * first.shape[1] if given is None else given)
-        return cls(fit, first - second, names, several or len(first) > 1, True, level, sides)
+        return cls(fit, first - second, names, several or len(first) > 1, True, level, sides, offset)
 
     @cached_property
     def columns(self) -> dict[str, Floats]:
         c = self.multipliers
-        coef = c @ self.fit.coef.to_numpy()
+        coef = c @ self.fit.coef.to_numpy() + (0.0 if self.offset is None else self.offset)
         se = np.sqrt(np.maximum(((c @ self.fit.cov.to_numpy()) * c).sum(axis=1), 0))
         half = z_for(self.level) * se
         with np.errstate(all="ignore"):

@@ -106,13 +106,17 @@ def _overview(sums: Sums, wording: Wording) -> Table:
 
 def _sum_step(sums: Sums, wording: Wording, i: int) -> Step:
     c, beta, sources = sums.multipliers[i], sums.fit.coef.to_numpy(), _sources(sums, i)
-    shown = shown_digits(lambda *b: c @ np.array(b), list(beta), coefficient_text, least=5)
-    total = coefficient_text(c @ beta)
+    offset = 0.0 if sums.offset is None else float(sums.offset[i])
+    shown = shown_digits(lambda *b: c @ np.array(b) + offset, list(beta), coefficient_text, least=5)
+    total = coefficient_text(c @ beta + offset)
     rows = [
         [term, *(values[j] for values in sources.values()), shown[j], number(c[j] * beta[j])]
         for j, term in enumerate(sums.fit.coef.index)
     ]
-    products = (rf"{bracketed(number(c[j]))} \times {bracketed(shown[j])}" for j in np.flatnonzero(c))
+    products = [rf"{bracketed(number(c[j]))} \times {bracketed(shown[j])}" for j in np.flatnonzero(c)]
+    if offset:
+        rows.append(["offset", *[None] * (len(sources) - 1), offset, "1", number(offset)])
+        products.append(bracketed(number(offset)))
     return Step(
         f"Add up the terms: {label(sums.names[i])}",
         wording.why,
