@@ -23,9 +23,10 @@ from kleinbaum.data.spelling import folded
 from kleinbaum.display import Paragraph, label, number, plural
 from kleinbaum.display.live import Live, button, html_widget, show
 from kleinbaum.display.markup import plain
+from kleinbaum.methods.core.formula import in_formula
 from kleinbaum.report.analysis import MOST_GROUPS, analyse, noting
 from kleinbaum.report.page import Report
-from kleinbaum.report.request import Request, as_header, groups_as_formula, in_formula
+from kleinbaum.report.request import Request, as_header, groups_as_formula
 from kleinbaum.widgets.own_data.doubts import COLUMN_ROLES, check_roles, doubts
 from kleinbaum.widgets.own_data.wording import MENUS, QUESTIONS, in_menu_words, menu, roles_in
 
