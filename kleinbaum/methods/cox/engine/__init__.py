@@ -1,6 +1,6 @@
 """The partial likelihood in arrays.
 
-``shares`` and ``windows`` weigh the members of each risk set at some coefficients; ``ties`` and ``exact``
-turn those weights into the terms of the likelihood; ``likelihood`` adds the terms up. Everything else (the
-fit, residuals, curves and workings) reads its numbers from here.
+``shares`` weighs the members of each risk set at some coefficients; for ``terms`` that vary with time,
+``pieces`` or ``windows`` does. ``ties`` and ``exact`` turn those weights into the terms of the likelihood,
+and ``likelihood`` adds them up. The fit, residuals, curves and workings all read their numbers from here.
 """

@@ -10,14 +10,16 @@ from kleinbaum.methods.cox.engine.shares import weighted_squares
 _NEGLIGIBLE = 45.0
 
 
-def exact_factor(rule: str, x: Floats, fails: Flags, beta: Floats) -> Evaluation:
+def exact_factor(rule: str, x: Floats, fails: Flags, beta: Floats, offset: Floats | None) -> Evaluation:
     """The log of one risk set's factor, with its derivatives. ``x`` has a row for each member."""
     if fails.all():
         return Evaluation(0.0, np.zeros(len(beta)), np.zeros((len(beta), len(beta))))
-    return (_discrete if rule == "discrete" else _marginal)(x - x[fails].mean(axis=0), fails, beta)
+    x = x - x[fails].mean(axis=0)
+    predictor = x @ beta if offset is None else x @ beta + offset
+    return (_discrete if rule == "discrete" else _marginal)(x, fails, predictor)
 
 
-def _discrete(x: Floats, fails: Flags, beta: Floats) -> Evaluation:
+def _discrete(x: Floats, fails: Flags, predictor: Floats) -> Evaluation:
     """The chance that these m fail, given that m do, when each member's odds are in proportion to exp(b'x).
 
     Scale the odds so that m failures are expected. The chance of exactly m is then a Fourier coefficient of
@@ -27,9 +29,9 @@ def _discrete(x: Floats, fails: Flags, beta: Floats) -> Evaluation:
     from scipy.optimize import brentq
     from scipy.special import expit, log_expit
 
-    predictor, m = x @ beta, int(fails.sum())
+    m = int(fails.sum())
     if not np.isfinite(predictor).all():
-        return Evaluation(np.nan, beta * np.nan, np.outer(beta, beta) * np.nan)
+        return Evaluation(np.nan, x[0] * np.nan, np.outer(x[0], x[0]) * np.nan)
     margin = np.log(len(x)) + 1
     bracket = -predictor.max() - margin, -predictor.min() + margin
     log_odds = predictor + brentq(lambda a: expit(predictor + a).sum() - m, *bracket, xtol=1e-4, disp=False)
@@ -54,14 +56,14 @@ def _discrete(x: Floats, fails: Flags, beta: Floats) -> Evaluation:
     )
 
 
-def _marginal(x: Floats, fails: Flags, beta: Floats) -> Evaluation:
+def _marginal(x: Floats, fails: Flags, predictor: Floats) -> Evaluation:
     """The chance that these m fail before any other member does, in whatever order.
 
     With a_i a failure's hazard over the survivors' total, it is the integral over u > 0 of
     exp(−u) Π (1 − exp(−a_i u)) (DeLong, Guirguis and So, 1994). In s = ln u the integrand is smooth and
     log-concave, so the trapezoid rule converges geometrically.
     """
-    predictor, m = x @ beta, int(fails.sum())
+    m = int(fails.sum())
     unit = predictor[~fails].max()
     share = np.exp(predictor[~fails] - unit)
     log_ratio = predictor[fails] - unit - np.log(share.sum())

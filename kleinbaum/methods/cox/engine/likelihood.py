@@ -1,22 +1,27 @@
 """The partial likelihood in arrays: its value and derivatives, and the pieces they are sums of."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from operator import add
+from typing import TypeVar
 
 import numpy as np
 
 from kleinbaum._arrays import Flags, Floats, Indices
-from kleinbaum._errors import DataError, listed
 from kleinbaum.data import SurvivalData
 from kleinbaum.methods.core.newton import Evaluation, Optimum, maximise
 from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.cox.engine.exact import exact_factor
-from kleinbaum.methods.cox.engine.shares import FixedShares, Shares
+from kleinbaum.methods.cox.engine.pieces import Pieces, in_pieces
+from kleinbaum.methods.cox.engine.shares import FixedShares, Rows, Shares
 from kleinbaum.methods.cox.engine.terms import VaryingTerm
 from kleinbaum.methods.cox.engine.ties import Failures, Terms
-from kleinbaum.methods.cox.engine.windows import VaryingShares, Window, windows
+from kleinbaum.methods.cox.engine.windows import Windows, failing_in, small_runs
+
+# With so many, a fit takes seconds, and each pass through them shows a progress bar.
+MANY_WINDOWS = 100
+_Run = TypeVar("_Run")
 
 
 class Engine:
@@ -33,19 +38,20 @@ class Engine:
         strata: Indices | None,
         ties: str,
         varying: Sequence[VaryingTerm] = (),
+        offset: Floats | None = None,
     ) -> None:
         self.data, self.ties, self.varying = data, ties, varying
-        self._as_given, self._strata = matrix, strata
+        self._as_given, self._strata, self._offset_as_given = matrix, strata, offset
         self.size = matrix.shape[1] + len(varying)
         sets = RiskSets.of(data, strata)
         self.order = _in_order_of(sets.stop, np.flatnonzero(sets.start < sets.stop))
         self.sets = sets.rows(self.order)
         self.x = np.ascontiguousarray(matrix).take(self.order, axis=0)
         self.centres = self._centre()
-        self._last_window: tuple[slice, Window] | None = None
-        self.runs = [
-            self._failures_in(run) for run in (windows(self.sets) if varying else [slice(0, len(sets))])
-        ]
+        self.offset = None if offset is None else offset[self.order]
+        self._over_time = _over_time(Rows(self.sets, self.x, self.offset, data.frame, self.order), varying)
+        runs = [slice(0, len(sets))] if self._over_time is None else self._over_time.runs
+        self.runs = [self._failures_in(run) for run in _with_progress(runs)]
 
     @property
     def is_exact(self) -> bool:
@@ -53,7 +59,7 @@ class Engine:
 
     def with_matrix(self, matrix: Floats) -> "Engine":
         """The same risk sets with other fixed covariates."""
-        return Engine(self.data, matrix, self._strata, self.ties, self.varying)
+        return Engine(self.data, matrix, self._strata, self.ties, self.varying, self._offset_as_given)
 
     def _centre(self) -> Floats:
         """Measure the fixed covariates from their means in each stratum, and return those."""
@@ -68,68 +74,31 @@ class Engine:
         self.x -= np.repeat(centres, sizes, axis=0)
         return centres
 
-    def _failing_rows(self, run: slice) -> Indices:
-        first, last = np.searchsorted(self.sets.stop, [run.start, run.stop], side="right")
-        return first + np.flatnonzero(self.sets.failed[first:last])
-
     def _failures_in(self, run: slice) -> Failures:
-        rows = self._failing_rows(run)
+        rows = failing_in(self.sets, run)
         set_of, x = self.sets.stop[rows] - (run.start + 1), self.x.take(rows, axis=0)
-        if self.varying:
-            window = self._window(run)
-            x = np.column_stack([x, *(z[set_of, np.searchsorted(window.rows, rows)] for z in window.z)])
-        return Failures(run, rows, set_of, self.sets.weights[rows], x)
+        if self._over_time is not None:
+            x = np.column_stack([x, self._over_time.values(run, set_of + run.start, rows)])
+        return Failures(run, rows, set_of, self.sets.weights[rows], x, self.offset_of(rows))
 
-    def _window(self, run: slice) -> Window:
-        if self._last_window is None or self._last_window[0] != run:
-            self._last_window = run, self._new_window(run)
-        return self._last_window[1]
-
-    def _new_window(self, run: slice) -> Window:
-        sets, k = self.sets, np.arange(run.start, run.stop)
-        rows = np.flatnonzero((sets.start < run.stop) & (sets.stop > run.start))
-        at_risk = (sets.start[rows] <= k[:, None]) & (k[:, None] < sets.stop[rows])
-        failing = self._failing_rows(run)
-        first_failure = np.searchsorted(rows, failing[np.searchsorted(sets.stop[failing], k + 1)])
-        tables, origins = [], []
-        for term in self.varying:
-            values = term.values(self.data.frame, self.order[rows], sets.times[run])
-            origins.append(values[k - run.start, first_failure])
-            with np.errstate(all="ignore"):
-                tables.append(
-                    np.subtract(values, origins[-1][:, None], out=np.zeros(at_risk.shape), where=at_risk)
-                )
-                if not np.isfinite(tables[-1].sum()):
-                    self._refuse_undefined(term, at_risk & ~np.isfinite(values), rows, sets.times[run])
-        return Window(rows, at_risk, tables, np.column_stack(origins))
-
-    def _refuse_undefined(self, term: VaryingTerm, undefined: Flags, rows: Indices, times: Floats) -> None:
-        when = int(undefined.any(axis=1).argmax())
-        where = listed(self.data.frame.index[np.sort(self.order[rows[undefined[when]]])], 4)
-        raise DataError(
-            f"The varying term {term.name!r} is infinite or undefined at the failure time t = "
-            f"{times[when]:g}, in row {where}. Look for a missing value, or for log(t) at 0, where log(t + "
-            f"1) would do."
-        )
+    def offset_of(self, rows: Indices) -> Floats | None:
+        return None if self.offset is None else self.offset[rows]
 
     def members(self, k: int, *, as_given: bool = False) -> tuple[Indices, Floats, Flags]:
         """Risk set ``k``: its rows, their covariates at its time, and which of them fail."""
         rows = self.sets.members(k)
         x = self._as_given[self.order[rows]] if as_given else self.x[rows]
-        if self.varying:
+        if self._over_time is not None:
             run = self.runs[np.searchsorted([f.sets.stop for f in self.runs], k, side="right")].sets
-            window = self._window(run)
-            z = np.column_stack([z[k - run.start, window.at_risk[k - run.start]] for z in window.z])
-            x = np.column_stack([x, z + window.origin[k - run.start] if as_given else z])
+            z = self._over_time.values(run, np.full(len(rows), k), rows)
+            x = np.column_stack([x, z + self._over_time.origins[k] if as_given else z])
         return rows, x, self.sets.failed[rows] & (self.sets.stop[rows] == k + 1)
 
     @cached_property
     def origins(self) -> Floats:
         """For each risk set, the point from which its covariates are measured."""
         fixed = self.centres[self.sets.stratum]
-        if not self.varying:
-            return fixed
-        return np.column_stack([fixed, np.concatenate([self._window(f.sets).origin for f in self.runs])])
+        return fixed if self._over_time is None else np.column_stack([fixed, self._over_time.origins])
 
     @cached_property
     def failing(self) -> Indices:
@@ -153,20 +122,20 @@ class Engine:
 
     def _shares(self, run: slice, beta: Floats) -> Shares:
         with np.errstate(all="ignore"):
-            if self.varying:
-                return VaryingShares(self._window(run), self.x, self.sets.weights, beta)
-            return FixedShares(self.sets, self.x, beta)
+            if self._over_time is not None:
+                return self._over_time.shares(run, beta)
+            return FixedShares(self.sets, self.x, beta, self.offset)
 
     def terms(self, beta: Floats) -> Iterator[Terms]:
         """The risk sets at ``beta``, a run at a time. An exact rule has no such terms, and gets Breslow's."""
-        for failures in self.runs:
+        for failures in _with_progress(self.runs):
             yield Terms(self._shares(failures.sets, beta), failures, beta, self.ties == "efron")
 
     def _parts(self, beta: Floats) -> Iterator[Evaluation]:
         if not self.is_exact:
             yield from (terms.evaluate() for terms in self.terms(beta))
             return
-        for failures in self.runs:
+        for failures in _with_progress(self.runs):
             yield Terms(self._shares(failures.sets, beta), failures.untied, beta, False).evaluate()
             for k in failures.sets.start + failures.tied.runs[0]:
                 yield self.factor(k, beta)
@@ -174,13 +143,21 @@ class Engine:
     def factor(self, k: int, beta: Floats) -> Evaluation:
         """What risk set ``k`` alone adds to the log likelihood and its derivatives."""
         rows, x, fails = self.members(k)
+        offset = self.offset_of(rows)
         with np.errstate(all="ignore"):
             if self.is_exact and fails.sum() > 1:
-                return exact_factor(self.ties, x, fails, beta)
+                return exact_factor(self.ties, x, fails, beta, offset)
             weights, zeros = self.sets.weights[rows], np.zeros(len(rows), dtype=np.intp)
             alone = RiskSets(self.sets.times[[k]], zeros[:1], np.arange(2), zeros, zeros + 1, fails, weights)
-            failures = Failures(slice(0, 1), np.flatnonzero(fails), zeros[fails], weights[fails], x[fails])
-            return Terms(FixedShares(alone, x, beta), failures, beta, self.ties == "efron").evaluate()
+            failures = Failures(
+                slice(0, 1),
+                np.flatnonzero(fails),
+                zeros[fails],
+                weights[fails],
+                x[fails],
+                self.offset_of(rows[fails]),
+            )
+            return Terms(FixedShares(alone, x, beta, offset), failures, beta, self.ties == "efron").evaluate()
 
     def evaluate(self, beta: Floats) -> Evaluation:
         return self.at_zero if not beta.any() else self._evaluate(beta)
@@ -223,6 +200,22 @@ class Engine:
         placed = np.zeros((self.data.n, *values.shape[1:]))
         placed[self.order] = values
         return placed
+
+
+def _over_time(rows: Rows, varying: Sequence[VaryingTerm]) -> Pieces | Windows | None:
+    if not varying:
+        return None
+    runs = small_runs(rows.sets)
+    # A single window is made once and kept, so nothing is quicker.
+    return (in_pieces(rows, varying) if len(runs) > 1 else None) or Windows(rows, varying, runs)
+
+
+def _with_progress(runs: Sequence[_Run]) -> Iterable[_Run]:
+    if len(runs) < MANY_WINDOWS:
+        return runs
+    from tqdm.auto import tqdm
+
+    return tqdm(runs, "A pass through the varying terms", leave=False, unit="window")
 
 
 def _with_lost_curvature(top: Optimum, at_zero: Floats) -> Optimum:

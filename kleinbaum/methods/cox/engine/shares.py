@@ -1,14 +1,25 @@
 """Each member's share of its risk set's hazard, for covariates that stay fixed along a row."""
 
-from typing import Any, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
+import pandas as pd
 
-from kleinbaum._arrays import ROWS_IN_CACHE, Floats
+from kleinbaum._arrays import ROWS_IN_CACHE, Flags, Floats, Indices
 from kleinbaum.methods.core.risk_sets import RiskSets
 
 # A risk set whose total is below this, in the units in use, is weighed again in smaller ones.
 _TOO_SMALL = 1e-100
+
+
+class Rows(NamedTuple):
+    """The rows that are ever at risk, with their fixed covariates. ``order`` is their places in ``frame``."""
+
+    sets: RiskSets
+    x: Floats
+    offset: Floats | None
+    frame: pd.DataFrame
+    order: Indices
 
 
 class Shares(Protocol):
@@ -22,7 +33,7 @@ class Shares(Protocol):
         For each set, the logarithm of its total, and the mean ``sum_i p_ik x_ik`` of the covariates.
     """
 
-    rows: Any
+    rows: slice | Indices
     log_total: Floats
     mean: Floats
 
@@ -37,16 +48,24 @@ class Shares(Protocol):
 
 
 class FixedShares:
-    """`Shares` of all the risk sets at once, by cumulative sums."""
+    """`Shares` of all the risk sets at once, by cumulative sums. Only ``occupied`` sets have members."""
 
-    rows: Any = slice(None)
+    rows: slice | Indices = slice(None)
 
-    def __init__(self, sets: RiskSets, x: Floats, beta: Floats) -> None:
+    def __init__(
+        self,
+        sets: RiskSets,
+        x: Floats,
+        beta: Floats,
+        offset: Floats | None = None,
+        occupied: Flags | None = None,
+    ) -> None:
         self._sets, self._x = sets, x
         self._bands: list[tuple[Floats, Floats]] = []
         self.log_total: Floats = np.zeros(len(sets))
         self.mean: Floats = np.empty(0)
-        predictor, waiting = x @ beta, np.ones(len(sets), dtype=bool)
+        predictor = x @ beta if offset is None else x @ beta + offset
+        waiting = np.ones(len(sets), dtype=bool) if occupied is None else occupied.copy()
         # One pass, unless hazards differ by more than floating point can span, as they do near separation.
         while True:
             unit = predictor.max()

@@ -8,7 +8,7 @@ failures' mean weight, as in R.
 import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,18 +16,25 @@ from kleinbaum._arrays import Floats, Indices
 from kleinbaum.methods.core.newton import Evaluation
 from kleinbaum.methods.cox.engine.shares import Shares, weighted_squares
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 RULES = {"breslow": "Breslow", "efron": "Efron", "discrete": "exact discrete", "marginal": "exact marginal"}
 
 
 @dataclass(frozen=True)
 class Failures:
-    """The failures in a run of risk sets, in order: each one's row, set (from 0), weight and covariates."""
+    """The failures in a run of risk sets, in order: each one's row, set (from 0), weight and terms."""
 
     sets: slice
     rows: Indices
     set_of: Indices
     weights: Floats
     x: Floats
+    offset: Floats | None
+
+    def predictor(self, beta: Floats) -> Floats:
+        return self.x @ beta if self.offset is None else self.x @ beta + self.offset
 
     @cached_property
     def counts(self) -> Indices:
@@ -73,7 +80,7 @@ class Failures:
         return gather @ self.x
 
     @cached_property
-    def _gather(self) -> Any:
+    def _gather(self) -> "csr_array":
         from scipy.sparse import csr_array
 
         count = len(self.rows)
@@ -81,7 +88,8 @@ class Failures:
 
     def _only(self, some: Indices) -> "Failures":
         x = self.x.take(some, axis=0)
-        return Failures(self.sets, self.rows[some], self.set_of[some], self.weights[some], x)
+        offset = None if self.offset is None else self.offset[some]
+        return Failures(self.sets, self.rows[some], self.set_of[some], self.weights[some], x, offset)
 
 
 class Terms:
@@ -105,7 +113,9 @@ class Terms:
     def _take_efron_steps(self, tied: Failures) -> None:
         self._at, first, sizes = tied.runs
         fraction, weight = tied.efron_steps
-        self._own_share = tied.weights * np.exp(tied.x @ self._beta - self.shares.log_total[tied.set_of])
+        self._own_share = tied.weights * np.exp(
+            tied.predictor(self._beta) - self.shares.log_total[tied.set_of]
+        )
         self._own_mean = tied.sum_by_run(self._own_share)
         u = 1 / (1 - fraction * np.repeat(np.add.reduceat(self._own_share, first), sizes))
         self._log_gain = np.add.reduceat(weight * np.log(u), first)
@@ -123,6 +133,8 @@ class Terms:
         failures, shares = self.failures, self.shares
         loglik = float(failures.total_x @ self._beta - failures.total_weight @ shares.log_total)
         score = failures.total_x - self.count @ shares.mean
+        if failures.offset is not None:
+            loglik += float(failures.weights @ failures.offset)
         if self._tied is not None:
             loglik += float(self._log_gain.sum())
             score += self._spared @ self._own_mean
@@ -143,7 +155,9 @@ class Terms:
     def log_factors(self) -> Floats:
         """For each set, the logarithm of its factor."""
         failures = self.failures
-        above = np.bincount(failures.set_of, failures.weights * (failures.x @ self._beta), len(self.count))
+        above = np.bincount(
+            failures.set_of, failures.weights * failures.predictor(self._beta), len(self.count)
+        )
         logs = above - failures.total_weight * self.shares.log_total
         if self._tied is not None:
             logs[self._at] += self._log_gain
