@@ -44,4 +44,6 @@ def likely_event(column: Any, codes: Sequence[Any], meanings: Mapping[Any, str])
     unclear = [code for code in codes if sounds[code] is None]
     if events:
         return events[0]
+    if not meanings and unclear and all(isinstance(code, int | float) for code in codes):
+        return max(unclear)
     return unclear[0] if len(unclear) == 1 < len(codes) and True not in sounds.values() else None
