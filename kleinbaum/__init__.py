@@ -27,11 +27,10 @@ from kleinbaum.exercises.attempt import Exercise, exercise
 from kleinbaum.exercises.marking import Feedback
 from kleinbaum.exercises.practising import practice, review, self_test
 from kleinbaum.exercises.standing import Progress, progress
-from kleinbaum.methods.additive.aalen import AalenFit, aalen
-from kleinbaum.methods.additive.partly import partly_additive
-from kleinbaum.methods.additive.partly_fit import PartlyAdditiveFit
-from kleinbaum.methods.additive.prediction import AdditiveSurvival
-from kleinbaum.methods.additive.weighted_tests import AalenTest
+from kleinbaum.methods.additive.aalen.result import AalenFit, aalen
+from kleinbaum.methods.additive.partly.result import PartlyAdditiveFit, partly_additive
+from kleinbaum.methods.additive.survival.result import AdditiveSurvival
+from kleinbaum.methods.additive.weighted_tests.result import AalenTest
 from kleinbaum.methods.competing_risks.cause_specific import CauseSpecific, cause_specific
 from kleinbaum.methods.competing_risks.fine_gray import FineGray, fine_gray
 from kleinbaum.methods.competing_risks.gray import GrayTest, gray_test
@@ -80,23 +79,23 @@ from kleinbaum.methods.nonparametric.kaplan_meier.intervals import Greenwood, Me
 from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
 from kleinbaum.methods.nonparametric.life_table.result import LifeTable, life_table
 from kleinbaum.methods.nonparametric.logrank.result import LogRank, logrank
-from kleinbaum.methods.parametric.comparison import AicTable, aic_table
-from kleinbaum.methods.parametric.discrete_time import DiscreteTimeFit, discrete_time
-from kleinbaum.methods.parametric.distribution import Distribution, distribution
-from kleinbaum.methods.parametric.fit import ParametricFit, parametric
-from kleinbaum.methods.parametric.likelihood import ParametricLikelihood, parametric_likelihood
-from kleinbaum.methods.parametric.poisson import PoissonFit, poisson
-from kleinbaum.methods.parametric.predictions import Prediction
-from kleinbaum.methods.parametric.ratios import ChangingRatio
-from kleinbaum.methods.parametric.straight_lines import DistributionCheck, distribution_check
+from kleinbaum.methods.parametric.aic import AicTable, aic_table
+from kleinbaum.methods.parametric.discrete_time.result import DiscreteTimeFit, discrete_time
+from kleinbaum.methods.parametric.distribution.result import Distribution, distribution
+from kleinbaum.methods.parametric.likelihood.result import ParametricLikelihood, parametric_likelihood
+from kleinbaum.methods.parametric.poisson.result import PoissonFit, poisson
+from kleinbaum.methods.parametric.predictions.result import Prediction
+from kleinbaum.methods.parametric.ratios.result import ChangingRatio
+from kleinbaum.methods.parametric.result import ParametricFit, parametric
+from kleinbaum.methods.parametric.straight_lines.result import DistributionCheck, distribution_check
 from kleinbaum.methods.recurrent.by_event import EventEffects
 from kleinbaum.methods.recurrent.counts.result import EventCounts, event_counts
 from kleinbaum.methods.recurrent.curves import EventCurve, event_curve
 from kleinbaum.methods.recurrent.fits import RecurrentCox, recurrent_cox
 from kleinbaum.methods.recurrent.members.result import RecurrentRiskSets, recurrent_risk_sets
-from kleinbaum.methods.trial_design.allowances import AdjustedSize, adjust_size, crossover_inflation
-from kleinbaum.methods.trial_design.simulation import SimulatedPower, simulate_power, simulate_trial
-from kleinbaum.methods.trial_design.size import TrialSize, trial_size
+from kleinbaum.methods.trial_design.allowances.result import AdjustedSize, adjust_size, crossover_inflation
+from kleinbaum.methods.trial_design.simulation.result import SimulatedPower, simulate_power, simulate_trial
+from kleinbaum.methods.trial_design.size.result import TrialSize, trial_size
 
 if TYPE_CHECKING:
     from kleinbaum import book, exercises, widgets

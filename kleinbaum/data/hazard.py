@@ -65,15 +65,15 @@ class Hazard(ABC):
 
     def at(self, t: Any) -> Any:
         """The hazard h(t)."""
-        return _evaluated(self._rate, t)
+        return at_times(self._rate, t)
 
     def cumulative(self, t: Any) -> Any:
         """The area under the hazard from 0 to t."""
-        return _evaluated(self._area, t)
+        return at_times(self._area, t)
 
     def survival(self, t: Any) -> Any:
         """S(t) = P(T > t)."""
-        return _evaluated(lambda times: np.exp(-self._area(times)), t)
+        return at_times(lambda times: np.exp(-self._area(times)), t)
 
     @property
     def median(self) -> float:
@@ -81,7 +81,7 @@ class Hazard(ABC):
         return float(self._time_of(np.array(np.log(2))))
 
 
-def _evaluated(function: Any, t: Any) -> Any:
+def at_times(function: Any, t: Any) -> Any:
     try:
         times = np.asarray(t, dtype=float)
     except (TypeError, ValueError):

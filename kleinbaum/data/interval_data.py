@@ -2,17 +2,22 @@
 
 import copy
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.clock import noise
 from kleinbaum.data.survival_data import SurvivalData, dropped_in_words
-from kleinbaum.display import Block, Document, Heading, Paragraph, Table, label, plural
+from kleinbaum.display import Block, Document, Heading, Paragraph, Table, label, plural, record_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 __all__ = ["IntervalData"]
 
@@ -42,6 +47,10 @@ class IntervalData(Document):
         The rows in use.
     lowers, uppers, kinds : ndarray
         For each row: its limits, with 0 and infinity for open ends, and its kind of censoring.
+
+    See Also
+    --------
+    SurvivalData : For exact and right-censored times.
 
     Examples
     --------
@@ -91,7 +100,7 @@ class IntervalData(Document):
         return np.where(uppers - lowers <= slack, uppers, lowers), uppers
 
     def _take(self, rows: SurvivalData) -> None:
-        self._rows, self.frame, self.labels = rows, rows.frame, rows.labels
+        self._record, self.frame, self.labels = rows, rows.frame, rows.labels
         self.entries, self.case_weights = rows.entries, rows.case_weights
         self.failed: Flags = rows.failed
         lowers, self.uppers = self._limits(rows.frame)
@@ -109,7 +118,7 @@ class IntervalData(Document):
 
     def _on(self, rows: SurvivalData) -> "IntervalData":
         chosen = copy.copy(self)
-        chosen._take(rows)
+        IntervalData._take(chosen, rows)
         return chosen
 
     @property
@@ -120,39 +129,44 @@ class IntervalData(Document):
     @property
     def n_events(self) -> int:
         """The number of rows known to have had the event, whether or not its time is exact."""
-        return self._rows.n_events
+        return self._record.n_events
 
     def __len__(self) -> int:
         return self.n
 
-    def subset(self, rows: Any) -> "IntervalData":
+    def subset(self, rows: str | ArrayLike) -> "IntervalData":
         """The rows chosen by a condition such as ``"treat == 1"``, or by one True or False for each row."""
-        return self._on(self._rows.subset(rows))
+        return self._on(self._record.subset(rows))
 
-    def assign(self, **new_columns: Any) -> "IntervalData":
+    def assign(self, **new_columns: object) -> "IntervalData":
         """The data with more columns. Each is an expression such as ``"treat - 1"``, or values."""
         roles = (self.lower, self.upper, self.entry, self.id, self.weights)
         if taken := [name for name in new_columns if name in roles]:
             raise DataError(f"To change {quoted(taken[0])}, change the frame and make a new IntervalData.")
-        return self._on(self._rows.assign(**new_columns))
+        return self._on(self._record.assign(**new_columns))
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """A line for each row: thin while free of the event, thick where the event may lie."""
         from kleinbaum.display import plots
 
         ax = plots.axes(ax, (plots.SIZE[0], min(5.0, 1.4 + 0.35 * self.n)))
         few = self.n <= 20
         order = np.arange(self.n) if few else np.lexsort((self.uppers, self.lowers))
-        y, end = np.argsort(order), self._rows.times.max() * 1.12 or 1.0
+        y, end = np.argsort(order), self._record.times.max() * 1.12 or 1.0
         ax.hlines(y, self.entries, np.maximum(self.lowers, self.entries), color=plots.GREY, lw=0.8)
         for series, kind in enumerate(KINDS):
             rows, colour = self.kinds == kind, plots.COLOURS[series]
             low, high = np.maximum(self.lowers, self.entries)[rows], np.minimum(self.uppers[rows], end)
             if rows.any():
                 ax.hlines(y[rows], low, high, color=colour, lw=5 if few else 1.5, alpha=0.55)
-                mark = {"marker": "o><|"[series], "ms": 8 if few else 3, "ls": "none", "color": colour}
+                mark: dict[str, Any] = {
+                    "marker": "o><|"[series],
+                    "ms": 8 if few else 3,
+                    "ls": "none",
+                    "color": colour,
+                }
                 ax.plot(low if kind == LEFT else high, y[rows], label=kind, clip_on=False, **mark)
-        ax.set_yticks(y if few else [], map(plots.text, self._rows.subject_names) if few else [])
+        ax.set_yticks(y if few else [], map(plots.text, self._record.subject_names) if few else [])
         ax.set(xlim=(0, end), ylim=(self.n - 0.4, -0.6))
         alt = f"The span of time in which the event of each of {self.n} subjects is known to lie."
         plots.finish(ax, plots.text(time_title(self)), "" if few else "Subjects", alt=alt, legend=None)
@@ -163,7 +177,7 @@ class IntervalData(Document):
         yield Heading(f"Interval-censored data: {plural(self.n, 'row')}")
         yield Paragraph(
             f"{count_kinds(self.kinds)}, by `{label(self.lower)}` and `{label(self.upper)}`."
-            + dropped_in_words(self._rows)
+            + dropped_in_words(self._record)
         )
         first = self.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
         cells = [
@@ -184,7 +198,7 @@ def _limit(values: pd.Series, open_end: float) -> Floats:
     return limits
 
 
-def count_kinds(kinds: Any) -> str:
+def count_kinds(kinds: NDArray[np.str_]) -> str:
     """Such as ``2 exact, 1 right-censored``."""
     return ", ".join(f"{count:,} {kind}" for kind in KINDS if (count := np.count_nonzero(kinds == kind)))
 
@@ -196,7 +210,17 @@ def time_title(data: SurvivalData | IntervalData) -> str:
 
 def rows_of(data: SurvivalData | IntervalData) -> SurvivalData:
     """Either kind of data as the rows that formulas and groups are made from."""
-    return data._rows if isinstance(data, IntervalData) else data
+    return record_of(data) if isinstance(data, IntervalData) else data
+
+
+def on_rows(data: SurvivalData | IntervalData, rows: SurvivalData) -> SurvivalData | IntervalData:
+    """The inverse of `rows_of`, after a formula has dropped any incomplete rows."""
+    if not isinstance(data, IntervalData):
+        return rows
+    if rows.n == data.n:
+        return data
+    roles = (data.lower, data.upper, data.entry, data.id, data.weights)
+    return IntervalData(rows.frame, *roles, unit=data.unit, labels=data.labels)
 
 
 def limits_of(data: SurvivalData | IntervalData) -> tuple[Floats, Floats]:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import kleinbaum as kb
-from kleinbaum.display import Table, fixed, number, percent, plots
-from kleinbaum.methods.parametric.frailty import LAWS
+from kleinbaum.display import Table, fixed, number, percent, plots, record_of
+from kleinbaum.methods.parametric.engine.frailty import LAWS
 from kleinbaum.widgets.ch07 import with_median
 from kleinbaum.widgets.controls import menu, slider, stops, switches, tick
 from kleinbaum.widgets.panel import Panel
@@ -33,7 +33,7 @@ def _seen(at_visits: tuple[str, ...], gap: int, midpoints: bool) -> tuple[Any, A
     frame = pd.DataFrame(limits, columns=["lower", "upper"]).assign(id=list(_EVENT_TIMES))
     likelihood = kb.parametric_likelihood(kb.IntervalData(frame, id="id"), metric="ph")
     medians, shapes = np.meshgrid(_MEDIANS, _SHAPES)
-    return likelihood, likelihood._terms.over([np.log(np.log(2) / medians**shapes), np.log(shapes)])
+    return likelihood, record_of(likelihood).terms.over([np.log(np.log(2) / medians**shapes), np.log(shapes)])
 
 
 def build_a_likelihood() -> Panel:

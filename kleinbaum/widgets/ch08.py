@@ -10,10 +10,10 @@ from kleinbaum import datasets
 from kleinbaum._errors import DataError
 from kleinbaum.data.recurrent_layouts import APPROACHES, GAP_TIME, MARGINAL, POOLED, STRATIFIED, Histories
 from kleinbaum.data.recurrent_simulation import frailties, recurrent_trial
-from kleinbaum.display import fixed, label, number, percent, plots, plural
-from kleinbaum.methods.core.newton import Evaluation, maximise
+from kleinbaum.display import fixed, label, number, percent, plots, plural, record_of
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.nonparametric.failure_table.working import named
+from kleinbaum.methods.parametric.engine.estimation import profile
 from kleinbaum.methods.recurrent.wording import at_risk_rule, who_is_timed
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick, typed
 from kleinbaum.widgets.panel import Panel
@@ -231,14 +231,8 @@ def _theta_profile(data: kb.SurvivalData, formula: str, thetas: Any) -> Any:
     """The Weibull model's log likelihood at each variance of a shared frailty, less that at its best."""
     model: Any = {"metric": "ph", "frailty": "gamma", "shared": data.id}
     fit = kb.parametric(data, formula, **model)
-    terms, start, logliks = fit._likelihood._terms, fit._estimates.values[:-1], []
-    for theta in thetas:
-
-        def holding(others: Any, theta: float = theta) -> Evaluation:
-            loglik, score, information = terms.evaluate(np.append(others, np.log(max(theta, 1e-6))))
-            return Evaluation(loglik, score[:-1], information[:-1, :-1])
-
-        logliks.append(maximise(holding, start).loglik)
+    terms, start = record_of(fit).likelihood.terms, record_of(fit).estimates.values[:-1]
+    logliks = [profile(terms, start, np.log(max(theta, 1e-6))).loglik for theta in thetas]
     return np.array(logliks) - fit.loglik
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import kleinbaum as kb
-from kleinbaum.display import Table, fixed, percent, plots
-from kleinbaum.methods.trial_design.simulation import checked_design
+from kleinbaum.display import Table, fixed, percent, plots, record_of
+from kleinbaum.methods.trial_design.simulation.result import checked_design
 from kleinbaum.widgets.controls import another, menu, slider
 from kleinbaum.widgets.panel import Panel
 
@@ -24,7 +24,7 @@ def power_picture() -> Panel:
 
     def draw(axes: Any, effect: float, events: int, alpha: float) -> str:
         design = kb.trial_size(effect=effect, events=events, alpha=alpha)
-        critical, centre = design._z[0], sum(design._z)
+        critical, centre = record_of(design).z[0], sum(record_of(design).z)
         left, right = axes
         left.plot(z, bell(0), color=plots.GREY, linestyle="--", label="no effect")
         left.plot(z, bell(centre), label="real effect", **plots.look(0))
@@ -37,7 +37,7 @@ def power_picture() -> Panel:
         left.legend(loc="upper center", ncols=4, frameon=False, columnspacing=1, handlelength=1.4)
         alt = f"Two bell curves, at 0 and {fixed(centre, 1)}, with both errors shaded."
         plots.finish(left, "Log-rank z", "", alt=alt, legend=None)
-        right.plot(counts, design._power_at(counts), **plots.look(0))
+        right.plot(counts, record_of(design).power_at(counts), **plots.look(0))
         right.plot(events, design.power, "o", color=plots.ORANGE, markersize=8)
         plots.guide(right, y=0.8)
         plots.probability_axes(right, 400)
@@ -146,7 +146,7 @@ def leaky_trial(design: kb.TrialSize | None = None) -> Panel:
     example = kb.trial_size(medians=(6, 10), power=0.9, accrual=15, follow_up=12, unit="months")
     plan = checked_design(example if design is None else design).replace(loss=0, drop_in=0, drop_out=0)
     base, times = plan.subjects, np.linspace(0, (plan.accrual or 0) + (plan.follow_up or 0), 80)
-    control, treated = (plan._arms.survival(arm, times) for arm in (0, 1))
+    control, treated = (record_of(plan).arms.survival(arm, times) for arm in (0, 1))
 
     def draw(axes: Any, loss: int, drop_out: int, drop_in: int) -> str:
         out, into = drop_out / 100, drop_in / 100

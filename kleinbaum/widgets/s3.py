@@ -9,8 +9,8 @@ import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum._errors import DataError
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Table, fixed, label, number, p_equals, p_text, plots, plural
-from kleinbaum.methods.additive.plots import band, draw_band
+from kleinbaum.display import Table, fixed, label, number, p_equals, p_text, plots, plural, record_of
+from kleinbaum.methods.additive.cumulative.plot import band, draw_band
 from kleinbaum.methods.inference.summary import coefficient_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick
 from kleinbaum.widgets.panel import Panel
@@ -32,7 +32,7 @@ def effect_and_its_integral() -> Panel:
         fit = kb.aalen(kb.simulate(600, hazards, by="x", end=12, decimals=1, seed=seed), "x")
         left, right = axes
         plots.step_curve(left, _EDGES[:-1], effect, end=12, **plots.look(1))
-        draw_band(right, *band(fit, "x", fit.tau), label="estimate, 600 an arm")
+        draw_band(right, *band(record_of(fit), "x", fit.tau), label="estimate, 600 an arm")
         right.plot(_EDGES, np.cumsum([0, *effect * 4]), **plots.look(1), label="truth")
         for ax, limits, name in (
             (left, (-0.08, 0.16), "Effect β(t), per month"),
@@ -71,7 +71,7 @@ def effect_and_its_integral() -> Panel:
 
 def _fitted(data: kb.SurvivalData | None, formula: str, term: str | None) -> tuple[kb.AalenFit, str]:
     fit = kb.aalen(datasets.load("uis") if data is None else checked(data), formula)
-    return fit, fit._varying[fit._position(term)]
+    return fit, record_of(fit).varying[record_of(fit).position(term)]
 
 
 def aalen_test_weights(
@@ -79,8 +79,9 @@ def aalen_test_weights(
 ) -> Panel:
     """A term's increments, the weight that a test gives each, and the running total up to a horizon."""
     fit, term = _fitted(data, formula, term)
-    column, times = fit._position(term), fit._steps.times
-    increments = fit._steps.counts * fit._steps.b[:, column]
+    record = record_of(fit)
+    column, times = record.position(term), record.steps.times
+    increments = record.steps.counts * record.steps.b[:, column]
     distinct = np.unique(times)
     spaced = distinct[np.linspace(0, len(distinct) - 1, 20).astype(int)[1:]]
     horizons = np.union1d(spaced, distinct[-3:]).tolist()
@@ -88,7 +89,7 @@ def aalen_test_weights(
 
     def draw(axes: Any, weighting: str, until: float) -> str:
         test = fit.test(weighting, until=until)
-        weights, (z, p) = test._weights[:, column], test.table.loc[term, ["statistic", "p_value"]]
+        weights, (z, p) = record_of(test).weights[:, column], test.table.loc[term, ["statistic", "p_value"]]
         used, (left, right) = len(weights), axes
         left.vlines(times[used:], 0, increments[used:], color=plots.PALE, lw=1.5)
         left.vlines(times[:used], 0, increments[:used], color=plots.BLUE, lw=1.5, label="increment b")
@@ -99,18 +100,18 @@ def aalen_test_weights(
         left.set_ylim(min(1.3 * increments.min(), -0.1 * tallest), 1.3 * tallest)
         parts, se = weights * increments[:used], test.table.loc[term, "se"] or 1.0
         running = np.cumsum([0, *parts]) / se
-        plots.step_curve(right, [fit._path.origin, *times[:used]], running, **plots.look(0))
+        plots.step_curve(right, [record.path.origin, *times[:used]], running, **plots.look(0))
         right.plot(until, running[-1], "o", color=plots.BLUE)
         right.axhspan(-1.96, 1.96, color=plots.PALE, alpha=0.6, lw=0, zorder=0, label="not significant at 5%")
         reach = max(4.0, np.ceil(np.abs(running).max()))
         right.set_ylim(-reach, reach)
         for ax, name in ((left, f"Increment of {plots.text(term)}"), (right, "Running total, ending at z")):
             plots.guide(ax, y=0)
-            ax.set_xlim(fit._path.origin, 1.03 * times[-1] or 1)
+            ax.set_xlim(record.path.origin, 1.03 * times[-1] or 1)
             plots.finish(ax, plots.text(fit.data.time_title), name, legend="upper center")
         if np.isnan(z):
             return "Every weighted increment so far is 0, so there is nothing to test."
-        squares = parts**2 / fit._steps.counts[:used]
+        squares = parts**2 / record.steps.counts[:used]
         largest = int(squares.argmax())
         return (
             f"Up to time {number(until)}, **$z = {fixed(z, 2)}$** and ${p_equals(p, 3)}$. The event that "
@@ -141,8 +142,9 @@ def periods_from_aalen_plot(
     fit, term = _fitted(data, formula, term)
     if term == "Intercept":
         raise DataError("The intercept has no hazard ratio. Choose a covariate with term=.")
-    start, end, design = fit._path.origin, fit._readable_end, fit._designs[0]
-    curve = band(fit, term, end)
+    record = record_of(fit)
+    start, end, design = record.path.origin, record.readable_end, record.designs[0]
+    curve = band(record, term, end)
     coded = {f"_x{j}": values for j, values in enumerate(design.matrix.T)}
     rows, own = fit.data.assign(**coded), f"_x{design.names.index(term)}"
     others = " + ".join(name for name in coded if name != own)

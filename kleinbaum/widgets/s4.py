@@ -9,8 +9,9 @@ import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum._errors import DataError
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Table, fixed, label, number, percent, plots
-from kleinbaum.methods.additive.plots import band, draw_band
+from kleinbaum.display import Table, fixed, label, number, percent, plots, record_of
+from kleinbaum.methods.additive.cumulative.plot import band, draw_band
+from kleinbaum.methods.additive.partly.estimate import Options, PartlyEstimate, estimate
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.inference.summary import coefficient_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, switches, tick
@@ -42,41 +43,38 @@ def free_or_constant(
         raise DataError(
             f"This draws 1 to {_MOST_TERMS} terms, each of them a number or a two-level category."
         )
-    spelled = dict(zip(design.names, design.spelled.values(), strict=True))
 
     @cache
-    def fitted(free: frozenset[str]) -> kb.PartlyAdditiveFit:
-        parts = (
-            " + ".join(text for name, text in spelled.items() if (name in free) == side)
-            for side in (True, False)
-        )
-        return kb.partly_additive(design.data, next(parts), next(parts), tau=tau)
+    def fitted(free: frozenset[str]) -> PartlyEstimate:
+        varies = np.array([name in free for name in design.names])
+        return estimate((design.keeping(varies), design.keeping(~varies)), "ols", 0.95, Options(tau))
 
-    everything = fitted(frozenset(spelled))
-    origin, end = everything._path.origin, everything.tau
+    everything = fitted(frozenset(design.names))
+    origin, end = everything.path.origin, everything.tau
     reach = {}
-    for name in spelled:
-        _, estimate, half = band(everything, name, end)
-        low, high = (estimate - half).min(), (estimate + half).max()
+    for name in design.names:
+        _, curve, half = band(everything, name, end)
+        low, high = (curve - half).min(), (curve + half).max()
         reach[name] = (low - 0.45 * (high - low) * (low > -high), high + 0.45 * (high - low) * (low <= -high))
 
     def draw(axes: Any, free: tuple[str, ...], since: float) -> list[Any]:
         said = []
-        for ax, name in zip(np.ravel(axes), spelled, strict=True):
+        for ax, name in zip(np.ravel(axes), design.names, strict=True):
             held = fitted(frozenset(free) - {name})
-            slope, times = held.coef[name], np.array([since, end])
+            place = held.constant.index(name)
+            slope, times = held.path.beta[place], np.array([since, end])
             if name in free:
-                times, estimate, half = band(fitted(frozenset(free)), name, end, since)
-                draw_band(ax, times, estimate, half)
+                times, curve, half = band(fitted(frozenset(free)), name, end, since)
+                draw_band(ax, times, curve, half)
                 grid = np.linspace(since, end, 201)[1:]
-                outside = np.interp(grid, times, np.abs(estimate - slope * (times - since)) - half) > 0
+                outside = np.interp(grid, times, np.abs(curve - slope * (times - since)) - half) > 0
                 said.append(
                     f"{label(name)}: the line is outside the band {percent(outside.mean(), 0)} of the time."
                 )
             else:
                 said.append(
                     f"{label(name)}: constant, {coefficient_text(slope)} (SE "
-                    f"{coefficient_text(held.se[name])})."
+                    f"{coefficient_text(held.se[place])})."
                 )
             ax.plot(times, slope * (times - since), **plots.look(1))
             plots.guide(ax, y=0)
@@ -94,10 +92,10 @@ def free_or_constant(
         "Free each effect in turn. For which does the straight line leave the band, and after what time?",
         draw,
         {
-            "free": switches("Free to vary:", list(spelled), design.names[:1]),
+            "free": switches("Free to vary:", list(design.names), design.names[:1]),
             "since": stops("Restart at", starts),
         },
-        columns=len(spelled),
+        columns=len(design.names),
         size=(9.0, 3.1),
     )
 
@@ -113,10 +111,11 @@ def additive_model_weights(
     ols = kb.partly_additive(data, varying, constant, tau=tau)
     if not len(ols.coef):
         raise DataError("This compares estimates of a constant effect, so constant= needs a term.")
-    term, shown, events = ols._varying[-1], ols.coef.index[0], len(ols._knots) - 1
+    record = record_of(ols)
+    term, shown, events = record.varying[-1], ols.coef.index[0], len(record.knots) - 1
     windows = [size for size in (10, 20, 30, 50, 75, 100, 150) if size < events] or [1]
-    unweighted = band(ols, term, ols.tau)
-    typical = ols._path.counts.sum() / (ols._solution.weights.cells.at_risk @ ols._path.lengths)
+    unweighted = band(record, term, ols.tau)
+    typical = record.path.counts.sum() / (record.solution.weights.cells.at_risk @ record.path.lengths)
 
     @cache
     def fitted(method: str, window: int, epsilon: float) -> kb.PartlyAdditiveFit:
@@ -126,7 +125,7 @@ def additive_model_weights(
 
     def draw(axes: Any, window: int, epsilon: float, method: str) -> list[Any]:
         fit, (left, right) = fitted(method, window, epsilon), axes
-        weights: Any = fit._solution.weights
+        weights: Any = record_of(fit).solution.weights
         blocks = np.unique(np.linspace(0, len(weights.means) - 1, 120).astype(int))
         cells = weights.bounds[blocks]
         times, everyone = weights.cells.times[cells], weights.covariates[:: -(-data.n // 1000)]
@@ -138,12 +137,12 @@ def additive_model_weights(
         left.plot(times, epsilon * weights.means[blocks], **plots.look(1), label="floor")
         left.set_ylim(-typical, 5.5 * typical)
         right.plot(*unweighted[:2], **plots.look(2), label="unweighted")
-        draw_band(right, *band(fit, term, fit.tau), label="weighted")
+        draw_band(right, *band(record_of(fit), term, fit.tau), label="weighted")
         lowest, highest = (unweighted[1] - unweighted[2]).min(), (unweighted[1] + unweighted[2]).max()
         right.set_ylim(lowest - 0.05 * (highest - lowest), highest + 0.05 * (highest - lowest))
         for ax, name in ((left, "Smoothed hazard"), (right, f"A(t) for {plots.text(term)}")):
             plots.guide(ax, y=0)
-            ax.set_xlim(ols._path.origin, ols.tau)
+            ax.set_xlim(record.path.origin, ols.tau)
             plots.finish(ax, plots.text(data.time_title), name, legend="upper left")
         rows = [
             [

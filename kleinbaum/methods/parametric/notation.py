@@ -1,14 +1,11 @@
 """How a model and its parameters are written, for the workings and printouts that share them."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
 
 from kleinbaum._arrays import Floats
 from kleinbaum.display import label, number, signed_sum
-from kleinbaum.methods.parametric.model import Model
-
-if TYPE_CHECKING:
-    from kleinbaum.methods.parametric.likelihood import ParametricLikelihood
+from kleinbaum.methods.parametric.engine.model import FORMS, Model
+from kleinbaum.methods.parametric.likelihood.estimate import Likelihood
 
 SYMBOLS = {
     "rate": r"\lambda", "shape": "p", "location": r"\mu", "scale": r"\sigma", "kappa": r"\kappa",
@@ -18,7 +15,7 @@ SYMBOLS = {
 _PLAIN = {"ln_p": "ln p", "ln_gamma": "ln gamma", "ln_sigma": "ln sigma", "ln_theta": "ln theta"}
 
 
-def five(value: Any) -> str:
+def five(value: float) -> str:
     """Five significant digits: enough for the next line of a working to follow from this one."""
     return number(value, 5)
 
@@ -45,7 +42,7 @@ def definition(model: Model) -> list[str]:
     family = model.family
     lines = [rf"S(t) = {family.survival_tex}, \qquad h(t) = {family.hazard_tex}"]
     if model.metric == "aft" and "rate" in family.arguments:
-        lines.append(rf"\lambda = \exp(-{'p' * bool(family.shapes)} \mu)")
+        lines.append(rf"\lambda = \exp(-{'p' if family.shapes else ''} \mu)")
     if model.frailty:
         lines.append(
             rf"S_U(t) = {model.law.survival_tex}, \qquad h_U(t) = \frac{{h}}{{{model.law.divisor_tex}}}"
@@ -53,13 +50,21 @@ def definition(model: Model) -> list[str]:
     return lines
 
 
-def equations(likelihood: "ParametricLikelihood", parameters: Floats) -> list[str]:
+def equations(likelihood: Likelihood, parameters: Floats) -> list[str]:
     """TeX for each linear predictor at these parameter values."""
-    model, parts = likelihood._terms.model, likelihood._terms.predictors.slices
+    model, parts = likelihood.terms.model, likelihood.terms.predictors.slices
     symbols = [first_predictor(model), *(SYMBOLS[name] for name in model.ancillaries)]
-    covariates = [likelihood._design.names, likelihood._shape_design.names, (), ()]
+    covariates = [likelihood.design.names, likelihood.shape_design.names, (), ()]
     lines = [
         f"{symbol} = {linear(list(parameters[part]), names)}"
         for symbol, part, names in zip(symbols, parts, covariates, strict=False)
     ]
     return [lines[0], r", \qquad ".join(lines[1:])]
+
+
+def model_title(likelihood: Likelihood) -> str:
+    model = likelihood.terms.model
+    # Once the shape varies, the ratio that a form is named for is no longer constant.
+    form = f"{model.metric.upper()}-style coefficients and covariates on the shape"
+    form = form if likelihood.shape_design.names else f"{FORMS[model.metric]} form"
+    return f"{model.family.title} model, {form}"

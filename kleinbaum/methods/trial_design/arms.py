@@ -1,9 +1,9 @@
 """What is expected of the two arms: their hazards, the effect size, and the chance of an event."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_number, quoted
@@ -28,7 +28,14 @@ class Arms:
     at: float | None = None
 
     @classmethod
-    def of(cls, effect: Any, hazards: Any, medians: Any, survival: Any, at: Any) -> "Arms":
+    def of(
+        cls,
+        effect: float | None,
+        hazards: ArrayLike | Hazard | None,
+        medians: ArrayLike | None,
+        survival: ArrayLike | None,
+        at: float | None,
+    ) -> "Arms":
         sources = {"hazards": hazards, "medians": medians, "survival": survival}
         named = [name for name, value in sources.items() if value is not None]
         if len(named) > 1:
@@ -45,8 +52,8 @@ class Arms:
                 "medians=(6, 10), or as effect=2 with at most the control arm's value."
             )
         effect = None if effect is None else check_number("effect", effect, above=0)
-        if not values:
-            return cls(effect)  # type: ignore[arg-type]
+        if effect is not None and not values:
+            return cls(effect)
         if effect is not None and source == "hazards" and isinstance(values[0], Hazard):
             return cls(effect, values[0], source)
         below = 1 if source == "survival" else None
@@ -65,7 +72,7 @@ class Arms:
             return self.control.rates[0], self.control.rates[0] / self.effect
         return None
 
-    def survival(self, arm: int, t: Any) -> Any:
+    def survival(self, arm: int, t: ArrayLike) -> Floats:
         assert self.control is not None
         return np.exp(-self.control.cumulative(t) / self.effect**arm)
 

@@ -6,6 +6,7 @@ import pytest
 from support.checks import assert_close, r_values
 
 import kleinbaum as kb
+from kleinbaum.display import record_of
 
 R = r_values(__file__, "additive")
 OPTIONS = [
@@ -92,7 +93,7 @@ def test_weighted_fits_equal_the_papers_matrices(messy, method):
 def test_weights_that_are_updated_less_often_are_still_integrated_exactly(messy):
     data = messy(4, 80)
     fit = kb.partly_additive(data, "x", "z + u", "wls2", tau=1, window=4, updates=5)
-    weights = fit._solution.weights
+    weights = record_of(fit).solution.weights
 
     def weight(t, _):
         return weights.of(np.arange(data.n), np.full(data.n, np.searchsorted(weights.cells.times, t)))

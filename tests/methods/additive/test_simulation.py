@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import kleinbaum as kb
+from kleinbaum.display import record_of
 
 SAMPLES, SUBJECTS, BETA = 200, 400, 1.0
 
@@ -25,7 +26,7 @@ def simulate(baseline, slope, largest_z, **options):
         data = sample(rng, baseline, slope, largest_z)
         fits = {way: kb.partly_additive(data, "x", "z", way, tau=1, **options) for way in ("wls1", "wls2")}
         for method, fit in (fits | {"ols": fits["wls2"].ols}).items():
-            estimate, se = fit._path.change(np.array([0.5]), 0.0)
+            estimate, se = record_of(fit).path.change(np.array([0.5]), 0.0)
             rows.append((method, "beta", fit.coef["z"] - BETA, fit.se["z"]))
             rows.append((method, "A", estimate[0, 1] - slope * 0.5**2 / 2, se[0, 1]))
     return pd.DataFrame(rows, columns=["method", "target", "error", "se"]).groupby(["method", "target"])

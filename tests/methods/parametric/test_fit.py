@@ -6,7 +6,7 @@ import pytest
 from support.checks import assert_close, assert_renders, load_or_skip
 
 import kleinbaum as kb
-from kleinbaum.methods.parametric.families import FAMILIES
+from kleinbaum.methods.parametric.engine.families import FAMILIES
 
 VETS, ANDERSON = kb.datasets.load("vets"), kb.datasets.load("anderson")
 FORMS = [(dist, metric) for dist, family in FAMILIES.items() for metric in family.metrics]

@@ -6,7 +6,7 @@ from scipy import stats
 from support.checks import assert_close, assert_renders
 
 import kleinbaum as kb
-from kleinbaum.methods.parametric.families import FAMILIES
+from kleinbaum.methods.parametric.engine.families import FAMILIES
 
 MIXED = kb.IntervalData(
     {

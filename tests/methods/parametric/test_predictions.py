@@ -4,7 +4,8 @@ from scipy import integrate, stats
 from support.checks import assert_close, assert_renders
 
 import kleinbaum as kb
-from kleinbaum.methods.parametric.frailty import LAWS
+from kleinbaum.display import record_of
+from kleinbaum.methods.parametric.engine.frailty import LAWS
 
 ANDERSON, VETS = kb.datasets.load("anderson"), kb.datasets.load("vets")
 TIMES = np.array([0.01, 0.7, 3, 12])
@@ -77,7 +78,7 @@ def test_exponential_limits_by_hand():
 @pytest.mark.parametrize("frailty", [None, 2])
 def test_standard_errors_take_in_the_shapes_and_theta(frailty):
     fit = kb.parametric(VETS, "perf", metric="ph", frailty="gamma", ancillary="tx")
-    values, at = fit._estimates.values, {"perf": 50, "tx": 2}
+    values, at = record_of(fit).estimates.values, {"perf": 50, "tx": 2}
 
     def predicted(v):
         one = kb.distribution("weibull", rate=np.exp(v[0] + 50 * v[1]), shape=np.exp(v[2] + 2 * v[3]))
@@ -92,7 +93,7 @@ def test_standard_errors_take_in_the_shapes_and_theta(frailty):
     )
     found = np.array([result.table.loc[0, ["estimate", "se"]] for result in results], dtype=float)
     assert_close(found[:, 0], predicted(values))
-    assert_close(found[:, 1], np.sqrt(np.diag(slopes.T @ fit._estimates.covariance @ slopes)), 1e-6)
+    assert_close(found[:, 1], np.sqrt(np.diag(slopes.T @ record_of(fit).estimates.covariance @ slopes)), 1e-6)
 
 
 def test_a_column_left_out_is_held_at_its_mean_and_that_is_said():

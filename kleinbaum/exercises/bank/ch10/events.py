@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 import kleinbaum as kb
-from kleinbaum.display import Step, Table, percent
+from kleinbaum.display import Step, Table, percent, record_of
 from kleinbaum.exercises.authoring import (
     STUDIES,
     Grid,
@@ -278,7 +278,7 @@ def power(rng: Rng) -> Problem:
     subjects = 10 * round(count * between(rng, 1.5, 3) / 10)
     design = kb.trial_size(effect=effect, events=count)
     require(0.3 < design.power < 0.97)
-    z = design._z[1]
+    z = record_of(design).z[1]
     heads = Misconception(
         "subjects_for_events", "Power comes from the events, not from the number recruited."
     )
@@ -297,7 +297,7 @@ def power(rng: Rng) -> Problem:
                 z,
                 2,
                 label=r"By the book's formula, the power is $\Phi(z_{EV})$. What is $z_{EV}$?",
-                mistakes={heads: design.replace(events=subjects)._z[1]},
+                mistakes={heads: record_of(design.replace(events=subjects)).z[1]},
             ),
             Number(
                 design.power,

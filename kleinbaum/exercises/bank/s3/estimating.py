@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import kleinbaum as kb
-from kleinbaum.display import Step, Table, fixed, number, signed_sum
+from kleinbaum.display import Step, Table, fixed, number, record_of, signed_sum
 from kleinbaum.exercises.authoring import (
     STUDIES,
     Grid,
@@ -22,6 +22,7 @@ from kleinbaum.exercises.authoring import (
     whole,
     written_out,
 )
+from kleinbaum.methods.additive.aalen.working import where_it_ends
 
 
 def _two_arms(rng: Rng, size: int, *, lopsided_end: bool = False) -> tuple[list[Any], kb.SurvivalData]:
@@ -152,7 +153,7 @@ def last_time(rng: Rng) -> Problem:
                 "Check each risk set",
                 "$X'X$ has an inverse only while both arms have someone at risk.",
                 table=table,
-                conclusion=fit._stopping(),
+                conclusion=where_it_ends(record_of(fit)),
             )
         ],
         data=data,
@@ -166,7 +167,7 @@ def _some_increments(rng: Rng, count: int) -> tuple[str, pd.DataFrame]:
     frame = pd.DataFrame(
         {"time": time, "status": rng.random(2 * size) < 0.7, "x": rng.permutation(np.arange(2 * size) % 2)}
     )
-    steps = kb.aalen(kb.SurvivalData(frame), "x")._steps
+    steps = record_of(kb.aalen(kb.SurvivalData(frame), "x")).steps
     table = pd.DataFrame(
         {"time": steps.times, "n": steps.sets.at_risk[steps.set_of], "b": steps.b[:, 1].round(3)}
     )[:count]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import kleinbaum as kb
-from kleinbaum.display import Step, Table, bracketed, fixed, number, signed_sum
+from kleinbaum.display import Step, Table, bracketed, fixed, number, record_of, signed_sum
 from kleinbaum.exercises.authoring import (
     STUDIES,
     Misconception,
@@ -42,8 +42,8 @@ def _handful(rng: Rng) -> tuple[list[Any], kb.PartlyAdditiveFit]:
 @exercise("s4.lin_ying", "A constant effect by hand", section="II", objective="O1", kind="parts")
 def lin_ying(rng: Rng) -> Problem:
     story, fit = _handful(rng)
-    data, solution = fit.data, fit._solution
-    z, shares, lengths = data.frame["z"].to_numpy(), solution.shares[:, 0, 0], fit._path.lengths
+    data, solution = fit.data, record_of(fit).solution
+    z, shares, lengths = data.frame["z"].to_numpy(), solution.shares[:, 0, 0], record_of(fit).path.lengths
     total, information, squares = solution.score[0], shares.sum(), shares / lengths
     require(abs(total) > 0.1)
     after_events = np.maximum.accumulate(np.where(np.append(True, data.failed[:-1]), np.arange(data.n), 0))
@@ -91,7 +91,7 @@ def lin_ying(rng: Rng) -> Problem:
 @exercise("s4.baseline", "The baseline between events", section="II", objective="O1", kind="parts")
 def baseline(rng: Rng) -> Problem:
     story, fit = _handful(rng)
-    data, path, beta = fit.data, fit._path, round(fit.coef["z"], 3)
+    data, path, beta = fit.data, record_of(fit).path, round(fit.coef["z"], 3)
     require(abs(beta) > 0.03)
     start, end = data.times[2:4]
     time = whole(rng, int(start) + 1, int(end) - 1)

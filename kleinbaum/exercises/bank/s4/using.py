@@ -110,7 +110,7 @@ def which_vary(rng: Rng) -> Problem:
 
     def draw(axes: Any) -> None:
         from kleinbaum.display import plots
-        from kleinbaum.methods.additive.plots import draw_band
+        from kleinbaum.methods.additive.cumulative.plot import draw_band
 
         for ax, name in zip(axes, names, strict=True):
             wobble = np.clip(noise[name] * np.minimum(times / 2, 1), -0.3 * half, 0.3 * half)

@@ -1,0 +1,1 @@
+"""Aalen's additive hazards model: one least-squares regression at every event."""

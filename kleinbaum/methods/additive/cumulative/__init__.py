@@ -1,0 +1,1 @@
+"""What both additive models offer: cumulative coefficients with their confidence intervals."""

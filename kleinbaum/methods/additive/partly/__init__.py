@@ -1,0 +1,1 @@
+"""McKeague and Sasieni's partly parametric additive model."""

@@ -1,0 +1,1 @@
+"""Survival curves predicted by an additive model."""

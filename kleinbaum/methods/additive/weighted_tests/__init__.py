@@ -1,0 +1,1 @@
+"""Tests of no effect in Aalen's model: weighted sums of the increments."""

@@ -1,0 +1,1 @@
+"""One distribution of survival time, with its density, survival function, hazard and quantiles."""

@@ -1,0 +1,1 @@
+"""A parametric model's likelihood, open to inspection at any parameter values."""

@@ -1,0 +1,1 @@
+"""Poisson regression on events and person-time: the exponential model, reached from counts."""

@@ -1,0 +1,1 @@
+"""A parametric fit's curves and quantiles, with confidence intervals by the delta method."""

@@ -1,0 +1,1 @@
+"""The plots on which a family's survival curves become straight lines."""

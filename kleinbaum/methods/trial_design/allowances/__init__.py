@@ -1,0 +1,1 @@
+"""Extra subjects for losses to follow-up and for crossovers."""

@@ -1,0 +1,1 @@
+"""The events and subjects that a trial needs, or the power that it has."""
