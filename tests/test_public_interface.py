@@ -15,6 +15,8 @@ RECORD = Path(__file__).parent / "frozen" / "interface.json"
 MODULES = [kb, kb.datasets, kb.widgets, kb.exercises, kb.book]
 # Every other class is made by a function, and its constructor is internal.
 CONSTRUCTED = {"SurvivalData", "IntervalData", "Step", "Working", "Panel"}
+# An author only makes these. What they hold is for the marker.
+AUTHORED = {"Grid", "Misconception", "Number", "Problem"}
 
 
 def parameters(function):
@@ -41,8 +43,10 @@ def interface():
     for module in MODULES:
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
-            found[path] = parameters(value) if inspect.isfunction(value) or name in CONSTRUCTED else []
-            if inspect.isclass(value):
+            found[path] = (
+                parameters(value) if inspect.isfunction(value) or name in CONSTRUCTED | AUTHORED else []
+            )
+            if inspect.isclass(value) and name not in AUTHORED:
                 found |= {f"{path}.{member}": signature for member, signature in members(value)}
     for data in (kb.from_notation("1"), kb.IntervalData({"lower": [1], "upper": [2]})):
         found |= {f"kleinbaum.{type(data).__name__}.{name}": [] for name in vars(data) if name[0] != "_"}

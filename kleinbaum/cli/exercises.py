@@ -1,5 +1,6 @@
 """``kleinbaum exercises``"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,15 +14,24 @@ def command(
         ),
     ] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print the list as CSV.")] = False,
+    check: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.py", help="Try your own exercises on many seeds; with an id, show a sample."
+        ),
+    ] = None,
 ) -> None:
     """List the exercises that a homework can use, or show one with its solution."""
     from kleinbaum._course import find_chapter
     from kleinbaum.display import Heading, Page, Table
     from kleinbaum.exercises.attempt import fresh_seed, worked_solution
+    from kleinbaum.exercises.own_types import find_in_bank
     from kleinbaum.exercises.registry import catalog, find_type
 
-    if which is not None and "." in which.removesuffix(".ipynb"):
-        kind = find_type(which)
+    if check is not None and which is None:
+        _check(check)
+    elif which is not None and (check or "." in which.removesuffix(".ipynb")):
+        kind = find_in_bank(which.lower(), check) if check else find_type(which)
         problem = kind.draw(fresh_seed())
         typer.echo(f"{Page(Heading(kind.title), *problem.blocks())}\n\n{worked_solution(problem)}")
     elif csv:
@@ -39,6 +49,23 @@ def command(
             "A fixed exercise has the same numbers for everyone. One that needs software is left out of a "
             "paper.\nTo see one: kleinbaum exercises ID"
         )
+
+
+def _check(path: Path) -> None:
+    from kleinbaum.display import plural
+    from kleinbaum.exercises.checking import trial_of
+    from kleinbaum.exercises.own_types import load_bank
+
+    kinds, faulty = load_bank(path).values(), 0
+    for kind in kinds:
+        trial = trial_of(kind)
+        found = f"{plural(trial.answers, 'different answer')} in {plural(trial.draws, 'draw')}"
+        for line in trial.faults or [f"ok, {found}, {trial.seconds * 1000:.0f} ms each."]:
+            typer.echo(f"{kind.id}: {line}")
+        faulty += bool(trial.faults)
+    typer.echo(f"{len(kinds) - faulty} of {plural(len(kinds), 'exercise')} passed.")
+    if faulty:
+        raise typer.Exit(1)
 
 
 def _remarks(**applies: bool) -> str:

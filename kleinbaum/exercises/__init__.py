@@ -1,5 +1,10 @@
-"""Exercises that make new numbers each time, check themselves and name the mistake."""
+"""Exercises that make new numbers each time, check themselves and name the mistake.
 
-from kleinbaum.exercises.registry import catalog
+`catalog` lists ours. The other names are for writing your own; see ``docs/authoring.md``.
+"""
 
-__all__ = ["catalog"]
+from kleinbaum.exercises.blanks import Grid, Misconception, Number, choice, multi
+from kleinbaum.exercises.problem import Problem
+from kleinbaum.exercises.registry import catalog, exercise, require
+
+__all__ = ["Grid", "Misconception", "Number", "Problem", "catalog", "choice", "exercise", "multi", "require"]

@@ -1,6 +1,7 @@
 """An instructor's picture files, and pictures made small enough to hand out."""
 
 import io
+from functools import lru_cache
 from pathlib import Path
 
 from kleinbaum._errors import DataError, did_you_mean
@@ -12,24 +13,28 @@ _MOST_BYTES = 150_000
 
 def read_picture(path: Path, alt: str) -> Picture:
     """Any picture that Pillow reads, as a PNG on white, without the camera's notes."""
-    from PIL import Image, ImageOps
-
     if not path.is_file():
         beside = [each.name for each in path.parent.glob("*.*")]
         raise DataError(f"There is no picture {path}.{did_you_mean(path.name, beside)}")
+    png, width = _as_png(path.read_bytes(), path.name)
+    return Picture(png, alt, min(width, _WIDEST_SHOWN))
+
+
+@lru_cache(maxsize=16)
+def _as_png(content: bytes, name: str) -> tuple[bytes, int]:
+    from PIL import Image, ImageOps
+
     try:
-        with Image.open(path) as opened:
+        with Image.open(io.BytesIO(content)) as opened:
             image = ImageOps.exif_transpose(opened).convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        raise DataError(f"{path.name} cannot be read as a picture. Save it as PNG or JPEG.") from None
+        raise DataError(f"{name} cannot be read as a picture. Save it as PNG or JPEG.") from None
     image.thumbnail((_MOST_PIXELS, _MOST_PIXELS))
     page = Image.new("RGB", image.size, "white")
     page.paste(image, mask=image)
     page.save(stream := io.BytesIO(), "png")
     png = stream.getvalue()
-    return Picture(
-        png if len(png) < _MOST_BYTES else in_few_colours(png, 256), alt, min(page.width, _WIDEST_SHOWN)
-    )
+    return png if len(png) < _MOST_BYTES else in_few_colours(png, 256), page.width
 
 
 def in_few_colours(png: bytes, colours: int) -> bytes:

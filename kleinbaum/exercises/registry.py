@@ -6,9 +6,11 @@ import importlib.util
 import math
 import numbers
 import pkgutil
+import re
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -24,10 +26,17 @@ from kleinbaum.exercises.problem import Problem
 Generate: TypeAlias = Callable[[np.random.Generator], Problem]
 _MOST_DRAWS = 400
 _TYPES: dict[str, "ExerciseType"] = {}
+# The user's own types: those of this session, then those of any file that is being loaded.
+_OWN: list[list["ExerciseType"]] = [[]]
+_BANK = "kleinbaum.exercises.bank"
 
 
 class Redraw(Exception):
     """These numbers make a poor problem."""
+
+
+class FaultyExercise(DataError, RuntimeError):
+    """The exercise itself is at fault, and drawing again will not help."""
 
 
 def require(condition: Any, why: str = "a requirement failed") -> None:
@@ -65,12 +74,12 @@ class ExerciseType:
                     problem = self.generate(rng)
                 require_sound(problem)
             except (Redraw, DataWarning, FitWarning, DataError) as reason:
-                if self.fixed and isinstance(reason, DataError):
+                if isinstance(reason, DataError if self.fixed else FaultyExercise):
                     raise
                 last = reason
             else:
                 return problem
-        raise RuntimeError(f"{self.id} found no sound problem for seed {seed}: {last}")
+        raise FaultyExercise(f"{self.id} found no sound problem: {str(last).rstrip('.')}.")
 
 
 def require_sound(problem: Problem) -> None:
@@ -96,29 +105,64 @@ def require_sound(problem: Problem) -> None:
 
 def exercise(
     id: str,
-    title: str,
+    title: str = "",
     *,
-    section: str,
-    objective: str,
-    kind: str,
+    section: str = "",
+    objective: str = "",
+    kind: str = "",
     fixed: bool = False,
     software: bool = False,
 ) -> Callable[[Generate], Generate]:
-    """Declare an exercise. ``section`` starts a heading of the notebook; ``objective`` is like ``"O1"``."""
+    """Declare an exercise: a function from a NumPy random generator to a `Problem`.
+
+    Parameters
+    ----------
+    id : str
+        What a homework and ``kb.exercise`` call it, such as ``"mine.rate"``.
+    title : str
+    section, objective, kind : str
+        Its place in the catalogue: the start of a notebook's heading, an objective such as ``"O1"``, and the
+        kind of answer. Your own exercises need none of them.
+    fixed : bool
+        It has the same numbers for everyone.
+    software : bool
+        It cannot be done with only a calculator and tables, so it is left out of a paper.
+    """
+    if not (isinstance(id, str) and re.fullmatch(r"[\w.-]+", id)):
+        raise DataError(
+            'An exercise needs an id with no spaces, as in @exercise("mine.rate", "Find a rate").'
+        )
 
     def register(generate: Generate) -> Generate:
-        if id in _TYPES:
-            raise ValueError(f"Two exercises are called {id}")
-        _TYPES[id] = ExerciseType(id, title, section, objective, kind, fixed, generate, software)
+        new = ExerciseType(id, title, section, objective, kind, fixed, generate, software)
+        is_bundled = generate.__module__.startswith(f"{_BANK}.")
+        if id in _TYPES or (not is_bundled and _bundled(id.lower())):
+            raise DataError(f"There is already an exercise called {id}. Choose another id.")
+        if is_bundled:
+            _TYPES[id] = new
+        else:
+            from kleinbaum.exercises.own_types import lenient
+
+            _OWN[-1].append(replace(new, generate=lenient(generate)))
         return generate
 
     return register
 
 
+@contextmanager
+def declared() -> Iterator[list[ExerciseType]]:
+    """The user's types that are declared within the block. Nothing outside it sees them."""
+    _OWN.append([])
+    try:
+        yield _OWN[-1]
+    finally:
+        _OWN.pop()
+
+
 @cache
 def objectives_of(chapter: str) -> Mapping[str, str]:
     """A chapter's objectives. Asking for them loads its exercises."""
-    name = f"kleinbaum.exercises.bank.{chapter}"
+    name = f"{_BANK}.{chapter}"
     if importlib.util.find_spec(name) is None:
         return {}
     module = importlib.import_module(name)
@@ -137,12 +181,16 @@ def types_of(chapter: Any = None) -> list[ExerciseType]:
     return found
 
 
+def _bundled(id: str) -> ExerciseType | None:
+    if (chapter := id.partition(".")[0]) in {each.key for each in CHAPTERS}:
+        objectives_of(chapter)
+    return _TYPES.get(id)
+
+
 def find_type(id: Any) -> ExerciseType:
-    if isinstance(id, str):
-        if (chapter := id.partition(".")[0]) in {each.key for each in CHAPTERS}:
-            objectives_of(chapter)
-        if id in _TYPES:
-            return _TYPES[id]
+    # The latest of the user's own wins, so that a notebook's cell can be run again.
+    if isinstance(id, str) and (found := _bundled(id) or {kind.id: kind for kind in _OWN[0]}.get(id)):
+        return found
     suggestion = did_you_mean(id, (kind.id for kind in types_of()))
     raise DataError(f"There is no exercise {quoted(id)}.{suggestion} kb.exercises.catalog() lists them all.")
 
