@@ -63,7 +63,9 @@ from kleinbaum.methods.inference.fit import Fit
 from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio
 from kleinbaum.methods.inference.model_tests.result import ScoreTest, WaldTest
 from kleinbaum.methods.inference.published import Published, from_printout
+from kleinbaum.methods.inference.regression_table.result import RegressionTable, regression_table
 from kleinbaum.methods.inference.summary import Summary
+from kleinbaum.methods.nonparametric.baseline_table.result import BaselineTable, baseline_table
 from kleinbaum.methods.nonparametric.describing.averages.result import Averages, averages
 from kleinbaum.methods.nonparametric.describing.failure_rate import FailureRate, failure_rate
 from kleinbaum.methods.nonparametric.describing.follow_up.result import FollowUp, follow_up
@@ -119,6 +121,7 @@ __all__ = [
     "AdjustedSize",
     "AicTable",
     "Averages",
+    "BaselineTable",
     "CauseSpecific",
     "ChangingRatio",
     "CoefficientTests",
@@ -177,6 +180,7 @@ __all__ = [
     "Published",
     "RecurrentCox",
     "RecurrentRiskSets",
+    "RegressionTable",
     "Result",
     "ScoreTest",
     "SimulatedPower",
@@ -195,6 +199,7 @@ __all__ = [
     "age_scale",
     "aic_table",
     "averages",
+    "baseline_table",
     "book",
     "cause_specific",
     "chi_square_p",
@@ -250,6 +255,7 @@ __all__ = [
     "recurrent_cox",
     "recurrent_layout",
     "recurrent_risk_sets",
+    "regression_table",
     "rejoin",
     "review",
     "self_test",

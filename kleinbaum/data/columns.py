@@ -1,7 +1,7 @@
 """Turning a user's columns into arrays, or saying exactly why they cannot be."""
 
 import datetime
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -46,6 +46,18 @@ def column(frame: pd.DataFrame, name: Any, argument: str = "") -> pd.Series:
     if isinstance(values, pd.DataFrame):
         raise DataError(f"More than one column is called {quoted(name)}. Give each its own name.")
     return values
+
+
+def check_labels(labels: Mapping[str, str] | None, known: Iterable[Hashable]) -> dict[str, str]:
+    """The names to print for columns, each of which must be ``known``."""
+    labels, known = {} if labels is None else labels, list(known)
+    if not isinstance(labels, Mapping) or not all(isinstance(text, str) for text in labels.values()):
+        raise DataError('labels= gives a name to print for each column, such as {"age": "Age (years)"}.')
+    if unknown := [name for name in labels if name not in known]:
+        raise DataError(
+            f"labels= names {quoted(unknown[0])}, which is not there.{did_you_mean(unknown[0], known)}"
+        )
+    return dict(labels)
 
 
 def rows_named(values: pd.Series, offending: Flags, *, with_values: bool = True, most: int = 4) -> str:

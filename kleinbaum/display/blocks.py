@@ -2,7 +2,9 @@
 
 import numbers
 import textwrap
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
@@ -11,6 +13,24 @@ from kleinbaum.display.numbers import number
 
 MOST_ROWS = 50
 _FIRST_ROWS, _LAST_ROWS = 15, 5
+# An em space, which no format collapses.
+INDENT = "\u2003"
+_ROOM = ContextVar("rows", default=0)
+
+
+@contextmanager
+def room_for(rows: int) -> Iterator[None]:
+    """Let the tables made meanwhile keep so many rows. A file has more room than a screen."""
+    token = _ROOM.set(rows)
+    try:
+        yield
+    finally:
+        _ROOM.reset(token)
+
+
+def indented(value: object) -> Markup:
+    """A cell that belongs under the one above, as a level does under its variable."""
+    return Markup(INDENT + label(value))
 
 
 @dataclass(frozen=True)
@@ -80,6 +100,7 @@ class Table:
         most: int = MOST_ROWS,
     ) -> Self:
         """A table of ``count`` rows; ``row(i)`` is called only for those that are shown."""
+        most = max(most, _ROOM.get())
         first = min(_FIRST_ROWS, most - _LAST_ROWS)
         shown = list(range(count)) if count <= most else [*range(first), *range(count - _LAST_ROWS, count)]
         return cls(

@@ -2,10 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
+from kleinbaum._errors import DataError
+from kleinbaum._files import write_atomically
 from kleinbaum.display import as_html, as_latex, as_markdown, as_text
-from kleinbaum.display.blocks import Block
+from kleinbaum.display.blocks import Block, room_for
 
 
 class Document(ABC):
@@ -30,6 +34,11 @@ class Document(ABC):
         """An HTML fragment with MathML, and no scripts or fonts."""
         return as_html.render(self._blocks())
 
+    def to_docx(self, path: str | PathLike[str]) -> None:
+        """Write a Word file, in which each table is a real one, of up to 5,000 rows. Maths becomes text."""
+        with room_for(5000):
+            write_docx(path, self._blocks())
+
     def __repr__(self) -> str:
         return self.to_text()
 
@@ -48,6 +57,15 @@ class Page(Document):
 
     def _blocks(self) -> Iterable[Block]:
         return self._parts
+
+
+def write_docx(path: str | PathLike[str], blocks: Iterable[Block]) -> None:
+    from kleinbaum.display import as_docx
+
+    target = Path(path).expanduser()
+    if target.suffix.lower() != ".docx":
+        raise DataError(f"A Word file's name ends in .docx, and {str(path)!r} does not.")
+    write_atomically(target, as_docx.render(blocks))
 
 
 def blocks_of(document: Document) -> list[Block]:

@@ -15,8 +15,9 @@ _Record_co = TypeVar("_Record_co", covariant=True)
 class Result(Document):
     """What a method returns: it shows as a tidy table, and can show how it was reached.
 
-    Every result has ``.working()``, ``.to_frame()``, and ``.to_text()``, ``.to_markdown()``, ``.to_latex()``
-    and ``.to_html()``. Results are made by the methods; the class is for annotations and ``isinstance``.
+    Every result has ``.working()``, ``.to_frame()``, and ``.to_text()``, ``.to_markdown()``, ``.to_latex()``,
+    ``.to_html()`` and ``.to_docx(path)``. Results are made by the methods; the class is for annotations and
+    ``isinstance``.
     """
 
     @abstractmethod

@@ -1,0 +1,1 @@
+"""A paper's table of ratios: crude and adjusted, side by side."""
