@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -12,6 +13,7 @@ from kleinbaum._errors import DataError, listed, warn
 from kleinbaum.data.dates import date_parts
 from kleinbaum.data.files import numerals
 from kleinbaum.data.files.grid import Grid
+from kleinbaum.data.files.headers import stacked_names
 from kleinbaum.data.spelling import MISSING_MARKS
 
 _SAMPLE_ROWS, _MOST_TITLE_ROWS = 300, 60
@@ -131,7 +133,23 @@ def table_in(grid: Grid, header: Any, name: str) -> pd.DataFrame:
             kept[_unused(" ".join(str(title).split()) or f"column{place}", kept, name)] = cells or [""] * len(
                 rows
             )
+    for title, cells in list(kept.items())[:2]:
+        _warn_if_said_once(title, cells, name)
     return pd.DataFrame(kept, index=list(rows), dtype=object)
+
+
+def _warn_if_said_once(title: str, cells: Sequence[Any], name: str) -> None:
+    """What is left of merged cells in a CSV file. Filling them in would be a guess."""
+    given = [cell for cell in cells if cell != ""]
+    if (
+        cells[0] != ""
+        and 2 <= len(set(given)) == len(given) <= len(cells) / 4
+        and cells[-1] == cells[1] == ""
+    ):
+        warn(
+            f"Column {title!r} of {name} is empty but for {listed(given, 4)}. If each stands for the rows "
+            "below it, fill those in, or read the workbook in which its cells are merged."
+        )
 
 
 def _names_and_start(grid: Grid, shape: Shape, header: Any, name: str) -> tuple[list[Any], int]:
@@ -145,6 +163,8 @@ def _names_and_start(grid: Grid, shape: Shape, header: Any, name: str) -> tuple[
         raise DataError(f"header={header!r} must be the number of a row, or a list of names for the columns.")
     if found is not None and not (isinstance(header, list | tuple) and not shape.values):
         names, start = _names(grid.rows[found], grid, shape), found + 1
+        if shape.values and grid.sep != " ":
+            names, start = _with_second_row(grid, shape, found, upwards=header is None) or (names, start)
     else:
         start = next((p for p, row in enumerate(grid.rows) if _starts_data(row, grid, shape)), 0)
         names = [f"column{place}" for place in range(1, shape.width + 1)]
@@ -158,6 +178,44 @@ def _names_and_start(grid: Grid, shape: Shape, header: Any, name: str) -> tuple[
             raise DataError(f"header= has {len(header)} names, but {name} has {count} columns.")
         names = list(header)
     return names, start
+
+
+def _with_second_row(grid: Grid, shape: Shape, found: int, *, upwards: bool) -> tuple[list[Any], int] | None:
+    """The names and the first row of data, if the header takes in a row next to ``found``."""
+
+    def rows_from(place: int) -> list[tuple[Any, Any]]:
+        if not 0 <= place < len(grid.rows) - 2 or grid.numbers[place + 1] != grid.numbers[place] + 1:
+            return []
+        upper, lower = grid.rows[place : place + 2]
+        return [] if upper == lower or _is_remark(upper) else list(zip_longest(upper, lower, fillvalue=""))
+
+    if (pairs := rows_from(found)) and _goes_on_naming(pairs, shape):
+        return stacked_names(pairs, wrapped=True), found + 2
+    pairs = rows_from(found - 1) if upwards else []
+    headings, names = ([cell for pair in pairs if (cell := pair[row]) != ""] for row in (0, 1))
+    # Over a row that names every column by itself, there may be only a title.
+    alone = [place for place, (top, bottom) in enumerate(pairs) if top != "" and bottom in ("", top)]
+    if len(headings) > 1 and all(map(_is_word, headings)) and (alone or len(set(names)) < len(names)):
+        wrapped = any(place or pairs[place][1] != "" for place in alone)
+        return stacked_names(pairs, wrapped=wrapped), found + 1
+    return None
+
+
+def _goes_on_naming(pairs: list[tuple[Any, Any]], shape: Shape) -> bool:
+    """Whether the lower of two rows holds the rest of the names, rather than data or units."""
+    own = ["" if bottom == top else bottom for top, bottom in pairs]
+    over_values = shape.cells(own, shape.values)
+    if (
+        not over_values
+        or not all(map(_is_word, over_values))
+        or any(_is_value(one) for one in own if one != "")
+    ):
+        return False
+    fills_a_gap = any(top == "" and bottom != "" for top, bottom in pairs[1:])
+    is_merged = any(top == bottom != "" for top, bottom in pairs)
+    if fills_a_gap or is_merged:
+        return True
+    return len(set(over_values)) == len(over_values) > 1 and not _is_units(own, shape)
 
 
 def _starts_data(row: list[Any], grid: Grid, shape: Shape) -> bool:
