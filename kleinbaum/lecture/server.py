@@ -50,6 +50,12 @@ class LectureServer(Voila):
         super().setup_template_dirs()
         self.template_paths = [str(pages.FOLDER), *self.template_paths]
 
+    def init_settings(self) -> dict[str, Any]:
+        """With our own login page. Jupyter's gives advice that does not apply here."""
+        settings = super().init_settings()
+        settings["jinja2_env"].loader.searchpath.insert(0, str(pages.FOLDER))
+        return settings
+
     def init_handlers(self) -> list[tuple[Any, ...]]:
         return [
             (address, DeckHandler if handler is TornadoVoilaHandler else handler, *options)

@@ -125,7 +125,7 @@ def test_the_contents_work_by_keyboard_and_axe_finds_nothing(room):
         assert violations(page.locator("body")) == []
 
 
-def test_nothing_is_served_without_the_token(room):
+def test_nothing_is_served_without_the_token(room, browser):
     deck, address, _ = room
     bare, token = address.split("?")
     assert "token" not in deck.page.url
@@ -134,6 +134,13 @@ def test_nothing_is_served_without_the_token(room):
         assert b"aloud" not in reply.read()
     assert status(f"{bare}voila/files/circle.svg") == status(f"{bare}api/kernels/{deck.kernel}") == 403
     assert status(f"{bare}api/kernels/{deck.kernel}?{token}") == 200
+    stranger = browser.new_page()
+    stranger.goto(f"{bare}#4")
+    for typed, words in (("wrong", "not the token"), (token.removeprefix("token="), "Point 1")):
+        stranger.get_by_label("Token").fill(typed)
+        stranger.get_by_role("button").click(no_wait_after=True)
+        expect(stranger.locator("body")).to_contain_text(words, use_inner_text=True)
+    stranger.close()
 
 
 def test_a_reload_keeps_the_place_and_the_notes_and_leaves_no_kernel(room):

@@ -131,7 +131,7 @@ const Fitting = (() => {
     const live = items.some(({ node }) => node.matches(".live"));
     const whole = live ? squeezed(slide, items) : best(slide, items, SCALES);
     if (whole) return [{ ...whole, seen: 0 }];
-    const views = [], scale = SCALES.at(-1);
+    const views = [], scale = items.every(({ node }) => node.matches("p, li")) ? SCALES[1] : SCALES.at(-1);
     for (let start = 0; start < items.length; ) {
       const before = items.slice(0, start);
       const rows = before.filter((item) => item.table && item.table === items[start].table);
