@@ -10,6 +10,7 @@ import typer
 
 import kleinbaum
 from kleinbaum._errors import DataError
+from kleinbaum._printing import spell_out_on_standard_streams
 
 
 def build_app() -> typer.Typer:
@@ -43,9 +44,7 @@ def _print_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input gives one message and exit status 1, with no traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a Windows pipe cannot encode every character
-            stream.reconfigure(errors="replace")
+    spell_out_on_standard_streams()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _print_warning

@@ -18,11 +18,12 @@ def inline(markup: str) -> str:
     return "".join(renderers.get(kind, with_labels)(source) for kind, source in spans(markup))
 
 
-def render(blocks: Iterable[Block]) -> str:
-    return "\n\n".join(_block(block) for block in blocks)
+def render(blocks: Iterable[Block], spelt: Callable[[str], str] = str) -> str:
+    """``spelt`` may change the text's characters. Tables are lined up after it has."""
+    return "\n\n".join(spelt(_block(block, spelt)) for block in blocks)
 
 
-def _block(block: Block) -> str:
+def _block(block: Block, spelt: Callable[[str], str]) -> str:
     match block:
         case Heading(text, _):
             return inline(text)
@@ -39,7 +40,7 @@ def _block(block: Block) -> str:
         case Quote(blocks):
             return textwrap.indent(render(blocks), "    ")
         case Table():
-            return _table(block)
+            return _table(block, spelt)
 
 
 def _columns_taken(text: str) -> int:
@@ -47,9 +48,9 @@ def _columns_taken(text: str) -> int:
     return len(text) + wide - sum(unicodedata.combining(character) > 0 for character in text)
 
 
-def _table(table: Table) -> str:
+def _table(table: Table, spelt: Callable[[str], str]) -> str:
     rows = [table.headers, *table.rows, *([table.footer] if table.footer else [])]
-    texts = [[inline(cell) for cell in row] for row in rows]
+    texts = [[spelt(inline(cell)) for cell in row] for row in rows]
     widths = [max(map(_columns_taken, column)) for column in zip(*texts, strict=True)]
 
     def padded(column: int, text: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from kleinbaum._errors import DataError
 from kleinbaum._files import write_atomically
+from kleinbaum._printing import Printable, PrintableHtml, printable
 from kleinbaum.display import as_html, as_latex, as_markdown, as_text
 from kleinbaum.display.blocks import Block, room_for
 
@@ -20,19 +21,19 @@ class Document(ABC):
 
     def to_text(self) -> str:
         """Plain text."""
-        return as_text.render(self._blocks())
+        return Printable(as_text.render(self._blocks()))
 
     def to_markdown(self) -> str:
         """Markdown, with maths between dollar signs."""
-        return as_markdown.render(self._blocks())
+        return Printable(as_markdown.render(self._blocks()))
 
     def to_latex(self) -> str:
         """A LaTeX fragment; it needs the amsmath package."""
-        return as_latex.render(self._blocks())
+        return Printable(as_latex.render(self._blocks()))
 
     def to_html(self) -> str:
         """An HTML fragment with MathML, and no scripts or fonts."""
-        return as_html.render(self._blocks())
+        return PrintableHtml(as_html.render(self._blocks()))
 
     def to_docx(self, path: str | PathLike[str]) -> None:
         """Write a Word file, in which each table is a real one, of up to 5,000 rows. Maths becomes text."""
@@ -40,7 +41,7 @@ class Document(ABC):
             write_docx(path, self._blocks())
 
     def __repr__(self) -> str:
-        return self.to_text()
+        return as_text.render(self._blocks(), printable)
 
     def _repr_html_(self) -> str:
         return as_html.render(self._blocks(), mathjax=True)

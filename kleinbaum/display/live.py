@@ -6,6 +6,7 @@ from typing import Any
 
 import ipywidgets
 
+from kleinbaum._printing import printable
 from kleinbaum.display import as_html
 from kleinbaum.display.blocks import Block
 
@@ -23,6 +24,9 @@ class Live(ABC):
     @abstractmethod
     def _still(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """The MIME data and metadata of the still."""
+
+    def __str__(self) -> str:
+        return printable(repr(self))
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
