@@ -63,7 +63,7 @@ def printable(text: str) -> str:
 
 
 class Printable(str):
-    """Text that stays whole when written, formatted or compared, and is spelt out only by ``print`` and ``str``."""
+    """Text that only ``print`` and ``str`` spell out. Written, formatted or compared, it is whole."""
 
     def __str__(self) -> str:
         return printable(self[:])

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from kleinbaum._printing import Printable
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.datasets import loading
 from kleinbaum.data.datasets.sources import Unavailable
@@ -120,7 +121,7 @@ class Exercise(Document):
 
     def hint(self) -> str:
         """The next hint. After the last, it is repeated."""
-        return as_text.inline(self._next_hints()[-1])
+        return Printable(as_text.inline(self._next_hints()[-1]))
 
     def solution(self) -> Working:
         """The worked solution. Once it is seen, these numbers no longer count towards mastery."""
