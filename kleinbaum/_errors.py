@@ -1,8 +1,8 @@
 """The package's error and warnings, and the checks of simple arguments."""
 
 import difflib
+import inspect
 import numbers
-import sys
 import warnings
 from collections.abc import Collection, Iterable
 from pathlib import Path
@@ -35,7 +35,7 @@ class FitWarning(UserWarning):
 def warn(message: str, category: type[Warning] = DataWarning) -> None:
     """Warn from the caller's own line, however deep in the package we are."""
     level = 1
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

@@ -81,6 +81,11 @@ class Hazard(ABC):
         return float(self._time_of(np.array(np.log(2))))
 
 
+def times_reaching(hazard: Hazard, areas: Floats) -> Floats:
+    """When the cumulative hazard reaches each area; infinite if it never does."""
+    return hazard._time_of(areas)  # noqa: SLF001 (this module's own class)
+
+
 def at_times(function: Any, t: Any) -> Any:
     try:
         times = np.asarray(t, dtype=float)

@@ -11,7 +11,7 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_choice, check_number, listed, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.expressions import evaluated
-from kleinbaum.data.hazard import Hazard, as_hazard
+from kleinbaum.data.hazard import Hazard, as_hazard, times_reaching
 from kleinbaum.data.survival_data import SurvivalData
 
 __all__ = ["simulate"]
@@ -223,4 +223,4 @@ def _invert(
             offered = ratio * np.maximum(high - start, 0)
             reached = np.where(np.isnan(reached) & (due < offered), start + due / ratio, reached)
             due = np.maximum(due - offered, 0)
-        return shape._time_of(reached)
+        return times_reaching(shape, reached)

@@ -281,7 +281,7 @@ class SurvivalData(Document):
         if not keep.any():
             raise DataError(f"No row meets the condition{f' {rows!r}' if isinstance(rows, str) else ''}.")
         chosen = copy.copy(self)
-        chosen._keep(np.flatnonzero(keep))
+        chosen._keep(np.flatnonzero(keep))  # noqa: SLF001 (this module's own class)
         chosen.all_rows, index = chosen.frame, self.all_rows.index
         if isinstance(rows, str) and len(index) > self.n and index.is_unique:
             unused = columns.as_flags(evaluated(rows, self.all_rows), index) & ~index.isin(self.frame.index)
@@ -334,7 +334,7 @@ class SurvivalData(Document):
         if keep.all():
             return self
         chosen = self.subset(keep)
-        chosen._note_dropped("with a missing value", keep)
+        chosen._note_dropped("with a missing value", keep)  # noqa: SLF001 (this module's own class)
         return chosen
 
     def _blocks(self) -> Iterator[Block]:
@@ -386,18 +386,19 @@ def with_frame(data: SurvivalData, frame: pd.DataFrame, changed: Sequence[Any] =
 def reordered(data: SurvivalData, order: Indices) -> SurvivalData:
     """The data with its rows in another order."""
     moved = copy.copy(data)
-    moved._keep(order)
+    moved._keep(order)  # noqa: SLF001 (this module's own class)
     return moved
 
 
 def clock_of(data: SurvivalData) -> Clock:
     """The data's distinct times, with the rule for times that differ only by rounding noise."""
-    return data._clock
+    return data._clock  # noqa: SLF001 (this module's own class)
 
 
 def dropped_in_words(data: SurvivalData) -> str:
     """A sentence, with a leading space, for each reason why rows were left out."""
-    return "".join(f" Dropped: {plural(count, 'row')} {why}." for why, count in data._dropped.items())
+    dropped = data._dropped  # noqa: SLF001 (this module's own class)
+    return "".join(f" Dropped: {plural(count, 'row')} {why}." for why, count in dropped.items())
 
 
 def checked(data: Any) -> SurvivalData:

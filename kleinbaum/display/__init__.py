@@ -21,7 +21,8 @@ from kleinbaum.display.numbers import (
     significant,
 )
 from kleinbaum.display.result import Result, Tabulated, record_of
-from kleinbaum.display.working import Step, Working
+from kleinbaum.display.step import Step
+from kleinbaum.display.working import Working
 
 __all__ = [
     "Block",

@@ -1,6 +1,6 @@
 """A working, revealed a little at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -8,8 +8,9 @@ from typing import Any
 import ipywidgets
 
 from kleinbaum.display.blocks import Heading
+from kleinbaum.display.document import Document
 from kleinbaum.display.live import Live, button, html_widget, show
-from kleinbaum.display.working import Step, Working
+from kleinbaum.display.step import Step, step_blocks
 
 
 def _stages(step: Step) -> Iterator[Step]:
@@ -31,10 +32,10 @@ def _stages(step: Step) -> Iterator[Step]:
 class Stepper(Live):
     """Buttons that move through a working. ``position`` counts the reveals so far."""
 
-    def __init__(self, working: Working) -> None:
-        self.working = working
+    def __init__(self, working: Document, title: str, steps: Sequence[Step]) -> None:
+        self.working, self._title, self._count = working, title, len(steps)
         self.position = 0
-        self._stages = [(place, stage) for place, step in enumerate(working) for stage in _stages(step)]
+        self._stages = [(place, stage) for place, step in enumerate(steps) for stage in _stages(step)]
         self._page = html_widget()
         self._back = button("Back", self.back, "kb-stepper-back")
         self._next = button("Next", self.next, "kb-stepper-next", button_style="primary")
@@ -60,8 +61,8 @@ class Stepper(Live):
     def _go(self, position: int) -> None:
         self.position = min(max(position, 0), len(self._stages) - 1)
         place, stage = self._stages[self.position]
-        prefix = f"Step {place + 1} of {len(self.working)}. " if len(self.working) > 1 else ""
-        show(self._page, [Heading(self.working.title), *stage._blocks(prefix)])
+        prefix = f"Step {place + 1} of {self._count}. " if self._count > 1 else ""
+        show(self._page, [Heading(self._title), *step_blocks(stage, prefix)])
         self._back.disabled = self.position == 0
         self._next.disabled = self.position == len(self._stages) - 1
         self._finish.disabled = self.position == self._end_of_step()

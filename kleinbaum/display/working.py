@@ -1,49 +1,14 @@
 """A computation written out step by step."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, overload
 
-from kleinbaum.display.blocks import Block, Formula, Heading, Paragraph, Table
+from kleinbaum.display.blocks import Block, Heading
 from kleinbaum.display.document import Document
+from kleinbaum.display.step import Step, step_blocks
 
 if TYPE_CHECKING:
     from kleinbaum.display.stepper import Stepper
-
-
-@dataclass(frozen=True, repr=False)
-class Step(Document):
-    """One step of a working.
-
-    Attributes
-    ----------
-    title, why : str
-        What the step finds, and a sentence or two on why it is done this way.
-    formula, numbers : str or sequence of str
-        Lines of TeX: the formula in symbols, then with this data's numbers put in.
-    table : Table, optional
-        The same arithmetic for every row.
-    conclusion : str
-        What to take from the step.
-    """
-
-    title: str
-    why: str
-    formula: str | Sequence[str] = ()
-    numbers: str | Sequence[str] = ()
-    table: Table | None = None
-    conclusion: str = ""
-
-    def _blocks(self, prefix: str = "") -> Iterator[Block]:
-        yield Heading(prefix + self.title, 2)
-        if self.why:
-            yield Paragraph(self.why)
-        for lines in (self.formula, self.numbers):
-            yield from (Formula(line) for line in ([lines] if isinstance(lines, str) else lines) if line)
-        if self.table is not None:
-            yield self.table
-        if self.conclusion:
-            yield Paragraph(self.conclusion)
 
 
 class Working(Document, Sequence[Step]):
@@ -66,10 +31,10 @@ class Working(Document, Sequence[Step]):
     def _blocks(self) -> Iterator[Block]:
         yield Heading(self.title)
         for place, step in enumerate(self.steps, 1):
-            yield from step._blocks(f"Step {place}. " if len(self) > 1 else "")
+            yield from step_blocks(step, f"Step {place}. " if len(self) > 1 else "")
 
     def stepper(self) -> "Stepper":
         """A widget that reveals the working one step, and one table row, at a time."""
         from kleinbaum.display.stepper import Stepper
 
-        return Stepper(self)
+        return Stepper(self, self.title, self.steps)

@@ -12,6 +12,7 @@ from kleinbaum._errors import DataError, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Table, fixed, label, number, percent, plots, signed_sum, significant
+from kleinbaum.methods.core.formula import in_formula
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.inference.summary import ratio_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, tick
@@ -165,9 +166,9 @@ def contrast_builder(data: kb.SurvivalData | None = None, by: str = "rx", covari
     """The hazard ratio of two patients, term by term, in a model with or without a product."""
     data, values = _exposure_and_covariate(data, by, covariate)
     formulas = {
-        "crude": f"`{by}`",
-        "adjusted": f"`{by}` + `{covariate}`",
-        "with product": f"`{by}` * `{covariate}`",
+        "crude": in_formula(by),
+        "adjusted": f"{in_formula(by)} + {in_formula(covariate)}",
+        "with product": f"{in_formula(by)} * {in_formula(covariate)}",
     }
     fits = {name: kb.cox(data, formula) for name, formula in formulas.items()}
     groups = {data.describe_value(by, value): value for value in (0, 1)}
@@ -225,7 +226,7 @@ def ratio_by_modifier(
     """A hazard ratio and its limits at each value of a modifier, and what centring does to the printout."""
     data, values = _exposure_and_covariate(data, by, covariate)
     seen = columns.numbers_in(data.frame[covariate])
-    step, fit = values[1] - values[0], kb.cox(data, f"`{by}` * `{covariate}`")
+    step, fit = values[1] - values[0], kb.cox(data, f"{in_formula(by)} * {in_formula(covariate)}")
     # Zero is where the printout speaks, so the picture reaches it if that leaves room for the data.
     if 0 < values[0] <= 2 * (values[-1] - values[0]):
         values = [float(f"{value:.10g}") for value in np.arange(0, values[-1] + step / 2, step)]
@@ -236,7 +237,7 @@ def ratio_by_modifier(
 
     @cache
     def centred_at(value: float) -> kb.CoxFit:
-        return kb.cox(data.assign(**{covariate: seen - value}), f"`{by}` * `{covariate}`")
+        return kb.cox(data.assign(**{covariate: seen - value}), f"{in_formula(by)} * {in_formula(covariate)}")
 
     def draw(ax: Any, value: float, centre: bool, no_covariance: bool) -> list[Any]:
         k, shown = values.index(value), centred_at(value) if centre else fit
@@ -291,7 +292,7 @@ def adjust_the_curves(
 ) -> Panel:
     """Two groups' adjusted survival curves at any value of a covariate, over their Kaplan–Meier curves."""
     data, values = _exposure_and_covariate(data, by, covariate)
-    fit, end = kb.cox(data, f"`{by}` + `{covariate}`"), data.times.max()
+    fit, end = kb.cox(data, f"{in_formula(by)} + {in_formula(covariate)}"), data.times.max()
     times = np.unique(np.append(data.times[data.failed], 0))
     crude, means = kb.kaplan_meier(data, by).at(times), data.frame.groupby(by)[covariate].mean()
 

@@ -13,6 +13,7 @@ from kleinbaum.data import columns
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import fixed, label, number, plots
 from kleinbaum.display.markup import plain
+from kleinbaum.methods.core.formula import in_formula
 from kleinbaum.widgets.controls import menu, slider, stops, switches
 from kleinbaum.widgets.panel import Panel
 
@@ -238,7 +239,7 @@ def two_clocks(data: kb.SurvivalData | None = None, entry_age: str = "entry_age"
 
 
 def _estimate(data: kb.SurvivalData, by: str) -> str:
-    likelihood = kb.cox_likelihood(data, f"`{by}`")
+    likelihood = kb.cox_likelihood(data, in_formula(by))
     if not likelihood.score(-12).iloc[0] > 1e-9 > -1e-9 > likelihood.score(12).iloc[0]:
         return "These risk sets give no finite hazard ratio."
     return (

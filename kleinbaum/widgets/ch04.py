@@ -11,9 +11,11 @@ import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum._errors import DataError
 from kleinbaum.data import columns
+from kleinbaum.data.expressions import backticked
 from kleinbaum.data.follow_up import free_name
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import fixed, label, number, p_equals, plots, plural, record_of
+from kleinbaum.methods.core.formula import in_formula
 from kleinbaum.methods.cox.diagnostics.ph_test.estimate import METHODS
 from kleinbaum.methods.cox.diagnostics.residual_plots import dots
 from kleinbaum.methods.cox.time_dependent.ratio_curve.plot import ratio_scale
@@ -131,7 +133,7 @@ def _study(data: kb.SurvivalData | None, predictors: Any) -> tuple[kb.SurvivalDa
 
 
 def _formula(names: Sequence[str], without: str | None = None) -> str:
-    return " + ".join(f"`{name}`" for name in names if name != without)
+    return " + ".join(in_formula(name) for name in names if name != without)
 
 
 def _cuts(data: kb.SurvivalData, name: str, count: int, shift: float = 0.0) -> list[float] | None:
@@ -243,7 +245,7 @@ def residual_builder(data: kb.SurvivalData | None = None, formula: str = "rx + l
 
 def _extended(fit: kb.CoxFit, name: str, g: str) -> tuple[kb.CoxFit, float]:
     """``fit`` with the product of a column and a function of time, and the likelihood-ratio p-value."""
-    varying = {free_name(fit.data.frame, "product"): f"`{name}` * ({g})"}
+    varying = {free_name(fit.data.frame, "product"): f"{backticked(name)} * ({g})"}
     larger = kb.cox(fit.data, record_of(fit).model.design.formula, varying=varying)
     return larger, kb.likelihood_ratio(fit, larger).p_value
 

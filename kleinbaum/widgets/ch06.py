@@ -11,9 +11,11 @@ import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum._errors import DataError, DataWarning
 from kleinbaum.data import columns
+from kleinbaum.data.expressions import backticked
 from kleinbaum.data.survival_data import checked
 from kleinbaum.data.switching import waiting_list
 from kleinbaum.display import Table, fixed, label, number, p_equals, plots, record_of
+from kleinbaum.methods.core.formula import in_formula
 from kleinbaum.methods.cox.time_dependent.ratio_curve.plot import ratio_scale
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
@@ -118,7 +120,7 @@ def choose_g(data: kb.SurvivalData | None = None, column: str = "sex", adjust: s
     ``adjust`` is a formula of the other covariates.
     """
     adjust = ("rx + logwbc" if data is None else "") if adjust is None else adjust
-    formula = f"`{column}` + {adjust}" if adjust else f"`{column}`"
+    formula = f"{in_formula(column)} + {adjust}" if adjust else in_formula(column)
     constant = kb.cox(datasets.load("anderson") if data is None else checked(data), formula)
     used = constant.data
     pair, cuts = _pair(used, column), _inner_failures(used, 15)
@@ -134,7 +136,11 @@ def choose_g(data: kb.SurvivalData | None = None, column: str = "sex", adjust: s
 
     def draw(ax: Any, g: str, cut: float) -> list[Any]:
         term = f"{column} × g(t)"
-        fit = kb.cox(used, formula, varying={term: f"`{column}` * {g.format(repr(cut))}"}) if g else constant
+        fit = (
+            kb.cox(used, formula, varying={term: f"{backticked(column)} * {g.format(repr(cut))}"})
+            if g
+            else constant
+        )
         fit.hazard_ratio_curve(*pair).plot(ax, name="with g(t)")
         ax.axhline(level, label="if constant", **plots.look(1))
         ratio_scale(ax, level / 60, level * 30)
@@ -166,7 +172,7 @@ def choose_g(data: kb.SurvivalData | None = None, column: str = "sex", adjust: s
 
 def drag_the_cut(data: kb.SurvivalData | None = None, column: str = "tx") -> Panel:
     """A staircase of hazard ratios with cuts that move, and the test of it against the place of the cut."""
-    constant = kb.cox(datasets.load("gastric") if data is None else checked(data), f"`{column}`")
+    constant = kb.cox(datasets.load("gastric") if data is None else checked(data), in_formula(column))
     used = constant.data
     pair = _pair(used, column)
     cuts = [float(day) for day in range(100, 701, 50)] if data is None else _inner_failures(used, 13)
@@ -175,7 +181,7 @@ def drag_the_cut(data: kb.SurvivalData | None = None, column: str = "tx") -> Pan
     @cache
     def fitted(at: tuple[float, ...], closed: str, main_effect: bool) -> kb.CoxFit:
         steps = kb.heaviside(column, at, closed=closed, main_effect=main_effect)
-        return kb.cox(used, f"`{column}`" * main_effect, varying=steps)
+        return kb.cox(used, in_formula(column) if main_effect else "", varying=steps)
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", kb.FitWarning)

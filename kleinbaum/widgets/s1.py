@@ -11,6 +11,7 @@ import kleinbaum as kb
 from kleinbaum import datasets
 from kleinbaum._errors import DataError, FitWarning
 from kleinbaum.display import Table, bracketed, fixed, label, number, p_text, plots, record_of
+from kleinbaum.methods.core.formula import in_formula
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 
@@ -118,7 +119,7 @@ def three_tests() -> Panel:
 
 def move_baseline(data: kb.SurvivalData | None = None, column: str = "logwbc") -> Panel:
     """A covariate measured from another origin: the baseline moves, and no prediction does."""
-    data = kb.cox(datasets.load("anderson") if data is None else data, f"`{column}`").data
+    data = kb.cox(datasets.load("anderson") if data is None else data, in_formula(column)).data
     if data.frame[column].dtype.kind not in "iuf":
         raise DataError(f"Column {column!r} must hold numbers, to have an origin that can move.")
     values = data.frame[column].to_numpy(dtype=float)

@@ -51,10 +51,6 @@ class Description(Document):
     labels: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
     _originals: tuple[Original, ...] = ()
 
-    @property
-    def _path(self) -> Path:
-        return bundled("datasets") / ("worked" if self.kind == "worked" else "") / f"{self.name}.csv"
-
     def _meaning(self, column: str) -> str:
         codes = ", ".join(f"{code} = {meaning}" for code, meaning in self.labels.get(column, {}).items())
         return self.columns[column] + (f": {codes}" if codes else "")
@@ -68,6 +64,15 @@ class Description(Document):
         for heading, text in (("Note", self.note), ("Source", self.citation), ("Terms", self.terms)):
             if text:
                 yield Paragraph(f"**{heading}.** {label(text)}")
+
+
+def originals_of(dataset: Description) -> tuple[Original, ...]:
+    """The files to download; none for a dataset that is bundled."""
+    return dataset._originals  # noqa: SLF001 (this module's own class)
+
+
+def bundled_path(dataset: Description) -> Path:
+    return bundled("datasets") / ("worked" if dataset.kind == "worked" else "") / f"{dataset.name}.csv"
 
 
 def _described(name: str, fields: dict[str, Any], kind: str) -> Description:

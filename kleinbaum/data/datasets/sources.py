@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from kleinbaum._errors import DataError, listed
-from kleinbaum.data.datasets.catalogue import Description, Original, entry
+from kleinbaum.data.datasets.catalogue import Description, Original, bundled_path, entry, originals_of
 from kleinbaum.data.datasets.recipes import RECIPES
 
 _TIMEOUT_SECONDS = 10
@@ -27,9 +27,9 @@ def real_rows(dataset: Description) -> pd.DataFrame:
     if own := _in_own_folder(f"{dataset.name}.csv"):
         status = own.stat()
         return _read(dataset.name, own, (status.st_mtime_ns, status.st_size))
-    if not dataset._originals:
-        return _read(dataset.name, dataset._path, None)
-    return _built(dataset.name, *(_original(dataset, original) for original in dataset._originals))
+    if not originals_of(dataset):
+        return _read(dataset.name, bundled_path(dataset), None)
+    return _built(dataset.name, *(_original(dataset, original) for original in originals_of(dataset)))
 
 
 def _in_own_folder(*names: str) -> Path | None:

@@ -95,6 +95,10 @@ TABLE = {
         refuses=ZERO,
     ),
     "averages": Row(lambda s: by(s) | {"covariates": s.name("x")}),
+    "baseline_table": Row(
+        lambda s: by(s) | {"columns": [s.name("x"), s.name("s")]},
+        options={"by": "s", "labels": {"x": "Dose"}, "categorical": "x", "statistic": "mean"},
+    ),
     "cause_specific": Row(model, MODEL, "competing"),
     "coefficient_tests": Row(lambda s: {"fit": cox(s), "terms": s.name("g")}, MODEL),
     "compare_fits": Row(
@@ -169,6 +173,11 @@ TABLE = {
     "recurrent_risk_sets": Row(
         alone, shape="recurrent", options={"event": 2}, beside={"approach": "marginal"}
     ),
+    "regression_table": Row(
+        lambda s: {"fits": {"crude": [cox(s, "g"), cox(s, "x")], "adjusted": cox(s)}},
+        MODEL,
+        options={"labels": {"x": "Dose"}, "per": {"x": 10}},
+    ),
     "rejoin": Row(
         lambda s: {"data": kb.split(s.data(), s.t(3), name="piece"), "drop": "piece"},
         refuses=ZERO,
@@ -190,6 +199,7 @@ TABLE = {
 # The functions that take no table of follow-up. `read` has tests of its own.
 TAKE_NO_DATA = [
     "adjust_size",
+    "chi_square_p",
     "crossover_inflation",
     "distribution",
     "exercise",
@@ -199,6 +209,7 @@ TAKE_NO_DATA = [
     "from_printout",
     "hazard_from_survival",
     "heaviside",
+    "normal_p",
     "practice",
     "progress",
     "read",

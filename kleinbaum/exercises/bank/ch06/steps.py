@@ -146,7 +146,7 @@ def two_codings(rng: Rng) -> Problem:
         )
         converted = " + ".join(f"({fixed(part, 3)})" for part in coef.values()) + f" = {fixed(value, 3)}"
     rows = [
-        [span, ratio._names[0], maths(f"e^{{{fixed(ratio.coef, 3)}}} = {fixed(ratio.estimate, 2)}")]
+        [span, ratio.table.index[0], maths(f"e^{{{fixed(ratio.coef, 3)}}} = {fixed(ratio.estimate, 2)}")]
         for span, ratio in zip((f"t < {cut}", f"t ≥ {cut}"), ratios, strict=True)
     ]
     return Problem(

@@ -131,7 +131,7 @@ def _entries(model: Model, per: Mapping[str, float], level: float) -> Iterator[E
 def _levels(
     frame: pd.DataFrame, term: str, names: Sequence[str]
 ) -> tuple[str, dict[object, str | None]] | None:
-    """For a term that compares a column's values with one of them: the column, and each value's coefficient."""
+    """If the term compares a column's values with one of them: the column, and each one's coefficient."""
     for column in (name for name in frame.columns if isinstance(name, str)):
         wrapped = tuple(f"C({spelt}{end}" for spelt in (column, backticked(column)) for end in ",)")
         if term not in (column, backticked(column)) and not term.startswith(wrapped):

@@ -27,7 +27,7 @@ from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 _NAMES = {
     "Haz. ratio": ("HR", "hazard ratio"),
     "Sub-haz. ratio": ("SHR", "subdistribution hazard ratio"),
-    "Accel. factor": ("TR", "time ratio (acceleration factor)"),
+    "Accel. factor": ("TR", "time ratio"),
     "Rate ratio": ("RR", "rate ratio"),
     "Failure OR": ("OR", "odds ratio"),
     "Odds ratio": ("OR", "odds ratio"),
@@ -113,7 +113,8 @@ def _notes(table: Ratios) -> Iterator[str]:
                 for v in zip(*own, strict=True)
             )
             yield f"{label(name)}: {subjects} subjects, {events} events."
-        yield "The models use different subjects, which can itself move a ratio. The counts are the last model's."
+        yield "The models use different subjects, which can itself move a ratio."
+        yield "The counts are the last model's."
     for name, own in table.models.items():
         if len(own) > 1:
             yield f"{label(name)} ratios come from {len(own)} separate models."

@@ -71,7 +71,7 @@ def baseline_table(
     >>> import kleinbaum as kb
     >>> first = kb.baseline_table(kb.datasets.load("gbsg"), ["age", "meno"], by="hormon")
     >>> first.smd.round(2).to_dict()
-    {'age': 0.57, 'meno': 0.6}
+    {'age': 0.57, 'meno': 0.61}
     """
     names, frame = list(dict.fromkeys(as_list(columns))), checked(data).frame
     if not names:

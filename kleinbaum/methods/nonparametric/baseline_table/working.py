@@ -12,6 +12,7 @@ from kleinbaum.display import (
     Step,
     Table,
     Working,
+    bracketed,
     fixed,
     label,
     number,
@@ -119,7 +120,7 @@ def _step(table: Baseline, one: Characteristic) -> Step:
     summary = Table.of(["Group", "With a value", *headers], rows, left={0})
     if not one.differences:
         return Step(title, why, table=summary)
-    why += " The standardised difference is the gap between two groups in units of their pooled standard deviation."
+    why += " The standardised difference is the gap between two groups over their pooled standard deviation."
     formula, numbers = _difference(one)
     conclusion = (
         "Unlike a P value, it does not depend on the sample size. Above about 0.1 is often called imbalance."
@@ -147,7 +148,10 @@ def _difference(one: Characteristic) -> tuple[str, str]:
             lambda a, s, b, t: abs(a - b) / np.sqrt((s**2 + t**2) / 2), one.values[1:3, :2].ravel()
         )
         formula = r"d = \frac{|\bar x_1 - \bar x_2|}{\sqrt{(s_1^2 + s_2^2)/2}}"
-        return formula, rf"d = \frac{{|{a} - ({b})|}}{{\sqrt{{({s}^2 + {t}^2)/2}}}} = {fixed(value, 3)}"
+        return (
+            formula,
+            rf"d = \frac{{|{a} - {bracketed(b)}|}}{{\sqrt{{({s}^2 + {t}^2)/2}}}} = {fixed(value, 3)}",
+        )
     if len(one.levels) == 2:
         p, q = shown(lambda p, q: abs(p - q) / np.sqrt((p * (1 - p) + q * (1 - q)) / 2), one.shares[1:3, 1])
         formula = r"d = \frac{|p_1 - p_2|}{\sqrt{[p_1(1 - p_1) + p_2(1 - p_2)]/2}}"
