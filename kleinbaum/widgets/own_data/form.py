@@ -337,7 +337,8 @@ def _in_counts(data: SurvivalData) -> str:
     return (
         f"**{size_in_words(data)}, {plural(data.n_events, 'event')}, follow-up from "
         f"{number(data.times.min())} to {number(data.times.max())}{unit}.** "
-        f"The event: {tally(outcomes[data.failed])}. Censored: {tally(outcomes[~data.failed])}."
+        f"Counted as the event: {tally(outcomes[data.failed])}. "
+        f"Counted as censored: {tally(outcomes[~data.failed])}."
     )
 
 
