@@ -31,14 +31,14 @@ from kleinbaum.methods.additive.aalen.result import AalenFit, aalen
 from kleinbaum.methods.additive.partly.result import PartlyAdditiveFit, partly_additive
 from kleinbaum.methods.additive.survival.result import AdditiveSurvival
 from kleinbaum.methods.additive.weighted_tests.result import AalenTest
-from kleinbaum.methods.competing_risks.cause_specific import CauseSpecific, cause_specific
-from kleinbaum.methods.competing_risks.fine_gray import FineGray, fine_gray
-from kleinbaum.methods.competing_risks.gray import GrayTest, gray_test
-from kleinbaum.methods.competing_risks.incidence import CumulativeIncidence, cumulative_incidence
-from kleinbaum.methods.competing_risks.lunn_mcneil import LunnMcNeil, lunn_mcneil
-from kleinbaum.methods.competing_risks.pepe_mori import PepeMoriTest, pepe_mori_test
-from kleinbaum.methods.competing_risks.predicted import PredictedIncidence
-from kleinbaum.methods.competing_risks.sensitivity import DependenceSensitivity, dependence_sensitivity
+from kleinbaum.methods.competing_risks.cause_specific.result import CauseSpecific, cause_specific
+from kleinbaum.methods.competing_risks.fine_gray.result import FineGray, fine_gray
+from kleinbaum.methods.competing_risks.gray.result import GrayTest, gray_test
+from kleinbaum.methods.competing_risks.incidence.result import CumulativeIncidence, cumulative_incidence
+from kleinbaum.methods.competing_risks.lunn_mcneil.result import LunnMcNeil, lunn_mcneil
+from kleinbaum.methods.competing_risks.pepe_mori.result import PepeMoriTest, pepe_mori_test
+from kleinbaum.methods.competing_risks.predicted.result import PredictedIncidence
+from kleinbaum.methods.competing_risks.sensitivity.result import DependenceSensitivity, dependence_sensitivity
 from kleinbaum.methods.core.tail_areas import chi_square_p, normal_p
 from kleinbaum.methods.cox.age_or_study_time.result import TimeScales, time_scales
 from kleinbaum.methods.cox.curves.result import AdjustedCurves
@@ -90,10 +90,10 @@ from kleinbaum.methods.parametric.predictions.result import Prediction
 from kleinbaum.methods.parametric.ratios.result import ChangingRatio
 from kleinbaum.methods.parametric.result import ParametricFit, parametric
 from kleinbaum.methods.parametric.straight_lines.result import DistributionCheck, distribution_check
-from kleinbaum.methods.recurrent.by_event import EventEffects
+from kleinbaum.methods.recurrent.by_event.result import EventEffects
 from kleinbaum.methods.recurrent.counts.result import EventCounts, event_counts
 from kleinbaum.methods.recurrent.curves import EventCurve, event_curve
-from kleinbaum.methods.recurrent.fits import RecurrentCox, recurrent_cox
+from kleinbaum.methods.recurrent.fits.result import RecurrentCox, recurrent_cox
 from kleinbaum.methods.recurrent.members.result import RecurrentRiskSets, recurrent_risk_sets
 from kleinbaum.methods.trial_design.allowances.result import AdjustedSize, adjust_size, crossover_inflation
 from kleinbaum.methods.trial_design.simulation.result import SimulatedPower, simulate_power, simulate_trial

@@ -1,7 +1,8 @@
 """The causes of failure in competing-risks data, and which of them ends each row."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from kleinbaum.data.survival_data import SurvivalData, checked, require_events
 from kleinbaum.display.markup import plain
 
 CENSORED = -1
+# A code of the event column or its label, a list of them to pool, or None for the data's ``failure``.
+Cause: TypeAlias = Hashable | Sequence[Hashable]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,7 @@ class Causes:
     def __len__(self) -> int:
         return len(self.values)
 
-    def chosen(self, cause: Any = None) -> list[int]:
+    def chosen(self, cause: Cause = None) -> list[int]:
         """The places of one cause, of a list of them, or by default of the cause of interest."""
         wanted = _failure_codes(self.data) if cause is None else as_list(cause)
         names = {meaning: value for value, meaning in self.data.labels.get(self.data.event, {}).items()}
@@ -55,12 +58,12 @@ class Causes:
             places.add(self.values.index(value))
         return sorted(places)
 
-    def outcomes(self, cause: Any = None) -> tuple[Flags, Flags]:
+    def outcomes(self, cause: Cause = None) -> tuple[Flags, Flags]:
         """Which rows fail from ``cause``, and which from any other cause."""
         failed = np.isin(self.codes, self.chosen(cause))
         return failed, ~failed & (self.codes != CENSORED)
 
-    def name(self, cause: Any = None) -> str:
+    def name(self, cause: Cause = None) -> str:
         """A cause in words, such as ``relapse`` or ``cause 2``. It is the user's text."""
         meanings = self.data.labels.get(self.data.event, {})
         values = [self.values[place] for place in self.chosen(cause)]

@@ -11,7 +11,7 @@ from kleinbaum import datasets
 from kleinbaum._errors import DataError
 from kleinbaum.data.causes import Causes
 from kleinbaum.data.survival_data import require_events
-from kleinbaum.display import Table, fixed, label, number, p_equals, percent, plots
+from kleinbaum.display import Table, fixed, label, number, p_equals, percent, plots, record_of
 from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 from kleinbaum.widgets.controls import another, menu, slider, stops, switches, tick
 from kleinbaum.widgets.panel import Panel
@@ -320,7 +320,7 @@ def lunn_mcneil_workbench(data: kb.SurvivalData | None = None, formula: str = "t
     def draw(ax: Any, coding: str, reference: int, common: tuple[str, ...], stratified: bool) -> list[Any]:
         fit = fitted(coding, reference, common, stratified)
         fit.plot(ax)
-        own = fit.coef[fit._multipliers[:, 0].any(axis=0)]
+        own = fit.coef[record_of(fit).multipliers[:, 0].any(axis=0)]
         rows = [
             ["Coef.", *map(coefficient_text, own)],
             ["Std. err.", *map(coefficient_text, fit.se[own.index])],

@@ -22,7 +22,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.bank.ch09.settings import SETTINGS, as_causes, subject_table
-from kleinbaum.methods.competing_risks.subdistribution import Subdistribution
+from kleinbaum.methods.competing_risks.fine_gray.subdistribution import Subdistribution
 
 ONE_MINUS_KM = Misconception(
     "one_minus_km_as_incidence",

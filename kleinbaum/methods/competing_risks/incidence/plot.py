@@ -1,16 +1,13 @@
 """Pictures of cumulative incidence."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from kleinbaum.data.causes import Cause
 from kleinbaum.display import number, plots
-from kleinbaum.methods.competing_risks.incidence import MEASURES
-
-if TYPE_CHECKING:
-    from kleinbaum.methods.competing_risks.incidence import CumulativeIncidence
+from kleinbaum.methods.competing_risks.incidence.estimate import MEASURES, Incidence
 
 SHORT_NAMES = {"cic": "CIC", "cpc": "CPC", "1-km": "1 − KM"}
 _LONG_NAMES = {"cic": "Cumulative incidence", "cpc": "Conditional probability", "1-km": "1 − KM"}
@@ -27,19 +24,19 @@ def risk_axes(ax: Axes, end: float) -> None:
         ax.set_ylim(-0.025 * highest, 1.3 * highest)
 
 
-def draw(
-    result: "CumulativeIncidence", ax: Axes | None, cause: Any, measures: Sequence[str], band: bool
-) -> Axes:
-    groups, name, described = result._groups, result._causes.name(cause), []
+def draw(result: Incidence, ax: Axes | None, cause: Cause, measures: Sequence[str], band: bool) -> Axes:
+    groups, name, described = result.groups, result.causes.name(cause), []
     ax = plots.axes(ax)
-    for group in result._each_group:
-        part = result._part(group, cause)
+    for group in result.each_group:
+        part = result.part(group, cause)
         times, censored = part["time"], part["censored"] > 0
         for place, measure in enumerate(measures):
             look = plots.look(group if groups.columns else place)
             if len(measures) > 1:
                 look["linestyle"] = plots.look(place)["linestyle"]
-            words = [groups.name(group)] * bool(groups.columns) + [SHORT_NAMES[measure]] * (len(measures) > 1)
+            words = [groups.name(group)] if groups.columns else []
+            if len(measures) > 1:
+                words.append(SHORT_NAMES[measure])
             values, legend = part[MEASURES[measure]], plots.text(", ".join(words)) or None
             plots.step_curve(ax, np.append(0, times), np.append(0, values), label=legend, **look)
             if place == 0 and censored.sum() <= _MOST_MARKS and result.data.entry is None:
@@ -57,14 +54,14 @@ def draw(
     return plots.finish(ax, x, y, alt=alt, legend="upper left")
 
 
-def draw_stacked(result: "CumulativeIncidence", ax: Axes | None) -> Axes:
+def draw_stacked(result: Incidence, ax: Axes | None) -> Axes:
     ax = plots.axes(ax)
-    times = result._part(0, None)["time"]
+    times = result.part(0, None)["time"]
     # A little past the last time, so that its own step can be seen.
     end = times[-1] * 1.03 or 1.0
     times, floor, described = np.append(times, end), np.zeros(len(times) + 1), []
-    for place, cause in enumerate(result.causes):
-        name, values = result._causes.name(cause), result._part(0, cause)["incidence"]
+    for place, cause in enumerate(result.causes.values):
+        name, values = result.causes.name(cause), result.part(0, cause)["incidence"]
         top, colour = floor + np.append(values, values[-1]), plots.look(place)["color"]
         fill = {"facecolor": (colour, 0.55), "edgecolor": colour, "hatch": _HATCHES[place % len(_HATCHES)]}
         ax.fill_between(times, floor, top, step="post", linewidth=0, label=plots.text(name), **fill)

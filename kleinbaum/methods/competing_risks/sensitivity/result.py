@@ -1,14 +1,13 @@
-"""How far a cause-specific hazard ratio moves if the competing failures were not like ordinary censorings."""
+"""`dependence_sensitivity` and its result."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from kleinbaum._arrays import Flags
 from kleinbaum._errors import DataError, check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.cause_layouts import recoded
@@ -17,26 +16,23 @@ from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.simulation import generator
 from kleinbaum.display import (
     Block,
-    Heading,
-    Paragraph,
-    Step,
-    Table,
     Tabulated,
     Working,
-    label,
-    number,
     percent,
     record_of,
 )
+from kleinbaum.methods.competing_risks.sensitivity import working
+from kleinbaum.methods.competing_risks.sensitivity.estimate import Scenarios
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.cox.result import CoxFit, cox
 from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms
-from kleinbaum.methods.inference.summary import ratio_table, wald_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+
 __all__ = ["DependenceSensitivity", "dependence_sensitivity"]
+
 
 _AS_OBSERVED = "independent"
 
@@ -48,9 +44,9 @@ def dependence_sensitivity(
     ties: str = "breslow",
     robust: bool | str = False,
     *,
-    failing: Any = 1,
-    surviving: Any = 1,
-    seed: Any = 0,
+    failing: float | Sequence[float] = 1,
+    surviving: float | Sequence[float] = 1,
+    seed: int | np.random.Generator | None = 0,
 ) -> "DependenceSensitivity":
     """Refit the Cox model for the cause ``failure`` with the competing failures given other fates.
 
@@ -68,6 +64,19 @@ def dependence_sensitivity(
         Shares of them to censor at the longest time in the data: ``"all survive"``, ``"50% survive"``.
     seed : int
         Chooses who is in a share below 1. A larger share includes the members of a smaller one.
+
+    Returns
+    -------
+    DependenceSensitivity
+        With ``fits`` and ``table``.
+
+    See Also
+    --------
+    cause_specific : The models that take the causes as independent.
+
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 9.
 
     Examples
     --------
@@ -93,7 +102,7 @@ def dependence_sensitivity(
             versions[name] = recoded(data, **{argument: changed[name]})
     fit = partial(cox, formula=formula, strata=strata, ties=ties, robust=robust)
     fits = {name: attributed(repr(name), partial(fit, version)) for name, version in versions.items()}
-    return DependenceSensitivity(fits, causes, changed)
+    return DependenceSensitivity(fits, Scenarios(fits, causes, changed))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -109,19 +118,16 @@ class DependenceSensitivity(Tabulated):
     """
 
     fits: Mapping[str, CoxFit]
-    _causes: Causes
-    _changed: Mapping[str, Flags]
+    _record: Scenarios
 
     @property
     def n(self) -> int:
         """The number of rows used."""
-        return self._causes.data.n
+        return self._record.causes.data.n
 
-    @cached_property
+    @property
     def table(self) -> pd.DataFrame:
-        return pd.concat(
-            {name: wald_table(f.coef, f.se) for name, f in self.fits.items()}, names=["scenario"]
-        )
+        return self._record.table
 
     def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":
         """The hazard ratio of ``term``, by default the first, in each scenario."""
@@ -131,46 +137,7 @@ class DependenceSensitivity(Tabulated):
 
     def working(self, term: str | None = None) -> Working:
         """The rows that each scenario changes, and the results for ``term``, by default the first."""
-        data, term = self._causes.data, chosen_term(self.table, term)
-        rows = np.flatnonzero(self._causes.outcomes()[1])
-
-        def row(place: int) -> list[Any]:
-            i = rows[place]
-            seen = (number(fit.data.times[i]) + "+" * (not fit.data.failed[i]) for fit in self.fits.values())
-            return [data.subject_names[i], self._causes.outcome_name(i), *seen]
-
-        headers = ["Subject", "Outcome", *map(label, self.fits)]
-        recode = Step(
-            "Recode the competing failures",
-            "The usual model censors them, marked here by a plus. One extreme says that they were about to "
-            f"fail from {label(self._causes.name())} anyway; the other, that they would have lasted as long "
-            f"as anyone was followed, to {number(data.times.max())}. No other row changes.",
-            table=Table.build(headers, len(rows), row, left={1}, most=20),
-        )
-        refit = Step(
-            f"Refit, and compare the effect of {label(term)}",
-            "The model is the same each time. If the conclusion is too, it does not hang on independence.",
-            table=self._for_term(term),
-            conclusion="None of this shows whether the causes are independent.",
-        )
-        return Working(self._title, [recode, refit])
-
-    @property
-    def _title(self) -> str:
-        return f"Sensitivity to dependent causes: {label(self._causes.name())}"
-
-    def _for_term(self, term: str) -> Table:
-        weights = self._causes.data.case_weights
-        front: dict[str, Any] = {
-            "Scenario": list(self.fits),
-            "Changed": [weights @ rows for rows in self._changed.values()],
-            "Failures": [weights @ fit.data.failed for fit in self.fits.values()],
-        }
-        return ratio_table(front, self.table.xs(term, level="term"))
+        return working.working(self._record, term)
 
     def _blocks(self) -> Iterator[Block]:
-        first, *others = self.table.index.unique("term")
-        yield Heading(f"{self._title}, effect of {label(first)}")
-        yield self._for_term(first)
-        if others:
-            yield Paragraph(f"Adjusted for {label(', '.join(others))}; `.table` has every term.")
+        return working.printout(self._record)

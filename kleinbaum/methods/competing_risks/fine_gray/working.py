@@ -1,30 +1,39 @@
 """The workings of the Fine–Gray model and of its predictions."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from kleinbaum._arrays import Floats
+from kleinbaum.data.subjects import subjects_in_words
 from kleinbaum.display import Step, Table, Working, fixed, label, number, shown_digits, significant
+from kleinbaum.methods.competing_risks.fine_gray.estimate import FineGrayEstimate
 from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 
-if TYPE_CHECKING:
-    from kleinbaum.methods.competing_risks.fine_gray import FineGray
+
+def notes(model: FineGrayEstimate) -> tuple[str, ...]:
+    curves, data = model.sets.curves, model.data
+    clusters = f", clustered on `{label(data.id)}`" if data.n_subjects < data.n else ""
+    return (
+        f"{subjects_in_words(data)}: {number(curves.events.sum())} with this failure, "
+        f"{number(curves.competing.sum())} with another and {number(curves.censored.sum())} censored. "
+        f"Log pseudo-likelihood {fixed(model.optimum.loglik, 3)}. Sandwich standard errors{clusters}.",
+    )
 
 
-def fit(model: "FineGray", k: int) -> Working:
+def working(model: FineGrayEstimate, k: int) -> Working:
     steps = [_censoring(model), _risk_set(model, k), _maximum(model), _sandwich(model)]
-    return Working(f"Fine–Gray model for {label(model._causes.name())}", steps)
+    return Working(f"Fine–Gray model for {label(model.causes.name())}", steps)
 
 
-def _censoring(model: "FineGray") -> Step:
-    curves, title = model._sets.curves, "The chance of still being under observation"
+def _censoring(model: FineGrayEstimate) -> Step:
+    curves, title = model.sets.curves, "The chance of still being under observation"
     lines, after = np.flatnonzero(curves.censored > 0), curves.product_limit(curves.censored)
     if not len(lines):
         return Step(title, r"Nobody is censored, so this chance, $\hat G$, is 1 throughout.")
 
-    def row(i: int) -> list[Any]:
+    def row(i: int) -> list[object]:
         k = lines[i]
         return [curves.sets.times[k], curves.at_risk[k], curves.censored[k], fixed(after[k])]
 
@@ -37,22 +46,30 @@ def _censoring(model: "FineGray") -> Step:
     )
 
 
-def _risk_set(model: "FineGray", k: int) -> Step:
-    sets, data, t = model._sets, model.data, number(model._sets.curves.sets.times[k])
+def _risk_set(model: FineGrayEstimate, k: int) -> Step:
+    sets, data, t = model.sets, model.data, number(model.sets.curves.sets.times[k])
     weights, order = sets.weights_at(k), np.argsort(sets.leaves, kind="stable")
     ordinary, weighted = sets.leaves >= k, data.weights is not None
     kept = ~ordinary & sets.competing
 
-    def row(place: int) -> list[Any]:
+    def row(place: int) -> list[object]:
         i = order[place]
         share = (
             f"{fixed(sets.uncensored[k])} / {fixed(sets.uncensored[sets.leaves[i]])} = {fixed(weights[i])}"
         )
-        who = [data.subject_names[i], data.times[i], model._causes.outcome_name(i)]
-        who += [data.case_weights[i]] * weighted
+        who = [data.subject_names[i], data.times[i], model.causes.outcome_name(i)]
+        if weighted:
+            who.append(data.case_weights[i])
         return [*who, "yes" if ordinary[i] else "no", share if kept[i] else number(weights[i])]
 
-    headers = ["Subject", "$T$", "Outcome", *["Count"] * weighted, "In the ordinary risk set", "Weight $w$"]
+    headers = [
+        "Subject",
+        "$T$",
+        "Outcome",
+        *(["Count"] if weighted else []),
+        "In the ordinary risk set",
+        "Weight $w$",
+    ]
     rows = {"muted": weights[order] == 0, "marked": kept[order]}
     looks: dict[str, Any] = {look: set(np.flatnonzero(flags).tolist()) for look, flags in rows.items()}
     return Step(
@@ -68,8 +85,8 @@ def _risk_set(model: "FineGray", k: int) -> Step:
     )
 
 
-def _maximum(model: "FineGray") -> Step:
-    names, trace = model.coef.index[:6], model._optimum.trace
+def _maximum(model: FineGrayEstimate) -> Step:
+    names, trace = model.design.names[:6], model.optimum.trace
     rows = [
         [step, *map(coefficient_text, point.estimate[:6]), fixed(point.loglik)]
         for step, point in enumerate(trace)
@@ -83,17 +100,19 @@ def _maximum(model: "FineGray") -> Step:
     )
 
 
-def _sandwich(model: "FineGray") -> Step:
-    bread, numbers = model._optimum.covariance, ""
+def _sandwich(model: FineGrayEstimate) -> Step:
+    bread, se, numbers = model.optimum.covariance, np.sqrt(np.diag(model.cov)), ""
+    with np.errstate(over="ignore"):
+        ratios = np.exp(model.beta)
     if len(bread) == 1:
         shown = shown_digits(
-            lambda i, m: np.sqrt(m) / i, [1 / bread[0, 0], model._middle[0, 0]], coefficient_text
+            lambda i, m: np.sqrt(m) / i, [1 / bread[0, 0], model.middle[0, 0]], coefficient_text
         )
-        numbers = rf"s = \frac{{\sqrt{{{shown[1]}}}}}{{{shown[0]}}} = {coefficient_text(model.se.iloc[0])}"
-    columns = (model.coef, np.sqrt(np.diag(bread)), model.se)
+        numbers = rf"s = \frac{{\sqrt{{{shown[1]}}}}}{{{shown[0]}}} = {coefficient_text(se[0])}"
+    columns = (model.beta, np.sqrt(np.diag(bread)), se)
     rows = [
         [term, *map(coefficient_text, values), ratio_text(ratio)]
-        for term, ratio, *values in zip(model.coef.index, model.to_frame()["ratio"], *columns, strict=True)
+        for term, ratio, *values in zip(model.design.names, ratios, *columns, strict=True)
     ]
     return Step(
         "The standard errors",
@@ -109,8 +128,10 @@ def _sandwich(model: "FineGray") -> Step:
     )
 
 
-def prediction(model: "FineGray", rows: Floats, names: Sequence[str], values: Floats) -> tuple[Step, ...]:
-    sets, beta = model._sets, model.coef.to_numpy()
+def prediction(
+    model: FineGrayEstimate, rows: Floats, names: Sequence[str], values: Floats
+) -> tuple[Step, ...]:
+    sets, beta = model.sets, model.beta
     lines = np.flatnonzero(sets.curves.events > 0)
     times, events = sets.curves.sets.times[lines], sets.curves.events[lines]
     with np.errstate(all="ignore"):

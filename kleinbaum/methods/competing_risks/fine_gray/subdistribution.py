@@ -6,7 +6,7 @@ import numpy as np
 
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum.data.causes import Causes
-from kleinbaum.methods.competing_risks.curves import Curves, every_time, ratio
+from kleinbaum.methods.competing_risks.aalen_johansen import Curves, every_time, ratio
 from kleinbaum.methods.core.newton import Evaluation
 
 

@@ -1,25 +1,19 @@
-"""Fine and Gray's regression model for a cumulative incidence curve."""
+"""`fine_gray` and its result."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from kleinbaum._arrays import Flags, Floats
+from kleinbaum._arrays import Flags
 from kleinbaum._errors import DataError, check_number
 from kleinbaum.data import SurvivalData
-from kleinbaum.data.causes import Causes, refuse_late_entry
-from kleinbaum.data.subjects import subjects_in_words
-from kleinbaum.data.survival_data import require_events
-from kleinbaum.display import Working, fixed, label, number, plural
-from kleinbaum.methods.competing_risks import fine_gray_working
-from kleinbaum.methods.competing_risks.predicted import PredictedIncidence, pattern_rows
-from kleinbaum.methods.competing_risks.subdistribution import Subdistribution
-from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.display import Working, label
+from kleinbaum.methods.competing_risks.fine_gray import working
+from kleinbaum.methods.competing_risks.fine_gray.estimate import FineGrayEstimate
+from kleinbaum.methods.competing_risks.predicted.estimate import Predicted, pattern_rows
+from kleinbaum.methods.competing_risks.predicted.result import PredictedIncidence
 from kleinbaum.methods.core.model_matrix import Design
-from kleinbaum.methods.core.newton import Optimum, maximise
-from kleinbaum.methods.core.patterns import compared, described, known_patterns
-from kleinbaum.methods.core.sandwich import cluster_totals
+from kleinbaum.methods.core.patterns import Patterns, compared, described, known_patterns
 from kleinbaum.methods.core.step_curves import asked_times
 from kleinbaum.methods.inference.coefficients import named
 from kleinbaum.methods.inference.contrast.estimate import Sums
@@ -28,8 +22,6 @@ from kleinbaum.methods.inference.fit import Fit
 from kleinbaum.methods.inference.summary import Summary, wald_table
 
 __all__ = ["FineGray", "fine_gray"]
-
-_NAME = "the Fine–Gray model"
 
 
 def fine_gray(data: SurvivalData, formula: str) -> "FineGray":
@@ -52,6 +44,16 @@ def fine_gray(data: SurvivalData, formula: str) -> "FineGray":
     formula : str
         The covariates, such as ``"rx + age"``.
 
+    Returns
+    -------
+    FineGray
+        With ``coef``, ``se``, ``summary()``, ``hazard_ratio(a, b)`` and ``incidence(at)``.
+
+    See Also
+    --------
+    cause_specific : Models for the hazard of each cause.
+    gray_test : A comparison of groups with no covariates.
+
     References
     ----------
     Fine and Gray (1999), *Journal of the American Statistical Association* 94, 496–509.
@@ -65,33 +67,8 @@ def fine_gray(data: SurvivalData, formula: str) -> "FineGray":
     >>> round(fit.incidence({"tx": 1, "num": 1, "size": 2}).at(24), 3)
     0.185
     """
-    design = Design.of(data, formula)
-    data = design.data
-    causes = Causes.of(data)
-    require_events(data, _NAME)
-    refuse_late_entry(data, _NAME, "kb.cause_specific allows late entry, and predicts incidence too.")
-    sets = Subdistribution.of(causes, design.matrix)
-    informative = sets.weights_at(int(np.argmax(sets.curves.events > 0))) > 0
-    refuse_redundant(design.matrix, design.names)
-    among = "Among those in the risk set at the first failure, "
-    refuse_redundant(design.matrix[informative], design.names, among)
-    optimum = maximise(sets.evaluate, np.zeros(len(design.names)), scale=design.matrix.std(axis=0))
-    optimum.warn_if_unreliable(design.names)
-    middle = _variance_of_score(data, sets.influence(optimum.estimate))
-    estimates = named(design.names, optimum.estimate, optimum.covariance @ middle @ optimum.covariance)
-    return FineGray(
-        data, **estimates, _causes=causes, _design=design, _sets=sets, _optimum=optimum, _middle=middle
-    )
-
-
-def _variance_of_score(data: SurvivalData, influence: Floats) -> Floats:
-    if data.n > data.n_subjects <= influence.shape[1]:
-        raise DataError(
-            f"The variance is clustered on {data.id!r}, which has only {plural(data.n_subjects, 'value')}: "
-            "too few for this model. If the rows are independent subjects, use data.replace(id=None)."
-        )
-    totals = cluster_totals(data, influence)
-    return totals.T @ totals
+    fit = FineGrayEstimate.of(Design.of(data, formula))
+    return FineGray(fit.data, **named(fit.design.names, fit.beta, fit.cov), _record=fit)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -106,79 +83,77 @@ class FineGray(Fit):
         The log pseudo-likelihood. It is not a likelihood, so compare models by Wald tests.
     """
 
-    _causes: Causes
-    _design: Design
-    _sets: Subdistribution
-    _optimum: Optimum
-    _middle: Floats
+    _record: FineGrayEstimate
 
     @property
     def loglik(self) -> float:
-        return self._optimum.loglik
+        return self._record.optimum.loglik
 
     def summary(self, level: float = 0.95) -> Summary:
         """The printout, with limits for the subdistribution hazard ratios."""
-        curves, data = self._sets.curves, self.data
-        clusters = f", clustered on `{label(data.id)}`" * (data.n_subjects < data.n)
-        notes = (
-            f"{subjects_in_words(data)}: {number(curves.events.sum())} with this failure, "
-            f"{number(curves.competing.sum())} with another and {number(curves.censored.sum())} censored. "
-            f"Log pseudo-likelihood {fixed(self.loglik, 3)}. Sandwich standard errors{clusters}.",
-        )
-        title = f"Fine–Gray model for {label(self._causes.name())}"
+        notes = working.notes(self._record)
+        title = f"Fine–Gray model for {label(self._record.causes.name())}"
         return Summary(title, wald_table(self.coef, self.se, level), notes, self._ratio_name, level)
 
-    def hazard_ratio(self, a: Any, b: Any, *, level: float = 0.95) -> HazardRatio:
+    def hazard_ratio(self, a: Patterns, b: Patterns, *, level: float = 0.95) -> HazardRatio:
         """The subdistribution hazard of the covariate pattern ``a`` over that of ``b``."""
-        first, second = compared(self.data, a, b, self._design.inputs)
-        stated = [name for name in known_patterns(self.data, a).columns if name in self._design.variables]
+        first, second = compared(self.data, a, b, self._record.design.inputs)
+        stated = [
+            name for name in known_patterns(self.data, a).columns if name in self._record.design.variables
+        ]
         sides = (described(self.data, side, stated) for side in (first, second))
         names = [f"{one} against {other}" for one, other in zip(*sides, strict=True)]
         return HazardRatio(
             Sums.between(
-                self._coefficients, self._design.rows_for(first), self._design.rows_for(second), names, level
+                self._coefficients,
+                self._record.design.rows_for(first),
+                self._record.design.rows_for(second),
+                names,
+                level,
             )
         )
 
-    def incidence(self, at: Any) -> PredictedIncidence:
+    def incidence(self, at: Patterns) -> PredictedIncidence:
         """The predicted cumulative incidence for covariate patterns, such as ``{"rx": [0, 1], "age": 70}``.
 
         A covariate that is left out is set to its mean.
         """
-        rows, names = pattern_rows(self._design, at)
-        curves = self._sets.curves
-        logs = self._sets.log_cumulative_hazard(self.coef.to_numpy(), rows)[curves.events > 0]
+        rows, names = pattern_rows(self._record.design, at)
+        curves = self._record.sets.curves
+        logs = self._record.sets.log_cumulative_hazard(self.coef.to_numpy(), rows)[curves.events > 0]
         with np.errstate(over="ignore"):
             values = -np.expm1(-np.exp(logs))
         times = curves.sets.times[curves.events > 0]
-        steps = fine_gray_working.prediction(self, rows, names, values)
-        cause = self._causes.name()
-        return PredictedIncidence(self._design, cause, "the Fine–Gray model", times, values, names, steps)
+        steps = working.prediction(self._record, rows, names, values)
+        cause = self._record.causes.name()
+        return PredictedIncidence(
+            Predicted(self.data, cause, "the Fine–Gray model", times, values, names), steps
+        )
 
     def working(self, at: float | None = None) -> Working:
         """The censoring curve, the weighted risk set at the failure time ``at``, the fit and its variance.
 
         A time at which nobody fails stands for the failure time before it.
         """
-        curves = self._sets.curves
+        curves = self._record.sets.curves
         failures = np.flatnonzero(curves.events > 0)
         if at is None:
-            return fine_gray_working.fit(self, int(failures[len(failures) // 2]))
+            return working.working(self._record, int(failures[len(failures) // 2]))
         time = asked_times(self.data, check_number("at", at, at_least=0), "at")[0]
         earlier = failures[curves.sets.times[failures] <= time]
         if not len(earlier):
             raise DataError(f"at={at:g} is before the first failure, at {curves.sets.times[failures[0]]:g}.")
-        return fine_gray_working.fit(self, int(earlier[-1]))
+        return working.working(self._record, int(earlier[-1]))
 
     @property
     def _infinite(self) -> Flags:
-        return self._optimum.infinite
+        return self._record.optimum.infinite
 
     @property
     def _ratio_name(self) -> str:
         return "Sub-haz. ratio"
 
-    def _check_nested_in(self, full: Any) -> None:
+    def _check_nested_in(self, full: Fit) -> None:
         raise DataError(
             "A Fine–Gray model has only a pseudo-likelihood, whose ratio is not chi-square. "
             "Use full.wald_test([...]) on the terms in question."

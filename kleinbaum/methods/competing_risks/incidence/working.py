@@ -2,15 +2,25 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kleinbaum._arrays import Floats
-from kleinbaum.display import Step, Table, Working, fixed, label, number, percent, shown_digits
-
-if TYPE_CHECKING:
-    from kleinbaum.methods.competing_risks.incidence import CumulativeIncidence
+from kleinbaum.data.causes import Cause
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Working,
+    fixed,
+    label,
+    number,
+    percent,
+    shown_digits,
+)
+from kleinbaum.methods.competing_risks.incidence.estimate import Incidence
 
 Part = Mapping[str, Floats]
 _COUNTS = ("time", "at_risk", "events", "competing", "censored")
@@ -21,14 +31,40 @@ _TITLES = {
 }
 
 
-def incidence_working(result: "CumulativeIncidence", cause: Any, measure: str) -> Working:
-    name = label(result._causes.name(cause))
+def printout(result: Incidence) -> Iterator[Block]:
+    for group in result.each_group:
+        yield Heading(_titled(result, "Cumulative incidence", group))
+        yield _overview(result, group)
+    yield Paragraph(f"The {percent(result.level)} limits are for {label(result.causes.name())}.")
+
+
+def _overview(result: Incidence, group: int) -> Table:
+    own, chosen = result.part(group, None), result.causes.chosen()
+    others = [cause for place, cause in enumerate(result.causes.values) if place not in chosen]
+    shown = [own["incidence"], own["lower"], own["upper"]]
+    shown += [*(result.part(group, cause)["incidence"] for cause in others), own["survival"]]
+    lines = np.flatnonzero((own["events"] + own["competing"] > 0) | (own["time"] == 0))
+    names = [label(result.causes.name(cause)) for cause in (None, *others)]
+
+    def row(i: int) -> list[object]:
+        return [own["time"][lines[i]], own["at_risk"][lines[i]], *(fixed(v[lines[i]]) for v in shown)]
+
+    headers = ["$t_f$", "$n_f$", names[0], "Lower", "Upper", *names[1:], "No failure"]
+    return Table.build(headers, len(lines), row, most=25)
+
+
+def _titled(result: Incidence, title: str, group: int) -> str:
+    return f"{title}, {label(result.groups.name(group))}" if result.groups.columns else title
+
+
+def working(result: Incidence, cause: Cause, measure: str) -> Working:
+    name = label(result.causes.name(cause))
     unit = f" {label(result.data.unit)}" if result.data.unit else ""
     write = {"cic": _incidence, "cpc": _conditional, "1-km": _against_km}[measure]
     steps = []
-    for group in result._each_group:
-        for step in write(result._part(group, cause), name, unit):
-            titled = replace(step, title=result._titled(step.title, group))
+    for group in result.each_group:
+        for step in write(result.part(group, cause), name, unit):
+            titled = replace(step, title=_titled(result, step.title, group))
             steps.append(titled if group == 0 else replace(titled, why="", formula=()))
     return Working(f"{_TITLES[measure]} {name}", steps)
 

@@ -1,21 +1,17 @@
-"""Pictures of the layouts, and of the fits to them."""
-
-from typing import TYPE_CHECKING
+"""Hazard ratios by approach and event number."""
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from kleinbaum.data.recurrent_layouts import APPROACHES
 from kleinbaum.display import forest, plots
-
-if TYPE_CHECKING:
-    from kleinbaum.methods.recurrent.by_event import EventEffects
+from kleinbaum.methods.recurrent.by_event.estimate import ByEvent
 
 
-def draw_effects(effects: "EventEffects", ax: Axes | None, term: str) -> Axes:
+def draw(effects: ByEvent, ax: Axes | None, term: str) -> Axes:
     table = effects.table.xs(term, level="term").dropna(subset="coef")
     names = [f"{APPROACHES[approach]}, event {k}" for approach, k in table.index]
-    infinite = effects._infinite.xs(term, level="term")[table.index]
+    infinite = effects.infinite.xs(term, level="term")[table.index]
     ax = plots.axes(ax, (plots.SIZE[0], 1.1 + 0.27 * len(table)))
     forest.draw(ax, names, table, infinite, plots.text(f"Hazard ratio of {term}, with 95% limits"))
     for edge in np.flatnonzero(np.diff(table.index.codes[0])):

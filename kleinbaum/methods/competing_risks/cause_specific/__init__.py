@@ -1,0 +1,1 @@
+"""One Cox model for each cause of failure."""

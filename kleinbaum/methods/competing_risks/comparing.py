@@ -1,0 +1,42 @@
+"""What Gray's test and the Pepe–Mori test have in common."""
+
+from kleinbaum._errors import DataError, opening
+from kleinbaum.data import SurvivalData
+from kleinbaum.data.causes import Causes, refuse_late_entry
+from kleinbaum.data.columns import Names, as_list, refuse
+from kleinbaum.data.groups import Groups
+from kleinbaum.data.survival_data import checked, require_events
+from kleinbaum.display import (
+    fixed,
+    label,
+)
+
+
+def groups_to_compare(
+    data: SurvivalData, by: Names, method: str, strata: Names = None
+) -> tuple[Causes, Groups]:
+    """The causes and groups of the complete rows, if a test of incidence curves can use them."""
+    if not as_list(by):
+        raise DataError(f'{opening(method)} compares groups: name their column, such as by="rx".')
+    data = checked(data).complete(by, strata)
+    causes, groups = Causes.of(data), Groups.of(data, by)
+    require_events(data, method)
+    refuse_late_entry(data, method, "kb.cumulative_incidence and kb.cause_specific allow late entry.")
+    if data.weights is not None:
+        remedy = (
+            f"{opening(method)} counts subjects, so its variance is wrong for sampling or propensity weights."
+        )
+        refuse(data.frame[data.weights], data.case_weights % 1 > 0, "is not a whole number", remedy)
+    if len(groups) < 2:
+        raise DataError(f"{opening(method)} compares groups, but every row has {groups.name(0)}.")
+    return causes, groups
+
+
+def three(value: float) -> str:
+    """Three decimals."""
+    return fixed(value, 3)
+
+
+def key(groups: Groups) -> str:
+    """Which group has which number in a working."""
+    return "; ".join(f"group {g + 1} is {label(groups.name(g))}" for g in range(len(groups)))

@@ -1,0 +1,1 @@
+"""Fine and Gray's regression model for a cumulative incidence curve."""

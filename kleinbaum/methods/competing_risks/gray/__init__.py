@@ -1,0 +1,1 @@
+"""Gray's test that groups share one cumulative incidence curve."""

@@ -1,0 +1,206 @@
+"""`cumulative_incidence` and its result."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from kleinbaum._errors import DataError, check_choice, check_level, warn
+from kleinbaum.data import SurvivalData
+from kleinbaum.data.causes import Cause, Causes
+from kleinbaum.data.columns import Names, as_list
+from kleinbaum.data.groups import Groups
+from kleinbaum.data.survival_data import checked
+from kleinbaum.display import (
+    Block,
+    Tabulated,
+    Working,
+)
+from kleinbaum.methods.competing_risks.aalen_johansen import every_time
+from kleinbaum.methods.competing_risks.incidence import working
+from kleinbaum.methods.competing_risks.incidence.estimate import COLUMNS, MEASURES, Incidence
+from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+__all__ = ["CumulativeIncidence", "cumulative_incidence"]
+
+
+def cumulative_incidence(
+    data: SurvivalData, by: Names = None, ci: str = "log-log", level: float = 0.95, variance: str = "delta"
+) -> "CumulativeIncidence":
+    r"""Estimate the probability of failing from each cause by time t, when the causes compete.
+
+    .. math:: CIC_c(t) = \sum_{t_f \le t} \hat S(t_{f-1}) \, m_{cf} / n_f
+
+    S is the Kaplan–Meier estimate for failure of any kind. Ties between causes are handled exactly, and
+    late entry and weights are allowed. The result also holds the conditional probability curve,
+    CIC_c / (1 − CIC_others), and 1 − KM with the other causes treated as censored.
+
+    Parameters
+    ----------
+    data : SurvivalData
+        With a code for each cause in its event column. If ``censored`` was not stated it is taken to be 0.
+    by : str or list of str, optional
+        Columns whose groups each get their own curves.
+    ci : {"log-log", "log", "plain"}
+        The scale on which the limits are symmetric. SAS defaults to ``"log-log"`` and R to ``"log"``.
+    level : float
+        The confidence level.
+    variance : {"delta", "aalen"}
+        The delta method reduces to Greenwood's formula when there is one cause, and is what R's ``survfit``
+        gives. Aalen's estimator is that of ``cmprsk::cuminc`` and the default in SAS.
+
+    References
+    ----------
+    Aalen and Johansen (1978); Kleinbaum and Klein (2012), chapter 9.
+
+    Examples
+    --------
+    >>> import kleinbaum as kb
+    >>> curves = kb.cumulative_incidence(kb.datasets.load("ch09_head_neck"))
+    >>> [round(curves.at(10, cause), 3) for cause in (1, 2)]
+    [0.307, 0.311]
+    >>> round(curves.at(10, measure="cpc"), 3), round(curves.at(10, measure="1-km"), 3)
+    (0.445, 0.366)
+    """
+    options = check_choice("ci", ci, CI_SCALES), check_level(level)
+    check_choice("variance", variance, ("delta", "aalen"))
+    data = checked(data).complete(by)
+    causes, groups = Causes.of(data), Groups.of(data, by)
+    causes.refuse_repeated_failures("cumulative incidence")
+    curves = Incidence(causes, groups, every_time(data, groups.codes), *options, variance)
+    if data.entry is not None:
+        _warn_if_emptied(curves)
+    return CumulativeIncidence(*options, variance, curves)
+
+
+def _warn_if_emptied(curves: Incidence) -> None:
+    for group in curves.each_group:
+        part = curves.part(group, None)
+        if (emptied := part["survival"][:-1] == 0).any():
+            warn(
+                f"The risk set of {curves.groups.name(group)} empties at time "
+                f"{part['time'][emptied.argmax()]:g}, before others enter, so the curves stop rising "
+                "whatever happens to them. Start the analysis at a later time."
+            )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CumulativeIncidence(Tabulated):
+    """Cumulative incidence curves.
+
+    Wherever a method takes ``cause``, it is a code of the event column or its label, or a list of them to
+    pool; by default it is the data's ``failure``. ``measure`` is ``"cic"``, ``"cpc"`` (the conditional
+    probability) or ``"1-km"``.
+
+    Attributes
+    ----------
+    table : DataFrame
+        For each ``cause``, a row at time 0 and at each time at which anyone leaves: ``time, at_risk, events,
+        competing, censored, hazard, survival_before, increment, incidence, se, lower, upper``; then the
+        all-cause ``survival``, the ``conditional`` probability and ``one_minus_km``.
+    causes : tuple
+        The causes' codes.
+    """
+
+    ci: str
+    level: float
+    variance: str
+    _record: Incidence
+
+    @property
+    def data(self) -> SurvivalData:
+        """The rows used."""
+        return self._record.causes.data
+
+    @property
+    def n(self) -> int:
+        """The number of rows used."""
+        return self.data.n
+
+    @property
+    def causes(self) -> tuple[Any, ...]:
+        return self._record.causes.values
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        groups = np.repeat(np.arange(len(self._record.groups)), np.diff(self._record.bounds))
+        parts = [
+            pd.DataFrame(
+                {"cause": [cause] * len(groups)} | {c: self._record.columns(cause)[c] for c in COLUMNS}
+            )
+            for cause in self.causes
+        ]
+        table = self._record.groups.labelled(pd.concat(parts), groups := np.tile(groups, len(parts)))
+        return table.iloc[np.argsort(groups, kind="stable")].reset_index(drop=True)
+
+    def at(self, t: ArrayLike, cause: Cause = None, *, measure: str = "cic") -> Any:
+        """The risk of ``cause`` by time ``t``: a float, or with ``by`` a Series by group.
+
+        Several times give a Series by time, or with ``by`` a DataFrame. After the last follow-up time the
+        last value is repeated, though the data say nothing about that stretch. The conditional probability
+        is NaN once everyone has failed from other causes.
+        """
+        name, times = MEASURES[check_choice("measure", measure, MEASURES)], asked_times(self.data, t)
+        values = self._record.columns(cause)[name]
+        return shaped(
+            self._record.groups,
+            t,
+            [values[self._record.lines_at(g, times)] for g in self._record.each_group],
+            name,
+        )
+
+    def interval(self, t: ArrayLike, cause: Cause = None) -> pd.DataFrame:
+        """``time, incidence, se, lower, upper`` at one time or several."""
+        times, columns = asked_times(self.data, t), self._record.columns(cause)
+        lines = np.concatenate([self._record.lines_at(group, times) for group in self._record.each_group])
+        table = {"time": np.tile(times, len(self._record.groups))}
+        table |= {name: columns[name][lines] for name in ("incidence", "se", "lower", "upper")}
+        return self._record.groups.labelled(
+            pd.DataFrame(table), np.repeat(self._record.each_group, len(times))
+        )
+
+    def working(self, cause: Cause = None, *, measure: str = "cic") -> Working:
+        """The table that builds the curve. For ``"1-km"`` it is set beside the cumulative incidence."""
+        return working.working(self._record, cause, check_choice("measure", measure, MEASURES))
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        cause: Cause = None,
+        measure: str | Sequence[str] = "cic",
+        band: bool = False,
+    ) -> "Axes":
+        """One cause's curve for each group, for one ``measure`` or a list of them.
+
+        ``band`` shades the confidence limits of the cumulative incidence.
+        """
+        from kleinbaum.methods.competing_risks.incidence.plot import draw
+
+        measures = [check_choice("measure", name, MEASURES) for name in as_list(measure) or [measure]]
+        if band and "cic" not in measures:
+            raise DataError(
+                "band=True shades the limits of the cumulative incidence, so it needs measure='cic'."
+            )
+        return draw(self._record, ax, cause, measures, band)
+
+    def plot_stacked(self, ax: "Axes | None" = None) -> "Axes":
+        """Every cause's incidence, piled up beneath the share still free of failure. For one group."""
+        from kleinbaum.methods.competing_risks.incidence.plot import draw_stacked
+
+        if len(self._record.groups) > 1:
+            raise DataError(
+                "A stacked plot shows one group. Leave out by=, and choose it with data.subset(...)."
+            )
+        return draw_stacked(self._record, ax)
+
+    def _blocks(self) -> Iterator[Block]:
+        return working.printout(self._record)

@@ -1,0 +1,1 @@
+"""Lunn and McNeil's single Cox model for all the causes."""

@@ -1,0 +1,1 @@
+"""Pepe and Mori's test that two groups share one conditional probability curve."""

@@ -1,0 +1,1 @@
+"""Cumulative incidence that a model predicts for chosen covariate patterns."""

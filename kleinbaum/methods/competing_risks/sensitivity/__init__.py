@@ -1,0 +1,1 @@
+"""How far a cause-specific hazard ratio moves if the competing failures were not like ordinary censorings."""

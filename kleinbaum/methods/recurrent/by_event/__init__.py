@@ -1,0 +1,1 @@
+"""Whether an effect is the same for the first event as for later ones."""

@@ -1,0 +1,1 @@
+"""The four Cox approaches to recurrent events, side by side."""
