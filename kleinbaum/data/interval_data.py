@@ -30,7 +30,8 @@ class IntervalData(Document):
 
     The event of each row lies in ``(lower, upper]``, as in SAS's LIFEREG and R's ``"interval2"``. Equal
     limits are an exact time, a missing ``upper`` is right-censoring, and a missing (or zero) ``lower`` is
-    left-censoring. A row with neither is dropped with a warning.
+    left-censoring. A row with neither is dropped with a warning. Under a normal or logistic model, which
+    allows times below 0, a limit of 0 is a real bound, and only a missing one is open.
 
     Parameters
     ----------
@@ -38,7 +39,7 @@ class IntervalData(Document):
         One row for each subject. It is never modified.
     lower, upper : str
         The columns of the last time known to be free of the event, and the first known to be after it.
-    entry, id, weights, unit, labels
+    entry, id, weights, unit, labels, cluster
         As for `SurvivalData`.
 
     Attributes
@@ -70,9 +71,10 @@ class IntervalData(Document):
         *,
         unit: str | None = None,
         labels: Mapping[str, Mapping[Any, str]] | None = None,
+        cluster: str | None = None,
     ) -> None:
         self.lower, self.upper, self.entry, self.id, self.weights = lower, upper, entry, id, weights
-        self.unit = unit
+        self.unit, self.cluster = unit, cluster
         if isinstance(frame, Mapping):
             frame = pd.DataFrame(frame)
         if not isinstance(frame, pd.DataFrame):
@@ -85,7 +87,9 @@ class IntervalData(Document):
         extended = frame.copy(deep=False)
         extended[last_seen] = np.where(np.isinf(uppers), lowers, uppers)
         extended[had_event] = np.isfinite(uppers)
-        rows = SurvivalData(extended, last_seen, had_event, entry, id, weights, unit=unit, labels=labels)
+        rows = SurvivalData(
+            extended, last_seen, had_event, entry, id, weights, unit=unit, labels=labels, cluster=cluster
+        )
         rows.frame = rows.all_rows = rows.frame.drop(columns=[last_seen, had_event])
         self._take(rows)
 
@@ -109,12 +113,7 @@ class IntervalData(Document):
             early = (self.lowers > 0) & (self.lowers < self.entries - noise(self.entries, rows.times.max()))
             remedy = "A subject is free of the event on entering, so the lower limit is at least that time."
             columns.refuse(self.frame[self.lower], early, f"is before {quoted(self.entry)}", remedy)
-        at_zero = self.uppers == 0
-        self.kinds = np.select(
-            [(self.lowers == self.uppers) | at_zero, np.isinf(self.uppers), self.lowers == 0],
-            [EXACT, RIGHT, LEFT],
-            INTERVAL,
-        )
+        self.kinds = kinds_of(self.lowers, self.uppers)
 
     def _on(self, rows: SurvivalData) -> "IntervalData":
         chosen = copy.copy(self)
@@ -140,7 +139,7 @@ class IntervalData(Document):
 
     def assign(self, **new_columns: object) -> "IntervalData":
         """The data with more columns. Each is an expression such as ``"treat - 1"``, or values."""
-        roles = (self.lower, self.upper, self.entry, self.id, self.weights)
+        roles = (self.lower, self.upper, self.entry, self.id, self.weights, self.cluster)
         if taken := [name for name in new_columns if name in roles]:
             raise DataError(f"To change {quoted(taken[0])}, change the frame and make a new IntervalData.")
         return self._on(self._record.assign(**new_columns))
@@ -198,6 +197,11 @@ def _limit(values: pd.Series, open_end: float) -> Floats:
     return limits
 
 
+def kinds_of(lowers: Floats, uppers: Floats, open_end: float = 0.0) -> NDArray[np.str_]:
+    """Each row's kind of censoring, where a lower limit of ``open_end`` says nothing."""
+    return np.select([lowers == uppers, np.isinf(uppers), lowers == open_end], [EXACT, RIGHT, LEFT], INTERVAL)
+
+
 def count_kinds(kinds: NDArray[np.str_]) -> str:
     """Such as ``2 exact, 1 right-censored``."""
     return ", ".join(f"{count:,} {kind}" for kind in KINDS if (count := np.count_nonzero(kinds == kind)))
@@ -220,11 +224,14 @@ def on_rows(data: SurvivalData | IntervalData, rows: SurvivalData) -> SurvivalDa
     if rows.n == data.n:
         return data
     roles = (data.lower, data.upper, data.entry, data.id, data.weights)
-    return IntervalData(rows.frame, *roles, unit=data.unit, labels=data.labels)
+    return IntervalData(rows.frame, *roles, unit=data.unit, labels=data.labels, cluster=data.cluster)
 
 
-def limits_of(data: SurvivalData | IntervalData) -> tuple[Floats, Floats]:
-    """The limits between which each row's event lies."""
+def limits_of(data: SurvivalData | IntervalData, *, signed: bool = False) -> tuple[Floats, Floats]:
+    """The limits between which each row's event lies. An open lower one is 0, or −∞ if ``signed``."""
+    if isinstance(data, IntervalData) and signed:
+        is_open = np.isnan(_limit(data.frame[data.lower], -np.inf))
+        return np.where(is_open, -np.inf, data.lowers), data.uppers
     if isinstance(data, IntervalData):
         return data.lowers, data.uppers
     return data.times, np.where(data.failed, data.times, np.inf)

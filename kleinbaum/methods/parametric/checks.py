@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from kleinbaum._arrays import Floats
-from kleinbaum._errors import DataError, FitWarning, warn
+from kleinbaum._errors import DataError, FitWarning, quoted, warn
+from kleinbaum.data.interval_data import rows_of
 from kleinbaum.methods.core.collinearity import refuse_redundant
+from kleinbaum.methods.core.sandwich import check_clusters, warn_if_not_robust
 from kleinbaum.methods.inference.coefficients import not_nested
 from kleinbaum.methods.parametric.estimate import ParametricEstimate
 from kleinbaum.methods.parametric.likelihood.estimate import Likelihood
+from kleinbaum.methods.parametric.offsets import refuse_different_offsets
 
 
 def refuse_unfittable(likelihood: Likelihood) -> None:
@@ -19,7 +22,7 @@ def refuse_unfittable(likelihood: Likelihood) -> None:
             "No row has the event, so a parametric model has nothing to work with. Check how the outcome is "
             "coded."
         )
-    if not (lowers > entries).any():
+    if not (lowers > entries).any() and not family.additive:
         raise DataError("Nobody is known to have survived for any length of time, so the hazard is infinite.")
     if family.shapes and lowers.max() <= uppers.min():
         raise DataError(
@@ -30,6 +33,23 @@ def refuse_unfittable(likelihood: Likelihood) -> None:
         refuse_redundant(design.matrix, design.names)
     if likelihood.clusters is not None and len(likelihood.clusters) == 1:
         raise DataError("shared= puts every row in one cluster, and one frailty cannot show a variance.")
+
+
+def check_variance(likelihood: Likelihood, robust: bool | str) -> None:
+    """Refuse a robust variance that cannot be had, and warn if one is needed and not asked for."""
+    rows, shared = rows_of(likelihood.data), likelihood.clusters
+    if not isinstance(robust, bool | np.bool_ | str) or robust not in (True, False, "stata"):
+        raise DataError(f"robust={quoted(robust)} must be True, False or 'stata'.")
+    if robust and shared is not None:
+        raise DataError(
+            "A shared frailty models the dependence that a robust variance allows for. Use shared=, or "
+            "robust=True with cluster= in the data, but not both."
+        )
+    if robust:
+        check_clusters(rows, len(likelihood.names))
+    elif shared is None or rows.cluster not in shared.columns:
+        method = "a parametric model" if shared is None else "a frailty shared by other groups"
+        warn_if_not_robust(rows, method, has_robust=shared is None)
 
 
 def warn_if_unreliable(fit: ParametricEstimate) -> None:
@@ -89,8 +109,9 @@ def refuse_unless_nested(reduced: ParametricEstimate, full: ParametricEstimate) 
         )
     if extra := [name for name in small.shape_design.names if name not in large.shape_design.names]:
         raise not_nested([f"{name} on the shape" for name in extra])
-    if small.shape_design.names and (reduced.model.metric == "aft") != (full.model.metric == "aft"):
-        raise DataError("With covariates on the shape, models in different forms are not nested.")
+    refuse_different_offsets(small.design, large.design)
+    if small.tied_to_form and (reduced.model.metric == "aft") != (full.model.metric == "aft"):
+        raise DataError(f"With {small.tied_to_form}, models in different forms are not nested.")
     own, other = (np.asarray(each.terms.outcomes.clusters) for each in (small, large))
     if reduced.frailty and not (reduced.frailty == full.frailty and np.array_equal(own, other)):
         raise not_nested(["its own kind of frailty"])

@@ -11,6 +11,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.interval_data import rows_of
 from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.core.sandwich import sandwich
 from kleinbaum.methods.inference.summary import wald_table
 from kleinbaum.methods.parametric.engine.estimation import Estimates, estimate
 from kleinbaum.methods.parametric.engine.model import Model
@@ -31,10 +32,17 @@ class ParametricEstimate:
 
     likelihood: Likelihood
     estimates: Estimates
+    robust: bool | str = False
 
     @classmethod
     def of(cls, likelihood: Likelihood) -> "ParametricEstimate":
         return cls(likelihood, estimate(likelihood.terms))
+
+    def made_robust(self, robust: bool | str) -> "ParametricEstimate":
+        """The fit with the sandwich covariance of all its parameters, shapes included."""
+        scores = self.as_estimated.terms.scores(self.estimates.values)
+        covariance = sandwich(self.rows, scores, self.estimates.model_covariance, corrected=robust == "stata")
+        return replace(self, estimates=replace(self.estimates, covariance=covariance), robust=robust)
 
     @property
     def rows(self) -> SurvivalData:
@@ -63,6 +71,10 @@ class ParametricEstimate:
         return np.sqrt(np.diag(self.estimates.covariance))
 
     @property
+    def model_se(self) -> Floats:
+        return np.sqrt(np.diag(self.estimates.model_covariance))
+
+    @property
     def loglik(self) -> float:
         return self.estimates.optimum.loglik
 
@@ -86,8 +98,9 @@ class ParametricEstimate:
         return float(np.exp(self.estimates.values[-1])) if self.model.frailty else 0.0
 
     def in_form(self, metric: str) -> "ParametricEstimate":
+        """With an offset only the coefficients and their covariance carry over, not the likelihood."""
         likelihood = self.likelihood.under(Model.of(self.model.dist, metric, self.frailty))
-        return ParametricEstimate(likelihood, self.estimates.in_form(metric, self.count))
+        return ParametricEstimate(likelihood, self.estimates.in_form(metric, self.count), self.robust)
 
     @cached_property
     def without_frailty(self) -> "ParametricEstimate":
@@ -95,8 +108,13 @@ class ParametricEstimate:
 
     @cached_property
     def without_covariates(self) -> "ParametricEstimate":
-        likelihood = self.likelihood
-        return self.of(likelihood.under(likelihood.terms.model, Design.of(self.rows, "")))
+        likelihood, design = self.likelihood, self.likelihood.design
+        null = (
+            Design.of(self.rows, "")
+            if design.offset is None
+            else design.keeping(np.zeros(self.count - 1, bool))
+        )
+        return self.of(likelihood.under(likelihood.terms.model, null))
 
     def ancillary(self, level: float) -> pd.DataFrame:
         count, estimates = self.count, self.estimates

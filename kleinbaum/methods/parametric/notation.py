@@ -59,7 +59,8 @@ def equations(likelihood: Likelihood, parameters: Floats) -> list[str]:
         f"{symbol} = {linear(list(parameters[part]), names)}"
         for symbol, part, names in zip(symbols, parts, covariates, strict=False)
     ]
-    return [lines[0], r", \qquad ".join(lines[1:])]
+    offset = "" if likelihood.design.offset is None else r" + \text{offset}"
+    return [lines[0] + offset, r", \qquad ".join(lines[1:])]
 
 
 def model_title(likelihood: Likelihood) -> str:

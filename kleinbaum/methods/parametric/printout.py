@@ -9,10 +9,12 @@ import pandas as pd
 from kleinbaum._errors import opening
 from kleinbaum.data.interval_data import count_kinds
 from kleinbaum.display import Block, Table, fixed, label, number, p_equals, p_text, percent, plural
+from kleinbaum.methods.core.sandwich import clusters_of
 from kleinbaum.methods.inference.model_tests.estimate import ChiSquare
 from kleinbaum.methods.inference.summary import Summary, coefficient_text, ratio_text, wald_table
 from kleinbaum.methods.parametric.estimate import ParametricEstimate
 from kleinbaum.methods.parametric.notation import model_title, row_name
+from kleinbaum.methods.parametric.offsets import offset_terms
 
 RATIOS = {"aft": "Accel. factor", "ph": "Haz. ratio", "po": "Failure OR"}
 
@@ -51,6 +53,8 @@ def summary(
     table = wald_table(coef, fit.se[own], level, ratios=has_ratios)
     if has_ratios:
         table.loc[table.index[0], ["ratio", "lower", "upper"]] = np.nan
+    if fit.robust:
+        table.insert(1, "model_se", fit.model_se[own])
     title = opening(model_title(likelihood))
     if fit.frailty:
         title += f", with {likelihood.terms.model.law.title} frailty"
@@ -68,16 +72,26 @@ def summary(
 
 
 def _notes(fit: ParametricEstimate) -> Iterator[str]:
-    likelihood, optimum = fit.likelihood, fit.estimates.optimum
+    likelihood, optimum, outcomes = fit.likelihood, fit.estimates.optimum, fit.likelihood.terms.outcomes
     clusters = f" in {plural(len(likelihood.clusters), 'cluster')}" if likelihood.clusters else ""
     weighted = f", weighted by {label(fit.rows.weights)}" if fit.rows.weights is not None else ""
-    at_zero = ", leaving out events at time 0" if (likelihood.terms.outcomes.uppers == 0).any() else ""
+    at_zero = ", leaving out events at time 0" if (outcomes.exact & (outcomes.uppers == 0)).any() else ""
     yield (
         f"{plural(fit.rows.n, 'row')}{clusters}: {count_kinds(likelihood.kinds)}{weighted}. Log likelihood "
         rf"{fixed(fit.loglik_log_time, 3)} (of $\ln T$, as in Stata and the book{at_zero}), and so AIC "
         f"{fixed(fit.aic, 3)} with {plural(len(likelihood.names), 'parameter')}. That of $T$, as in R, is "
         f"{fixed(fit.loglik, 3)}."
     )
+    if offsets := offset_terms(likelihood.design):
+        yield f"The model includes {label(' + '.join(offsets))}, with a coefficient fixed at 1."
+    if fit.robust:
+        _, count, column = clusters_of(fit.rows)
+        factor = ", times G/(G − 1)" if fit.robust == "stata" else ""
+        yield (
+            f"Standard errors and confidence intervals use the robust variance{factor}, clustered on "
+            f"{'rows' if column is None else label(column)} ({plural(count, 'cluster')}). Likelihood-ratio "
+            "tests do not: use `.wald_test()`."
+        )
     if not optimum.converged or optimum.infinite.any():
         yield "**No maximum was found, so some of these numbers mean nothing.**"
     if (peak := fit.estimates.higher_peak) is not None:

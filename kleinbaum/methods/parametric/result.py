@@ -48,6 +48,7 @@ def parametric(
     frailty: str | None = None,
     shared: Names = None,
     ancillary: str | None = None,
+    robust: bool | str = False,
 ) -> "ParametricFit":
     """Fit a parametric survival model by maximum likelihood.
 
@@ -55,7 +56,8 @@ def parametric(
     ----------
     data : SurvivalData or IntervalData
     formula : str
-        The covariates. An intercept is always added.
+        The covariates. An intercept is always added. ``offset(x)`` adds x, with a coefficient of 1, to the
+        linear predictor of the chosen ``metric``: to ln T in the AFT form, as in R's ``survreg``.
     dist : str
         ``"exponential"``, ``"weibull"``, ``"loglogistic"``, ``"lognormal"``, ``"gompertz"`` or
         ``"generalized-gamma"``; or ``"normal"`` or ``"logistic"``, for T itself. See `distribution`.
@@ -73,6 +75,11 @@ def parametric(
         hazard, with no further conditioning on entry, as suits recurrent events.
     ancillary : str, optional
         A formula for the shape: ln p (Weibull), ln gamma = −ln p (log-logistic), ln σ, or Gompertz's slope.
+    robust : bool or "stata"
+        Use the sandwich covariance, as R's ``survreg(robust=TRUE)`` does. It is clustered on the data's
+        ``cluster``, or else its ``id``, or else its rows. ``"stata"`` multiplies it by G/(G − 1) for G
+        clusters. Weights are then sampling weights, as in R's ``coxph`` and in Stata; ``survreg`` 3.5 leaves
+        them out of the scores, so its standard errors change with their scale.
 
     Returns
     -------
@@ -99,9 +106,10 @@ def parametric(
     """
     likelihood = Likelihood.of(data, formula, Model.of(dist, metric, frailty), shared, ancillary)
     checks.refuse_unfittable(likelihood)
+    checks.check_variance(likelihood, robust)
     fit = ParametricEstimate.of(likelihood)
     checks.warn_if_unreliable(fit)
-    return _as_fit(fit)
+    return _as_fit(fit.made_robust(robust) if robust else fit)
 
 
 def _as_fit(fit: ParametricEstimate) -> "ParametricFit":
@@ -113,7 +121,7 @@ def _as_fit(fit: ParametricEstimate) -> "ParametricFit":
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ParametricFit(Fit):
-    """A fitted parametric model. Standard errors come from the observed information.
+    """A fitted parametric model. Standard errors come from the observed information, unless it is ``robust``.
 
     A covariate pattern (``at``, ``a``, ``b``) is written like ``{"rx": 1, "age": 60}``. Where a column that
     it leaves out matters, that column is held at its mean, or its commonest category.
@@ -150,6 +158,10 @@ class ParametricFit(Fit):
     @property
     def frailty(self) -> str | None:
         return self._record.frailty
+
+    @property
+    def robust(self) -> bool | str:
+        return self._record.robust
 
     @property
     def loglik(self) -> float:
@@ -195,11 +207,8 @@ class ParametricFit(Fit):
         model = Model.of(self.dist, metric, self.frailty)
         if model.metric == self.metric:
             return self
-        if self._record.likelihood.shape_design.names:
-            raise DataError(
-                f"With covariates on the shape the forms are different models. Fit again with "
-                f"metric={metric!r}."
-            )
+        if cause := self._record.likelihood.tied_to_form:
+            raise DataError(f"With {cause} the forms are different models. Fit again with metric={metric!r}.")
         return _as_fit(self._record.in_form(model.metric))
 
     def distribution(self, at: Patterns | None = None) -> Distribution:
@@ -325,7 +334,7 @@ class ParametricFit(Fit):
         return likelihood_ratio(_as_fit(self._record.without_frailty), self)
 
     def likelihood_ratio(self) -> LikelihoodRatioTest:
-        """Test all of the formula's coefficients. The null model keeps any frailty and shape covariates."""
+        """Test all of the formula's coefficients. The null model keeps any offset, frailty and shape covariates."""
         if len(self.coef) == 1:
             raise DataError("The model has no coefficients to test.")
         return likelihood_ratio(_as_fit(self._record.without_covariates), self)
@@ -343,6 +352,13 @@ class ParametricFit(Fit):
     @property
     def _ratio_name(self) -> str:
         return printout.RATIOS.get(self.metric, "")
+
+    def _caveat(self) -> str:
+        return (
+            "This test treats rows as independent; the Wald test uses the robust variance."
+            if self.robust
+            else ""
+        )
 
     def _check_nested_in(self, full: "ParametricFit") -> None:
         super()._check_nested_in(full)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from kleinbaum.display import Step, Table, Working, bracketed, fixed, p_equals, significant
+from kleinbaum.display import Step, Table, Working, bracketed, fixed, p_equals, plural, significant
+from kleinbaum.methods.core.sandwich import clusters_of
 from kleinbaum.methods.inference.model_tests.estimate import ChiSquare
 from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 from kleinbaum.methods.parametric.estimate import ParametricEstimate
@@ -13,7 +14,9 @@ from kleinbaum.methods.parametric.notation import five, model_title, row_name
 def fit_working(fit: ParametricEstimate, frailty_test: ChiSquare | None) -> Working:
     steps = likelihood_steps(fit.as_estimated, fit.estimates.values)
     steps += [_climb(fit), _standard_errors(fit)]
-    if len(fit.model.family.metrics) > 1 and not fit.likelihood.shape_design.names:
+    if fit.robust:
+        steps.append(_sandwich(fit))
+    if len(fit.model.family.metrics) > 1 and not fit.likelihood.tied_to_form:
         steps.append(_other_form(fit))
     if frailty_test is not None:
         steps.append(_boundary(fit, frailty_test))
@@ -41,13 +44,13 @@ def _climb(fit: ParametricEstimate) -> Step:
 
 def _standard_errors(fit: ParametricEstimate) -> Step:
     names, estimates = fit.as_estimated.names, fit.estimates
-    variances = np.diag(estimates.covariance)
+    variances = fit.model_se**2
     rows = [
         [name if j < fit.count else row_name(name), *map(five, (value, variance, np.sqrt(variance)))]
         for j, (name, value, variance) in enumerate(zip(names, estimates.values, variances, strict=True))
     ]
     numbers, conclusion, ancillary = [], "", fit.ancillary(0.95)
-    if "p" in ancillary.index:
+    if "p" in ancillary.index and not fit.robust:
         p, se = ancillary.loc["p", ["coef", "se"]]
         numbers = [
             rf"\text{{SE}}(p) = p \times \text{{SE}}(\ln p) = {five(p)} \times {five(se / p)} = "
@@ -66,6 +69,23 @@ def _standard_errors(fit: ParametricEstimate) -> Step:
         numbers=numbers,
         table=Table.of(["parameter", "estimate", "variance", "std. err."], rows, left={0}),
         conclusion=conclusion,
+    )
+
+
+def _sandwich(fit: ParametricEstimate) -> Step:
+    count, names = clusters_of(fit.rows).size, fit.as_estimated.names
+    factor = rf"\frac{{{count}}}{{{count - 1}}} \," if fit.robust == "stata" else ""
+    rows = [
+        [name if j < fit.count else row_name(name), five(model), five(robust), fixed(robust / model, 2)]
+        for j, (name, model, robust) in enumerate(zip(names, fit.model_se, fit.se, strict=True))
+    ]
+    return Step(
+        "Replace them by robust standard errors",
+        "Those above assume independent rows and weights that count subjects. The robust variance uses the "
+        "spread of the scores instead. Multiply each row's score by its weight, and add within each of the "
+        f"{plural(count, 'cluster')} to get $U_g$.",
+        rf"V_{{\text{{robust}}}} = {factor} I^{{-1}} \left(\sum_g U_g U_g'\right) I^{{-1}}",
+        table=Table.of(["parameter", "model SE", "robust SE", "ratio"], rows, left={0}),
     )
 
 

@@ -45,3 +45,27 @@ def test_the_printed_constant_effect():
     constant = kb.partly_additive(DATA, "1", "x")
     assert f"{beta - Z * se:.4f} {beta + Z * se:.4f}" in printed(constant)
     assert f"x {beta:.4g} {se:.4g}" in printed(constant.working())
+
+
+def test_a_predicted_curve_has_intervals_and_quantiles(fit):
+    # Those with x = 0 fail at times 1 and 3, with 3 and then 2 of them at risk.
+    curve, hazard, se = fit.survival({"x": 0}), 1 / 3 + 1 / 2, np.sqrt(1 / 9 + 1 / 4)
+    found = curve.interval(3)[["survival", "lower", "upper"]]
+    assert_close(found, [np.exp([-hazard, -hazard - Z * se, -hazard + Z * se])])
+    assert (curve.quantile(0.25), curve.quantile(0.5)) == (1, 3)
+    with pytest.raises(kb.DataError, match="raw curves"):
+        fit.survival(floor=True).interval(3)
+
+
+def test_a_constant_effect_enters_a_curves_interval():
+    """The hazard at x = 1 is the baseline hazard of the model in x − 1."""
+    curve = kb.partly_additive(DATA, "1", "x").survival({"x": 1}).interval(3.5).iloc[0]
+    baseline = kb.partly_additive(DATA, "1", "I(x - 1)").interval(3.5).loc["Intercept"]
+    assert_close(curve["se"] / curve["survival"], baseline["se"])
+
+
+def test_a_term_with_any_name_can_be_freed():
+    name = "x` + `y"
+    data = kb.SurvivalData(DATA.frame.rename(columns={"x": name}))
+    freed = kb.partly_additive(data, "1", "`x`` + ``y`", tau=3).freed(name)
+    assert_close(freed.at(3)[name], B)

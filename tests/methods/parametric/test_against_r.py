@@ -44,7 +44,9 @@ def test_right_censored_fits_and_their_quantiles(dist):
 
 @pytest.mark.parametrize("dist", R["cosmesis"])
 def test_interval_censored_fits(dist):
-    fit = kb.parametric(kb.IntervalData(kb.datasets.frame("cosmesis")), "treat", dist)
+    fit = kb.parametric(
+        kb.IntervalData(kb.datasets.frame("cosmesis").replace({"lower": {0: np.nan}})), "treat", dist
+    )
     assert_like_survreg(fit, R["cosmesis"][dist])
 
 
@@ -54,9 +56,9 @@ def test_the_five_subjects_have_all_four_kinds_of_term():
 
 
 def test_case_weights():
-    assert_like_survreg(
-        kb.parametric(kb.datasets.load("anderson").replace(weights="logwbc"), "rx"), R["weighted"]
-    )
+    with pytest.warns(kb.DataWarning, match="robust=True"):
+        fit = kb.parametric(kb.datasets.load("anderson").replace(weights="logwbc"), "rx")
+    assert_like_survreg(fit, R["weighted"])
 
 
 def test_a_shape_for_each_group_is_survregs_strata():

@@ -15,6 +15,7 @@ from kleinbaum.methods.additive.cumulative.result import Cumulative
 from kleinbaum.methods.additive.weighted_tests.estimate import Weighting, weighted_sums
 from kleinbaum.methods.additive.weighted_tests.result import AalenTest
 from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 
 __all__ = ["AalenFit", "aalen"]
 
@@ -153,6 +154,7 @@ def aalen(data: SurvivalData, formula: str, ties: str = "pooled", *, level: floa
     """
     ties, level = check_choice("ties", ties, TIES), check_level(level)
     fit = AalenEstimate.of(Design.of(data, formula), ties, level)
+    warn_if_not_robust(fit.data, "Aalen's model", has_robust=False)
     sets = fit.steps.sets
     if (gaps := fit.steps.singular & (sets.times < fit.last_time)).any():
         warn(

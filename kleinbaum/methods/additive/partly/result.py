@@ -17,6 +17,7 @@ from kleinbaum.methods.additive.partly import residuals
 from kleinbaum.methods.additive.partly.estimate import METHODS, Options, PartlyEstimate, designs_of, estimate
 from kleinbaum.methods.additive.partly.printout import summary
 from kleinbaum.methods.additive.partly.working import partly_working
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.inference.coefficients import named
 from kleinbaum.methods.inference.fit import Fit
 from kleinbaum.methods.inference.summary import Summary
@@ -108,7 +109,9 @@ def partly_additive(
     if method == "ols" and sandwich is not None and not sandwich:
         raise DataError("Without weights only the sandwich variance is valid. Leave out sandwich=False.")
     options = Options(tau, cuts, window, epsilon, updates, sandwich)
-    return _as_fit(estimate(designs_of(data, varying, constant), method, level, options))
+    fit = estimate(designs_of(data, varying, constant), method, level, options)
+    warn_if_not_robust(fit.data, "an additive model", has_robust=False)
+    return _as_fit(fit)
 
 
 def _as_fit(fit: PartlyEstimate) -> "PartlyAdditiveFit":

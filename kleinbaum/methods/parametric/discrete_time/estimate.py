@@ -72,8 +72,10 @@ def fit_periods(design: Design, link: str) -> DiscreteEstimate:
         )
     refuse_redundant(centred, design.names)
 
+    offset = np.zeros(data.n) if design.offset is None else design.offset
+
     def evaluate(beta: Floats) -> Evaluation:
-        cumulative = cumulative_of(*jets.variables([beta[period] + centred @ beta[count:]]))
+        cumulative = cumulative_of(*jets.variables([beta[period] + centred @ beta[count:] + offset]))
         terms = jets.log_risk(cumulative) * (weights * data.failed) - cumulative * (weights * ~data.failed)
         slope, bend = terms.first[0], -terms.second[0, 0]
         weighted = centred * bend[:, None]
@@ -87,7 +89,9 @@ def fit_periods(design: Design, link: str) -> DiscreteEstimate:
         )
 
     risks = (np.bincount(period, weights * data.failed) + 0.5) / (np.bincount(period, weights) + 1)
-    start = np.append(np.log(risks), np.zeros(len(spread)))
+    start = np.append(
+        np.log(risks) - np.bincount(period, offset) / np.bincount(period), np.zeros(len(spread))
+    )
     optimum = maximise(evaluate, start, scale=np.append(np.ones(count), spread), longest_step=3.0)
     names = (*labels, *design.names)
     optimum.warn_if_unreliable(names)

@@ -8,14 +8,16 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.subjects import subject_counts
-from kleinbaum.display import Working, fixed, plural
+from kleinbaum.display import Working, fixed, plural, record_of
 from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.inference.coefficients import Combinations, named
 from kleinbaum.methods.inference.fit import Fit
 from kleinbaum.methods.inference.model_tests.result import WaldTest
 from kleinbaum.methods.inference.summary import Summary, wald_table
 from kleinbaum.methods.parametric.discrete_time.estimate import LINKS, DiscreteEstimate, fit_periods
 from kleinbaum.methods.parametric.discrete_time.working import periods_working
+from kleinbaum.methods.parametric.offsets import refuse_different_offsets
 
 __all__ = ["DiscreteTimeFit", "discrete_time"]
 
@@ -30,7 +32,8 @@ def discrete_time(data: SurvivalData, formula: str = "", link: str = "logit") ->
     data : SurvivalData
         One row for each subject in each period, as `person_period` makes.
     formula : str
-        The covariates. A product such as ``"rx + rx:d2"`` lets an effect differ in one period.
+        The covariates. A product such as ``"rx + rx:d2"`` lets an effect differ in one period, and
+        ``offset(x)`` adds x with a coefficient of 1.
     link : {"logit", "cloglog"}
         With the logit, exp(β) is an odds ratio. With the complementary log-log it is the hazard ratio of a
         proportional hazards model in continuous time. Standard errors use the observed information; for
@@ -52,7 +55,8 @@ def discrete_time(data: SurvivalData, formula: str = "", link: str = "logit") ->
     1.747
     """
     check_choice("link", link, LINKS)
-    fit = fit_periods(Design.of(data, formula), link)
+    fit = fit_periods(Design.of(data, formula, offsets=True), link)
+    warn_if_not_robust(fit.design.data, "a discrete-time model", has_robust=False)
     coefficients = named(fit.names, fit.beta, fit.cov)
     return DiscreteTimeFit(fit.design.data, **coefficients, loglik=fit.loglik, link=link, _record=fit)
 
@@ -65,7 +69,7 @@ class DiscreteTimeFit(Fit):
     ----------
     periods : DataFrame
         By period: ``start``, ``stop``, the number ``at_risk``, the ``events``, and the fitted ``risk`` of a
-        subject whose covariates are all 0.
+        subject whose covariates (and offset) are all 0.
     """
 
     loglik: float
@@ -112,3 +116,4 @@ class DiscreteTimeFit(Fit):
         if self.link != full.link:
             raise DataError("The models are not nested: they have different links.")
         super()._check_nested_in(full)
+        refuse_different_offsets(self._record.design, record_of(full).design)

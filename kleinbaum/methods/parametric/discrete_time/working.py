@@ -17,6 +17,7 @@ def periods_working(fit: DiscreteEstimate) -> Working:
         [name, *map(fixed, (beta, risk, surviving[name]))]
         for (name, risk), beta in zip(periods["risk"].items(), fit.beta, strict=False)
     ]
+    offset = "" if fit.design.offset is None else r" + \text{offset}"
     inverse = r"1 / (1 + e^{-\beta_j})" if fit.link == "logit" else r"1 - \exp(-e^{\beta_j})"
     steps = [
         Step(
@@ -30,7 +31,7 @@ def periods_working(fit: DiscreteEstimate) -> Working:
             "Multiplying a subject's conditional chances gives the chance of their whole history. That "
             "is the likelihood of a binary regression on the rows, with one indicator for each period.",
             [
-                rf"{scale} = \beta_j + x \beta",
+                rf"{scale} = \beta_j + x \beta{offset}",
                 r"\ln L = \sum_{\text{rows}} [y \ln P + (1 - y) \ln(1 - P)]",
             ],
             rf"\ln L = {fixed(fit.loglik, 3)}",

@@ -20,11 +20,15 @@ _CLEAR_GAIN = 1.92
 
 @dataclass(frozen=True)
 class Estimates:
-    """``model`` has no frailty when θ came out as 0. ``optimum`` is on standardised covariates."""
+    """``model`` has no frailty when θ came out as 0. ``optimum`` is on standardised covariates.
+
+    ``covariance`` is the one reported: ``model_covariance``, unless a robust one has taken its place.
+    """
 
     model: Model
     values: Floats
     covariance: Floats
+    model_covariance: Floats
     optimum: Optimum
     theta_score: float
     higher_peak: Optimum | None
@@ -46,6 +50,7 @@ class Estimates:
                 model=replace(self.model, metric=metric),
                 values=np.concatenate([converted.value, self.values[count:]]),
                 covariance=jacobian @ self.covariance @ jacobian.T,
+                model_covariance=jacobian @ self.model_covariance @ jacobian.T,
             )
 
 
@@ -54,8 +59,9 @@ def estimate(terms: Terms) -> Estimates:
     model, count = terms.model, terms.predictors.matrices[0].shape[1]
     matrices, to_original = standardised(terms.predictors)
     shape_varies = any(matrix.shape[1] > 1 for matrix in matrices[1:])
-    # With one p the forms are one model, and the first is the best behaved.
-    plain = Model(model.dist, model.metric if shape_varies else model.family.metrics[0])
+    tied_to_form = shape_varies or terms.predictors.offset is not None
+    # With one p and no offset the forms are one model, and the first is the best behaved.
+    plain = Model(model.dist, model.metric if tied_to_form else model.family.metrics[0])
     terms = terms.with_model(plain, matrices[: 1 + len(model.family.shapes)])
     start, scale = _start(terms)
     optimum = _climb(terms, start, scale)
@@ -71,7 +77,9 @@ def estimate(terms: Terms) -> Estimates:
     with np.errstate(all="ignore"):
         is_finite = np.isfinite(optimum.trace[-1].information).all()
         covariance = back @ optimum.covariance @ back.T if is_finite else back * np.nan
-    found = Estimates(terms.model, back @ optimum.estimate, covariance, optimum, theta_score, higher)
+    found = Estimates(
+        terms.model, back @ optimum.estimate, covariance, covariance, optimum, theta_score, higher
+    )
     return found.in_form(model.metric, count)
 
 
@@ -102,12 +110,18 @@ def _start(terms: Terms) -> tuple[Floats, Floats]:
     start, scale = np.zeros(terms.predictors.size), np.ones(terms.predictors.size)
     for part, first, size in zip(terms.predictors.slices, firsts, sizes, strict=False):
         start[part.start], scale[part] = first, 1 / size
+    own, offset = terms.predictors.slices[0], terms.predictors.offset
+    if model.metric != model.family.metrics[0]:
+        scale[own] = 1.0
     if any(matrix.shape[1] > 1 for matrix in matrices[1:]):
         simpler = terms.with_model(model, [matrices[0], *(matrix[:, :1] for matrix in matrices[1:])])
-        if model.metric != model.family.metrics[0]:
-            scale[terms.predictors.slices[0]] = 1.0
     elif model.family.starts_from:
         simpler = terms.with_model(replace(model, dist=model.family.starts_from), matrices[:2])
+    elif offset is not None:
+        # Start from the fit without the offset, and take from it what the covariates can cancel.
+        start = estimate(replace(terms, predictors=Predictors(matrices))).values
+        start[own] -= np.linalg.lstsq(matrices[0], offset)[0]
+        return start, scale
     else:
         return start, scale
     found = estimate(simpler).values

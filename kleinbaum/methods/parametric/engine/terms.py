@@ -15,7 +15,10 @@ from kleinbaum.methods.parametric.engine.model import Model
 
 
 class Outcomes(NamedTuple):
-    """Each row's event lies in (lower, upper]. ``clusters`` numbers the groups that share a frailty."""
+    """Each row's event lies in (lower, upper]. ``clusters`` numbers the groups that share a frailty.
+
+    An open lower end is 0, or −∞ under a law that allows times below 0.
+    """
 
     lowers: Floats
     uppers: Floats
@@ -29,23 +32,29 @@ class Outcomes(NamedTuple):
 
 
 class Predictors:
-    """A matrix for each linear predictor, which together take the parameters in order."""
+    """A matrix for each linear predictor, which together take the parameters in order.
 
-    def __init__(self, matrices: Sequence[Floats]) -> None:
-        self.matrices = list(matrices)
+    Any ``offset`` is added to the first predictor.
+    """
+
+    def __init__(self, matrices: Sequence[Floats], offset: Floats | None = None) -> None:
+        self.matrices, self.offset = list(matrices), offset
         ends = np.cumsum([matrix.shape[1] for matrix in matrices])
         self.slices = [slice(end - m.shape[1], end) for end, m in zip(ends, matrices, strict=True)]
         self.size = int(ends[-1])
 
     def rows(self, chosen: Flags | Indices | list[int]) -> "Predictors":
-        return Predictors([matrix[chosen] for matrix in self.matrices])
+        return Predictors(
+            [matrix[chosen] for matrix in self.matrices], None if self.offset is None else self.offset[chosen]
+        )
 
     def at(self, parameters: Floats) -> list[Operand]:
         """Each predictor's values. One that is only an intercept stays a single number."""
-        return [
+        values = [
             parameters[part][0] if matrix.shape[1] == 1 else matrix @ parameters[part]
             for matrix, part in zip(self.matrices, self.slices, strict=True)
         ]
+        return values if self.offset is None else [values[0] + self.offset, *values[1:]]
 
     def gradients(self, terms: Jet) -> Floats:
         """Each row's derivatives with respect to the parameters."""
@@ -82,7 +91,7 @@ class Terms:
     predictors: Predictors
 
     def with_model(self, model: Model, matrices: Sequence[Floats]) -> "Terms":
-        return replace(self, model=model, predictors=Predictors(matrices))
+        return replace(self, model=model, predictors=Predictors(matrices, self.predictors.offset))
 
     def _cumulative(self, times: Floats, at: list[Operand]) -> Operand:
         return self.model.population(times, at)[1]
@@ -106,14 +115,16 @@ class Terms:
 
     @cached_property
     def _lowers(self) -> Floats:
-        return np.maximum(self.outcomes.lowers, self.outcomes.entries)
+        lowers, _, entries, *_ = self.outcomes
+        return np.where(entries > 0, np.maximum(lowers, entries), lowers)
 
     @cached_property
     def _pieces(self) -> list[_Piece]:
-        exact, open_ended, started = self.outcomes.exact, np.isinf(self.outcomes.uppers), self._lowers > 0
+        exact, open_ended = self.outcomes.exact, np.isinf(self.outcomes.uppers)
+        started = self._lowers > (-np.inf if self.model.family.additive else 0)
         kinds = [
             (exact, self._density),
-            (open_ended & (started | self.model.family.additive), self._after),
+            (open_ended & started, self._after),
             (~exact & ~open_ended & ~started, self._before),
             (~exact & ~open_ended & started, self._between),
             (self.outcomes.entries > 0, self._entered),
@@ -127,6 +138,14 @@ class Terms:
             for rows, predictors, term in self._pieces:
                 terms[rows] += term(rows, predictors.at(parameters))
         return terms
+
+    def scores(self, parameters: Floats) -> Floats:
+        """The derivatives of each row's log term, unweighted."""
+        scores = np.zeros((len(self._lowers), self.predictors.size))
+        with np.errstate(all="ignore"):
+            for rows, predictors, term in self._pieces:
+                scores[rows] += predictors.gradients(term(rows, jets.variables(predictors.at(parameters))))
+        return scores
 
     def over(self, grids: Sequence[Floats]) -> Floats:
         """The log likelihood of a model without covariates, at each point of a grid of its predictors."""

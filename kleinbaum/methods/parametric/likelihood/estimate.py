@@ -10,7 +10,7 @@ from kleinbaum._errors import DataError, quoted
 from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
-from kleinbaum.data.interval_data import IntervalData, limits_of, on_rows, rows_of
+from kleinbaum.data.interval_data import IntervalData, kinds_of, limits_of, on_rows, rows_of
 from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
 from kleinbaum.methods.parametric.engine.model import Model
 from kleinbaum.methods.parametric.engine.terms import Outcomes, Predictors, Terms
@@ -38,19 +38,28 @@ class Likelihood:
         if shared is not None and model.frailty is None:
             raise DataError('shared= says who shares a frailty, so it needs one: add frailty="gamma".')
         # Each formula may drop rows that the other had kept.
-        design = Design.of(rows_of(data), formula, shared)
-        shape_design = Design.of(design.data, "" if ancillary is None else ancillary)
+        design = Design.of(rows_of(data), formula, shared, offsets=True)
+        shape_design = Design.of(design.data, "" if ancillary is None else ancillary, offsets=True)
+        if shape_design.offset is not None:
+            raise DataError(
+                "The shape cannot take an offset. Put offset(...) in the formula, not in ancillary=."
+            )
         if shape_design.data.n < design.data.n:
-            design = Design.of(shape_design.data, formula)
+            design = Design.of(shape_design.data, formula, offsets=True)
         if shape_design.names and not model.family.shapes:
             raise DataError('The exponential has no shape for ancillary= to act on. Use dist="weibull".')
         data = on_rows(data, design.data)
         clusters = Groups.of(design.data, shared) if columns.as_list(shared) else None
         outcomes = Outcomes(
-            *limits_of(data), data.entries, data.case_weights, clusters.codes if clusters else None
+            *limits_of(data, signed=model.family.additive),
+            data.entries,
+            data.case_weights,
+            clusters.codes if clusters else None,
         )
         _refuse_impossible(data, model, outcomes)
-        terms = Terms(model, outcomes, predictors_for(model, design.matrix, shape_design.matrix))
+        terms = Terms(
+            model, outcomes, predictors_for(model, design.matrix, shape_design.matrix, design.offset)
+        )
         likelihood = cls(data, terms, design, shape_design, clusters)
         if taken := [name for name in design.names if likelihood.names.count(name) > 1]:
             raise DataError(f"The model has a parameter called {taken[0]!r} of its own. Rename that column.")
@@ -66,14 +75,20 @@ class Likelihood:
     def under(self, model: Model, design: Design | None = None) -> "Likelihood":
         """The likelihood of the same rows under another model."""
         design = design or self.design
-        predictors = predictors_for(model, design.matrix, self.shape_design.matrix)
+        predictors = predictors_for(model, design.matrix, self.shape_design.matrix, design.offset)
         return replace(self, terms=Terms(model, self.terms.outcomes, predictors), design=design)
 
     @property
     def kinds(self) -> NDArray[np.str_]:
-        if isinstance(self.data, IntervalData):
-            return self.data.kinds
-        return np.where(self.data.failed, "exact", "right-censored")
+        open_end = -np.inf if self.terms.model.family.additive else 0.0
+        return kinds_of(self.terms.outcomes.lowers, self.terms.outcomes.uppers, open_end)
+
+    @property
+    def tied_to_form(self) -> str:
+        """What makes the model a different one in its other form, if anything does."""
+        if self.shape_design.names:
+            return "covariates on the shape"
+        return "" if self.design.offset is None else "an offset"
 
     @property
     def log_times(self) -> float:
@@ -83,11 +98,11 @@ class Likelihood:
         return float(outcomes.weights[counted] @ np.log(outcomes.uppers[counted]))
 
 
-def predictors_for(model: Model, covariates: Floats, on_shape: Floats) -> Predictors:
+def predictors_for(model: Model, covariates: Floats, on_shape: Floats, offset: Floats | None) -> Predictors:
     """The matrices of a model's linear predictors, each led by an intercept."""
     ones = np.ones((len(covariates), 1))
     matrices = [np.hstack([ones, covariates]), np.hstack([ones, on_shape]), ones, ones]
-    return Predictors(matrices[: 1 + len(model.ancillaries)])
+    return Predictors(matrices[: 1 + len(model.ancillaries)], offset)
 
 
 def _refuse_impossible(data: SurvivalData | IntervalData, model: Model, outcomes: Outcomes) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, quoted
+from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import require_events
 from kleinbaum.methods.core.collinearity import refuse_redundant
@@ -36,6 +37,15 @@ class PoissonEstimate:
         return table.assign(rate=table["events"] / table["person_time"], fitted=self.fitted)
 
 
+def _refuse_person_time(data: SurvivalData, offset: Floats) -> None:
+    """In R's glm the user supplies ln(person-time) as the offset. Here that would count it twice."""
+    lengths = data.times - data.entries
+    if lengths.all() and np.ptp(offset) > 0 and np.ptp(offset - np.log(lengths)) < 1e-6:
+        raise DataError(
+            "This offset is ln(person-time), which kb.poisson adds by itself. Take it out of the formula."
+        )
+
+
 def fit_rates(design: Design) -> PoissonEstimate:
     data, groups = design.data, Groups.of(design.data, design.variables)
     require_events(data, "a Poisson model")
@@ -47,16 +57,22 @@ def fit_rates(design: Design) -> PoissonEstimate:
     patterns = np.ones((len(groups), 1 + len(design.names)))
     patterns[groups.codes, 1:] = design.matrix
     (matrix,), to_original = standardised(Predictors([patterns]))
-    predictors = Predictors([matrix])
+    offset = np.zeros(len(groups))
+    if design.offset is not None:
+        _refuse_person_time(data, design.offset)
+        offset[groups.codes] = design.offset
+    predictors = Predictors([matrix], offset)
 
     def evaluate(beta: Floats) -> Evaluation:
         (log_rate,) = jets.variables(predictors.at(beta))
         return predictors.total(events * log_rate - exposure * jets.exp(log_rate), np.ones(len(events)))
 
-    start = np.append(np.log(events.sum() / exposure.sum()), np.zeros(len(design.names)))
+    # Start with the overall rate, and with the covariates cancelling as much of any offset as they can.
+    start = -np.linalg.lstsq(matrix, offset)[0] if offset.any() else np.zeros(matrix.shape[1])
+    start[0] += np.log(events.sum() / (exposure @ np.exp(matrix @ start + offset)))
     optimum = maximise(evaluate, start)
     replace(optimum, infinite=optimum.infinite[1:]).warn_if_unreliable(design.names)
     beta, covariance = to_original @ optimum.estimate, to_original @ optimum.covariance @ to_original.T
     return PoissonEstimate(
-        design, groups, events, exposure, np.exp(patterns @ beta), beta, covariance, optimum.loglik
+        design, groups, events, exposure, np.exp(patterns @ beta + offset), beta, covariance, optimum.loglik
     )

@@ -7,11 +7,13 @@ import pandas as pd
 
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.subjects import subject_counts
-from kleinbaum.display import Working
+from kleinbaum.display import Working, record_of
 from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.inference.coefficients import named
 from kleinbaum.methods.inference.fit import Fit
 from kleinbaum.methods.inference.summary import Summary, wald_table
+from kleinbaum.methods.parametric.offsets import refuse_different_offsets
 from kleinbaum.methods.parametric.poisson.estimate import PoissonEstimate, fit_rates
 from kleinbaum.methods.parametric.poisson.working import counts_in_words, rates_working
 
@@ -28,7 +30,8 @@ def poisson(data: SurvivalData, formula: str = "") -> "PoissonFit":
     ----------
     data : SurvivalData
     formula : str
-        The covariates. An intercept is always added.
+        The covariates. An intercept is always added, and so is the offset ln(person-time). Any
+        ``offset(...)``, such as the log of a reference rate, comes on top of that.
 
     Returns
     -------
@@ -46,7 +49,8 @@ def poisson(data: SurvivalData, formula: str = "") -> "PoissonFit":
     >>> fit.counts["events"].tolist(), fit.counts["person_time"].tolist(), round(float(fit.coef["rx"]), 3)
     ([9.0, 21.0], [359.0, 182.0], 1.527)
     """
-    fit = fit_rates(Design.of(data, formula))
+    fit = fit_rates(Design.of(data, formula, offsets=True))
+    warn_if_not_robust(fit.design.data, "a Poisson model", has_robust=False)
     coefficients = named((INTERCEPT, *fit.design.names), fit.beta, fit.cov)
     return PoissonFit(fit.design.data, **coefficients, loglik=fit.loglik, _record=fit)
 
@@ -90,6 +94,10 @@ class PoissonFit(Fit):
     @property
     def _ratio_name(self) -> str:
         return "Rate ratio"
+
+    def _check_nested_in(self, full: "PoissonFit") -> None:
+        super()._check_nested_in(full)
+        refuse_different_offsets(self._record.design, record_of(full).design)
 
     def working(self) -> Working:
         """The counts and their rates; with two groups, the coefficient and its standard error by hand."""

@@ -4,12 +4,14 @@ import numpy as np
 
 from kleinbaum.display import Step, Table, Working, fixed, label, number, plural, significant
 from kleinbaum.methods.parametric.notation import five
+from kleinbaum.methods.parametric.offsets import offset_terms
 from kleinbaum.methods.parametric.poisson.estimate import PoissonEstimate
 
 
 def rates_working(fit: PoissonEstimate) -> Working:
     """The counts and their rates; with two groups, the coefficient and its standard error by hand."""
     counts = fit.counts.to_numpy()
+    offset = "" if fit.design.offset is None else r" + \text{offset}"
 
     def cells(k: int) -> list[object]:
         events, exposure, rate, fitted = counts[k]
@@ -22,14 +24,14 @@ def rates_working(fit: PoissonEstimate) -> Working:
             "Count events and person-time",
             r"With a constant hazard $\lambda$, the log likelihood needs only two totals for each "
             r"pattern of covariates: the events $d$ and the person-time $Y$.",
-            r"\ln L = \sum (d \ln \lambda - \lambda Y), \qquad \lambda = e^{x \beta}",
+            r"\ln L = \sum (d \ln \lambda - \lambda Y), \qquad \lambda = e^{x \beta" + offset + "}",
             table=Table.build(headers, len(counts), cells, left={0}),
             conclusion="There are as many coefficients as patterns, so each fitted rate is the observed one."
             if len(counts) == len(fit.beta)
             else "",
         )
     ]
-    if len(counts) == len(fit.beta) == 2 and counts[:, 0].all():
+    if len(counts) == len(fit.beta) == 2 and fit.design.offset is None and counts[:, 0].all():
         (d0, _, r0, _), (d1, _, r1, _) = counts
         steps.append(
             Step(
@@ -48,8 +50,9 @@ def rates_working(fit: PoissonEstimate) -> Working:
 
 
 def counts_in_words(fit: PoissonEstimate) -> str:
+    offset = label(" + ".join(["ln(person-time)", *offset_terms(fit.design)]))
     unit = label(fit.design.data.unit or "units")
     return (
         f"{plural(fit.events.sum(), 'event')} in {number(fit.exposure.sum())} {unit} of person-time, in "
-        f"{plural(len(fit.events), 'covariate pattern')}. The offset is ln(person-time)."
+        f"{plural(len(fit.events), 'covariate pattern')}. The offset is {offset}."
     )

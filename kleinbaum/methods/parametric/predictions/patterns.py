@@ -46,7 +46,9 @@ class FittedPatterns:
             if name not in given.columns
         }
         matrices = (d.rows_for(given, held) if d.names else np.empty((len(given), 0)) for d in designs)
-        return cls(fit, given, held, predictors_for(fit.model, *matrices))
+        covariates, on_shape = matrices
+        offset = None if designs[0].offset is None else designs[0].offset_for(given, held)
+        return cls(fit, given, held, predictors_for(fit.model, covariates, on_shape, offset))
 
     def __len__(self) -> int:
         return len(self.given)

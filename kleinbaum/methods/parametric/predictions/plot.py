@@ -33,7 +33,8 @@ def plot_prediction(predicted: Predicted, ax: Axes | None, band: bool, until: fl
         named = overlaid or len(predicted.patterns) > 1
         look |= {"lw": 1.3} if overlaid else {}
         ax.plot(grid[grid <= last], part["estimate"][grid <= last], label=shown if named else None, **look)
-        ax.plot(grid[grid >= last], part["estimate"][grid >= last], **dict(look, linestyle=":"))
+        dotted: dict[str, Any] = look | {"linestyle": ":"}
+        ax.plot(grid[grid >= last], part["estimate"][grid >= last], **dotted)
         if band:
             ax.fill_between(grid, part["lower"], part["upper"], color=look["color"], alpha=0.16, lw=0)
         if predicted.kind == "time":

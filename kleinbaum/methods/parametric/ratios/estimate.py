@@ -90,6 +90,7 @@ class Pairs:
     bottom: Floats
     given: list[bool]
     sides: list[list[str]]
+    offset: Floats | None
 
     @classmethod
     def of(
@@ -98,7 +99,15 @@ class Pairs:
         design, on_shape = fit.likelihood.design, fit.likelihood.shape_design
         first, second = compared(design.data, a, b, design.inputs | on_shape.inputs)
         changed = differing(first, second)
-        if reason := _why_it_changes(fit, quantity, changed, population):
+        offset = design.offset_for(first) - design.offset_for(second)
+        reason = _why_it_changes(fit, quantity, changed, population)
+        if not reason and offset.any() and fit.model.metric != MEASURES[quantity].metric:
+            raise DataError(
+                f"The patterns have different offsets, which are on the {fit.model.metric.upper()} scale, so "
+                "this ratio is not a sum of coefficients. Give "
+                f"{'q=0.5' if quantity == 'time' else 'any time t='} to get it."
+            )
+        if reason:
             remedy = "the share surviving, such as q=0.5" if quantity == "time" else "the time, such as t=10"
             raise DataError(
                 f"{reason}, so the {MEASURES[quantity].title.lower()} is not one number. Give {remedy}."
@@ -109,7 +118,7 @@ class Pairs:
         for term, positions in design.terms.items():
             for j in positions:
                 given[j + 1] = set(design.inputs[term]) <= chosen
-        return cls(fit, quantity, top, bottom, given, sides)
+        return cls(fit, quantity, top, bottom, given, sides, offset if offset.any() else None)
 
 
 def _why_it_changes(fit: ParametricEstimate, quantity: str, changed: list[str], population: bool) -> str:

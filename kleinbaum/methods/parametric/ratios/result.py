@@ -23,7 +23,9 @@ __all__ = ["ChangingRatio"]
 def constant_ratio(pairs: Pairs, coefficients: Coefficients, level: float) -> HazardRatio:
     """``coefficients`` are those of the form in which the ratio is the exponential of a sum."""
     names = list(map(" vs ".join, zip(*pairs.sides, strict=True)))
-    sums = Sums.between(coefficients, pairs.top, pairs.bottom, names, level, given=pairs.given)
+    sums = Sums.between(
+        coefficients, pairs.top, pairs.bottom, names, level, given=pairs.given, offset=pairs.offset
+    )
     return HazardRatio(sums, constant_wording(pairs, sums))
 
 

@@ -13,7 +13,8 @@ def plot_lines(check: Transformed, ax: Axes | None) -> Axes:
         name = plots.text(check.groups.name(group)) + (f": slope {slope:.2f}" if len(x) > 1 else "")
         ax.plot(x, y, marker, color=look["color"], markersize=5 if len(x) < 60 else 3, label=name)
         if len(x) > 1:
+            look["lw"] = 1.3
             ends, drawn = x[[0, -1]], 1.0 if check.dist == "exponential" else slope
-            ax.plot(ends, y.mean() + drawn * (ends - x.mean()), **dict(look, lw=1.3))
+            ax.plot(ends, y.mean() + drawn * (ends - x.mean()), **look)
     unit = f" in {plots.text(check.data.unit)}" if check.data.unit else ""
     return plots.finish(ax, f"ln(time{unit})", SCALES[check.dist].axis, legend="upper left")

@@ -10,8 +10,9 @@ from kleinbaum._errors import check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import Block, Tabulated, Working, record_of
-from kleinbaum.methods.nonparametric.kaplan_meier.result import kaplan_meier
+from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.methods.nonparametric.kaplan_meier.estimate import ProductLimit
+from kleinbaum.methods.nonparametric.kaplan_meier.result import warn_if_emptied
 from kleinbaum.methods.parametric.straight_lines.estimate import SCALES, Transformed
 from kleinbaum.methods.parametric.straight_lines.working import check_working, printout
 
@@ -52,7 +53,9 @@ def distribution_check(data: SurvivalData, by: Names = None, dist: str = "weibul
     """
     check_choice("dist", dist, SCALES)
     require_events(checked(data), "a plot of the survival curve")
-    return DistributionCheck(Transformed.of(record_of(kaplan_meier(data, by)), dist))
+    curves = ProductLimit.of(data, by)
+    warn_if_emptied(curves)
+    return DistributionCheck(Transformed.of(curves, dist))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
