@@ -227,7 +227,7 @@ def contrast(rng: Rng) -> Problem:
 
 _PH_METHODS = {
     "harrell-lee": "SAS, by `PROC RANK` and `PROC CORR`",
-    "grambsch-therneau": "Stata's `stphtest, rank detail`",
+    "grambsch-therneau": "Stata's `estat phtest, rank detail`",
     "score": "today's R, by `cox.zph(fit, transform=rank)`",
 }
 
