@@ -2,6 +2,7 @@
 
 import re
 import sys
+import tomllib
 from decimal import Decimal
 from pathlib import Path
 
@@ -11,12 +12,13 @@ import kleinbaum as kb
 from kleinbaum._course import CHAPTERS
 
 PAGE = Path(__file__).parent.parent / "docs" / "errata.md"
+REMARKS = tomllib.loads(Path(__file__).with_name("errata_remarks.toml").read_text(encoding="utf-8"))
 OPENING = """# Errata
 
 Where your number and the printed one disagree, look here. `kleinbaum verify` recomputes {all:,} figures
 from the book and the supplements' [sources](references.md). Of these, {match:,} agree to the last digit,
 give or take one. The rest are listed below: {rounded} were rounded along the way, and {differs} differ for
-another reason.
+another reason. Smaller remarks follow a chapter's table.
 
 Few of these change a conclusion, and not all are slips: some come from other software's conventions, or
 from other data. The figures were transcribed and compared by a language model, from a machine-read copy of
@@ -48,6 +50,8 @@ def page(table: pd.DataFrame) -> str:
         if rows := [row(figure) for figure in listed[listed["chapter"] == chapter.key].itertuples()]:
             header = ["| section | figure | printed | recomputed | why |", "|---|---|--:|--:|---|"]
             lines += [f"## {chapter.name}: {chapter.title}\n", *header, *rows, ""]
+        if remarks := REMARKS.get(chapter.key):
+            lines += [*(f"- {remark}" for remark in remarks), ""]
     return "\n".join(lines)
 
 

@@ -1,0 +1,95 @@
+"""The notebooks teach in the field's standard terms."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import nbformat
+import pytest
+
+FOLDER = Path(__file__).parents[2] / "chapters"
+NOTEBOOKS = sorted(path.stem for path in FOLDER.glob("*.ipynb"))
+
+# The terms that each notebook defines, in bold.
+DEFINES = {
+    "01_introduction": "survival function, hazard function, cumulative hazard, time origin, staggered entry, "
+    "delayed entry, risk set, incidence rate, person-time, confounder, mediator, confidence interval, "
+    "hazard ratio, risk ratio, independent censoring",
+    "02_kaplan_meier": "Kaplan–Meier estimate, P-value, Gehan–Breslow test, multiple testing, delta method, "
+    "continuous variable, confidence band, Greenwood's formula",
+    "03_cox_model": "interaction term, nested models, non-collapsibility, linear predictor, "
+    "categorical variable, indicator variable, partial likelihood, functional form",
+    "04_checking_proportional_hazards": "Schoenfeld residual, time-varying effect, extended Cox model",
+    "05_stratified_cox": "stratified Cox model, stratum",
+    "06_extended_cox": "immortal time bias, Heaviside function",
+    "07_parametric_models": "extrapolation, acceleration factor, quantile, goodness of fit, link function, "
+    "frailty, unobserved heterogeneity",
+    "08_recurrent_events": "Andersen–Gill model, Prentice–Williams–Peterson, Wei–Lin–Weissfeld",
+    "09_competing_risks": "cumulative incidence function, subdistribution hazard, sensitivity analysis",
+    "10_trial_design": "sample size, effect size, power, inflation factor, administrative censoring",
+}
+# A pattern for each home-made phrase, and what to write instead.
+HOME_MADE = {
+    r"\b(a|the|what|that|same|its|their|each \w+'s|other) shares?\b(?! (a|the|one)\b)": "proportion",
+    r"\bchances?\b": "probability, or sampling variation",
+    r"\bwatch(ed|ing)\b": "followed, or under observation",
+    r"\bclocks?\b": "time scale, or time origin",
+    r"\bmean hazards?\b": "incidence rate",
+    r"\bhurdles?\b": "conditional probability",
+    r"\bshortcut\b": "approximate",
+    r"(?<!confidence )\bband(s|ed)?\b": "category, or pointwise confidence intervals",
+    r"(?<!confidence )\blimits\b": "confidence interval",
+    r"\bfalse alarms?\b": "type I error",
+    r"\blike with like\b": "within strata",
+    r"\bmultipliers?\b": "relative hazard",
+    r"\bproducts? with\b|\b(two|three|both|add|those) products\b": "interaction term",
+    r"\bdummies\b": "indicator variables",
+    r"\b(enters?|entered) late\b|\blate entry\b": "delayed entry",
+    r"\b(observed|value|events|curve) less\b": "minus",
+    r"\bstaircase\b": "step function, or piecewise-constant",
+    r"\bthe (frail|frailest|hardy)\b": "people with high or low frailty",
+    r"\bexits\b": "event types",
+    r"\ballowances?\b": "inflation factor",
+    r"\bbells?\b": "normal sampling distribution",
+    r"\brelative risk\b": "relative hazard",
+}
+
+
+@cache
+def cells_of(name):
+    return nbformat.read(FOLDER / f"{name}.ipynb", as_version=4).cells
+
+
+@cache
+def prose_of(name):
+    text = "\n".join(cell.source for cell in cells_of(name) if cell.cell_type == "markdown")
+    return re.sub(r"`[^`]*`|\]\(.*?\)", "", text).lower()
+
+
+def not_in_bold(terms, name):
+    bold = " | ".join(re.findall(r"\*\*(.+?)\*\*", prose_of(name)))
+    return [term for term in terms.split(", ") if term.lower() not in bold]
+
+
+@pytest.mark.parametrize("name", DEFINES)
+def test_a_standard_term_is_defined_in_its_chapter_and_is_in_the_glossary(name):
+    assert not_in_bold(DEFINES[name], name) == []
+    assert [term for term in DEFINES[name].lower().split(", ") if term not in prose_of("glossary")] == []
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_no_home_made_phrase_stands_for_a_standard_term(name):
+    found = {
+        match[0]: f"write: {instead}"
+        for pattern, instead in HOME_MADE.items()
+        for match in re.finditer(pattern, prose_of(name))
+    }
+    assert found == {}
+
+
+def test_tail_areas_are_shown_with_the_first_test_and_come_from_the_library():
+    sources = {name: "\n".join(cell.source for cell in cells_of(name)) for name in NOTEBOOKS}
+    for call in ("kb.chi_square_p(", "kb.normal_p("):
+        assert call in sources["02_kaplan_meier"]
+        assert call in sources["formula_sheet"]
+    assert [name for name, text in sources.items() if re.search(r"chi2\.sf|erfc|NormalDist", text)] == []
