@@ -2,7 +2,7 @@
 
 Each student gets ten questions; and then ten of which one has a picture of its own, since a picture takes
 longer than all the rest. They hand in partly right answers through Canvas, and one in fifty copies a
-classmate, which the report should notice.
+classmate, which the report should notice. The last student hands in after the others have been graded.
 """
 
 import csv
@@ -64,7 +64,11 @@ def hand_in(folder):
             cells = {cell["id"]: cell for cell in notebook["cells"]}
             for name, saved in key.problems_of(source).items():
                 cells[f"{name}-answer"]["source"] = f'hw.answer("{name}", {attempt(thawed(saved), rng)!r})'
-            archive.writestr(f"{id}student_{9000 + place}_{70000 + place}_{id}.ipynb", json.dumps(notebook))
+            name = f"{id}student_{9000 + place}_{70000 + place}_{id}.ipynb"
+            if copy is copies[-1]:
+                (folder / "straggler.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+            else:
+                archive.writestr(name, json.dumps(notebook))
     return copied
 
 
@@ -78,18 +82,27 @@ def measure(students, exercises):
         assigning = timed(folder, "assign", "hw.toml", "--roster", "roster.csv", "--out", "out")
         copied = hand_in(folder)
         grading = timed(folder, "grade", "hw.toml", "submissions.zip", "--out", "results")
+        adding = timed(folder, "grade", "hw.toml", "straggler.ipynb", "--out", "results")
         with (folder / "results" / "grades.csv").open(encoding="utf-8") as file:
-            graded = sum(row["status"] == "graded" for row in csv.DictReader(file))
+            graded = sum(row["status"].startswith("graded") for row in csv.DictReader(file))
         report = (folder / "results" / "report.html").read_text(encoding="utf-8")
         named = set(re.findall(r"\((\d+)\)</td><td[^>]*>Student \d+ \((\d+)\)", report))
         size = f"{(folder / 'hw.key.json').stat().st_size / 1e6:.0f} MB"
         copiers = f"{len(named & copied)} of {len(copied)}"
-        return [assigning, grading, str(graded), size, copiers, str(len(named - copied))]
+        return [assigning, grading, adding, str(graded), size, copiers, str(len(named - copied))]
 
 
 def main(students):
     homeworks = {"ten questions": EXERCISES, "one of them a picture": (*EXERCISES[:-1], "read_curves")}
-    headers = ["assign (processor)", "grade (processor)", "graded", "key", "copiers named", "others named"]
+    headers = [
+        "assign (processor)",
+        "grade (processor)",
+        "add one (processor)",
+        "graded",
+        "key",
+        "copiers named",
+        "others named",
+    ]
     rows = ([title, *measure(students, exercises)] for title, exercises in homeworks.items())
     print_table([f"{students} students", *headers], rows)
 

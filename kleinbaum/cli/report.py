@@ -39,9 +39,7 @@ def command(
     """Write a worked analysis of your own data as one HTML page."""
     from kleinbaum.data.files.reading import read_numbered
     from kleinbaum.report.analysis import analyse, noting
-    from kleinbaum.report.request import Request
-    from kleinbaum.report.request import as_header
-    from kleinbaum.report.request import as_value
+    from kleinbaum.report.request import Request, as_header, as_value
 
     if out.suffix.lower() not in (".html", ".htm") or out.resolve() == file.resolve():
         raise DataError(f"--out {out} must name an HTML file of its own, such as report.html.")

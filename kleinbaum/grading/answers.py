@@ -1,8 +1,12 @@
 """What a student's notebook and the marker agree on: an answer's shape, its plain value and its receipt."""
 
+import base64
+import hashlib
+import json
 import math
 import numbers
 import re
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,16 +21,41 @@ from kleinbaum.exercises.marking import by_key
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.exercises.reading import is_empty, single
 
-NOTEBOOK_FORMAT = 1
+NOTEBOOK_FORMAT = 2
 NO_SUCH_VALUE = "not reached"
 MOST_CHARACTERS = 20_000
 # The line that `hw.answer` prints. Printed text survives every editor that saves notebooks.
 RECEIPT = re.compile(r"^Recorded (q\d+): (.+)$", re.M)
+# The line after it, for an answer that was computed. It shows whether the cell has been edited since.
+CELL_NOTE = re.compile(r"^\(Computed by version ([0-9a-f]{6}) of this cell\.", re.M)
+# A stamp says whose copy of which homework a notebook is. It is random, and says nothing of the problems.
+STAMP = re.compile(r"\bcopy-[a-z]{16}\b")
 _MOST_ITEMS, _DEEPEST = 200, 3
 
 
 def receipt(question: str, value: Any) -> str:
     return f"Recorded {question}: {value!r}"
+
+
+def cell_version(source: str) -> str:
+    """Comments and spaces make no difference to it."""
+    return hashlib.sha256(re.sub(r"#.*|\s", "", source).encode(errors="replace")).hexdigest()[:6]
+
+
+def cell_note(source: str) -> str:
+    return f"(Computed by version {cell_version(source)} of this cell. If you change the cell, run it again.)"
+
+
+def packed(contents: Mapping[str, Any]) -> str:
+    """JSON as one short word, to keep it out of the student's way. It holds no secret."""
+    return base64.b64encode(zlib.compress(json.dumps(contents, separators=(",", ":")).encode())).decode()
+
+
+def unpacked(text: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(zlib.decompress(base64.b64decode(text))))
+    except zlib.error as error:
+        raise ValueError(error) from None
 
 
 def plain(value: Any, depth: int = 0) -> Any:
@@ -59,6 +88,15 @@ def is_blank(value: Any) -> bool:
     """Whether a plain value holds no answer at all."""
     items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
     return all(item is None for item in items)
+
+
+def as_typed(value: Any) -> str:
+    """A plain value without Python's punctuation."""
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {as_typed(item)}" for key, item in value.items() if item is not None)
+    if isinstance(value, list):
+        return ", ".join(map(as_typed, value))
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,9 @@
 """`Homework`: the ``hw`` of a student's notebook. It knows the shape of each answer, and never its value."""
 
 import json
+import os
+import sys
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,7 +13,21 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.display import as_text, plural
 from kleinbaum.exercises.frozen import thaw_data
 from kleinbaum.exercises.marking import Mark, by_key, read
-from kleinbaum.grading.answers import MOST_CHARACTERS, NOTEBOOK_FORMAT, Shape, is_blank, receipt
+from kleinbaum.grading.answers import (
+    MOST_CHARACTERS,
+    NOTEBOOK_FORMAT,
+    Shape,
+    as_typed,
+    cell_note,
+    is_blank,
+    receipt,
+    unpacked,
+)
+from kleinbaum.grading.submissions.literals import COMPUTED, calls_in
+from kleinbaum.grading.submissions.notebook import Notebook, Unreadable, answer_in, is_same, read_notebook
+
+_SAVE = "Save the notebook (Ctrl+S, or Cmd+S on a Mac)"
+_MOST_SHOWN = 70
 
 
 class Homework:
@@ -27,6 +44,8 @@ class Homework:
             saved = json.loads(contents)
             is_newer = saved["format"] > NOTEBOOK_FORMAT
             if not is_newer:
+                saved |= unpacked(saved["packed"]) if "packed" in saved else {}
+                self._stamp = saved["stamp"]
                 self._title, self._student = saved["title"], saved["name"] or saved["student"]
                 self._shapes = {name: Shape.from_saved(each) for name, each in saved["questions"].items()}
                 self._data = {name: each["data"] for name, each in saved["questions"].items()}
@@ -55,6 +74,10 @@ class Homework:
         it is a dictionary by key, or a list in order.
         """
         shape, given = self._shapes[self._known(question)], [value, *more] if more else value
+        cell = _running_cell()
+        typed = [call.value for call in calls_in(cell) if call.question == question]
+        if not shape.blanks and len(typed) == 1 and isinstance(typed[0], str):
+            given = typed[0]  # with the backslashes that Python took for its own
         answer = shape.tidied(given)
         if is_blank(answer):
             state = "keeps its earlier answer" if question in self._answers else "has no answer yet"
@@ -65,19 +88,50 @@ class Homework:
         else:
             self._answers[question] = answer
             print(receipt(question, answer), *_unfinished(shape, answer), sep="\n")
+            if any(each is COMPUTED for each in typed):
+                print(cell_note(cell))
             if isinstance(given, str) and len(given) > MOST_CHARACTERS:
                 print(f"Only the first {MOST_CHARACTERS:,} characters were kept.")
 
     def check(self) -> None:
-        """List what is still unanswered."""
-        unanswered = [name for name in self._shapes if name not in self._answers]
-        print(f"You have answered {len(self._answers)} of {plural(len(self._shapes), 'question')}.")
-        if unanswered:
-            print(f"Still unanswered: {', '.join(unanswered)}.")
-        for name, shape in self._shapes.items():
-            for line in _unfinished(shape, self._answers[name]) if name in self._answers else ():
+        """Show what will be marked, as read from the saved notebook, and what is still unanswered."""
+        if (found := _saved_notebook(self._stamp)) is None:
+            print(
+                "The saved notebook cannot be read from here, so this lists only the cells that you have run."
+            )
+            print("What is marked is the saved file. Run again any cell that you have changed.")
+            self._list(self._answers, with_values=False)
+            print(f"{_SAVE}, and hand in the saved .ipynb file.")
+            return
+        path, notebook = found
+        read = {
+            name: answer_in(notebook.entries.get(name, []), shape) for name, shape in self._shapes.items()
+        }
+        answers = {name: each.value for name, each in read.items() if not is_blank(each.value)}
+        print(f"This is what will be marked in {path.name}, as it was last saved.")
+        self._list(answers, with_values=True)
+        for name, each in read.items():
+            for doubt in each.doubts:
+                print(f"{name}: {doubt}")
+        if unsaved := [
+            name for name, value in self._answers.items() if not is_same(value, answers.get(name))
+        ]:
+            print(f"NOT READY: what you last ran for {', '.join(unsaved)} is not what the saved file holds.")
+            print(f"Run those cells again if you have changed them. {_SAVE}. Then run this cell again.")
+        else:
+            print(f"{_SAVE} if you have typed anything since, and hand in {path.name}.")
+
+    def _list(self, answers: dict[str, Any], *, with_values: bool) -> None:
+        print(f"You have answered {len(answers)} of {plural(len(self._shapes), 'question')}.")
+        for name in (name for name in self._shapes if name in answers):
+            shape, text = self._shapes[name], " ".join(as_typed(answers[name]).split())
+            if with_values:
+                print(f"{name}: {text if len(text) <= _MOST_SHOWN else f'{text[:_MOST_SHOWN]}…'}")
+            fault = _wrong_shape(shape, answers[name])
+            for line in [fault] if fault else _unfinished(shape, answers[name]):
                 print(f"{name}: {line}")
-        print("Save the notebook now (Ctrl+S, or Cmd+S on a Mac), and hand in the saved .ipynb file.")
+        if unanswered := [name for name in self._shapes if name not in answers]:
+            print(f"Still unanswered: {', '.join(unanswered)}.")
 
     def _known(self, question: Any) -> str:
         if not isinstance(question, str) or question not in self._shapes:
@@ -87,6 +141,29 @@ class Homework:
                 f"{listed(self._shapes, 30)}."
             )
         return question
+
+
+def _running_cell() -> str:
+    """The source of the cell that a Jupyter kernel is running; elsewhere, nothing."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    request = getattr(shell, "parent_header", None) or {}
+    return str(request.get("content", {}).get("code", ""))
+
+
+def _saved_notebook(stamp: str) -> tuple[Path, Notebook] | None:
+    """The file that the editor says is open or, failing that, the last saved here that has this stamp."""
+    in_vs_code = getattr(sys.modules["__main__"], "__vsc_ipynb_file__", "")
+    named = [Path(name) for name in (in_vs_code, os.environ.get("JPY_SESSION_NAME")) if name]
+    here = sorted(
+        (each for each in Path().glob("*.ipynb") if each.is_file()), key=os.path.getmtime, reverse=True
+    )
+    for path in [*named, *(Path(each.name) for each in named), *here]:
+        try:
+            if stamp.encode() in (content := path.read_bytes()):
+                return path, read_notebook(content)
+        except (OSError, Unreadable):
+            continue
+    return None
 
 
 def _wrong_shape(shape: Shape, answer: Any) -> str:
@@ -107,4 +184,4 @@ def _unfinished(shape: Shape, answer: Any) -> list[str]:
     faults = {key: mark for key, mark in found.items() if isinstance(mark, Mark)}
     empty = [key for key, mark in faults.items() if mark.status == "blank"]
     lines = [f"Mend {key}. {as_text.inline(mark.note)}" for key, mark in faults.items() if key not in empty]
-    return lines + [f"Still empty: {', '.join(empty)}."] * bool(empty)
+    return [*lines, f"Still empty: {', '.join(empty)}."] if empty else lines

@@ -7,7 +7,6 @@ import re
 import string
 from collections.abc import Iterator
 from dataclasses import replace
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -73,6 +72,25 @@ def shared_problem(question: Question, folder: Path) -> Frozen:
             "Keep only the columns that are needed, or hand the file out separately."
         )
     return saved
+
+
+def corrected(saved: Frozen, was: Question, now: Question) -> Frozen:
+    """An own question's problem with a new answer or solution, and the precision that was asked for."""
+    if now.solution != was.solution:
+        saved = saved | {"solution": frozen.freeze(own_problem(Question(solution=now.solution)))["solution"]}
+    if (now.answer, now.tolerance) != (was.answer, was.tolerance):
+        (asked,) = thawed(saved).parts
+        if isinstance(asked, Number) and (asked.decimals or asked.tolerance is not None or now.tolerance):
+            now = replace(now, decimals=asked.decimals)
+        elif isinstance(asked, Number):
+            now = replace(now, decimals=None, implied_decimals=0)
+        saved = saved | {"parts": frozen.freeze(Problem((), _asked(now), (), list))["parts"]}
+    return saved
+
+
+def decimals_asked(saved: Frozen) -> int | None:
+    """The precision of an own question that takes a number."""
+    return next((part.decimals for part in thawed(saved).parts if isinstance(part, Number)), None)
 
 
 def thawed(saved: Frozen) -> Problem:
@@ -187,9 +205,11 @@ def _asked(question: Question) -> list[Asked]:
     if decimals is None and tolerance:
         decimals = max(0, math.ceil(-math.log10(tolerance) - 1e-9))
     elif decimals is None:
-        typed = -int(Decimal(repr(answer)).as_tuple().exponent)
-        decimals = 0 if answer % 1 == 0 else max(typed, 2)
-    return [Number(answer, decimals, tolerance=0.5 * 10.0**-decimals if tolerance is None else tolerance)]
+        decimals = question.implied_decimals
+        if not decimals and tolerance is None:  # a count is right or wrong
+            return [Number(answer, 0)]
+    half_a_unit = 0.5 * 10.0 ** -(decimals or 0)
+    return [Number(answer, decimals, tolerance=half_a_unit if tolerance is None else tolerance)]
 
 
 def _data(path: Path) -> pd.DataFrame:

@@ -56,7 +56,8 @@ def as_xlsx(rows: Rows) -> bytes:
             if isinstance(value, str):
                 cell.data_type, cell.number_format = "s", "@"
     sheet.freeze_panes = "C2"
-    for column, width in {"A": 14, "B": 28, "E": 22}.items():
-        sheet.column_dimensions[column].width = width
+    for cells in sheet.columns:
+        longest = max(len(str(cell.value or "")) for cell in cells)
+        sheet.column_dimensions[cells[0].column_letter].width = min(max(longest + 2, 8), 40)
     book.save(stream := io.BytesIO())
     return stream.getvalue()

@@ -1,4 +1,4 @@
-"""The instructor's TOML file: reading it, checking it, and saying how it has changed."""
+"""The instructor's TOML file: reading it and checking it."""
 
 import datetime
 import math
@@ -7,8 +7,7 @@ import string
 import tomllib
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
-from itertools import zip_longest
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from kleinbaum._errors import DataError, did_you_mean, listed, quoted, warn
 from kleinbaum.data.files.decoding import decode
 from kleinbaum.data.files.grid import tidy
 from kleinbaum.display.markup import plain
-from kleinbaum.exercises.reading import readings
+from kleinbaum.exercises.reading import Reading, readings
 from kleinbaum.report.analysis import noting
 
 FORMAT = 1
@@ -28,13 +27,26 @@ _FIELDS = {
     "exercise": ("exercise",),
     "number": ("prompt", "data", "solution", "answer", "decimals", "tolerance"),
     "choice": ("prompt", "data", "solution", "answer", "options"),
-    "written": ("prompt", "data", "solution", "written"),
+    "written": ("prompt", "data", "solution", "written", "rubric"),
 }
+_LATE = ("per_day", "most", "extensions", "excused")
+# An answer written to more decimals than this was pasted from a calculator.
+_MOST_IMPLIED_DECIMALS = 6
+
+
+class Criterion(NamedTuple):
+    """A line of a rubric. Its points may be negative."""
+
+    points: float
+    phrase: str
 
 
 @dataclass(frozen=True)
 class Question:
-    """An exercise from the bank, or the instructor's own question. A choice's ``answer`` is in letters."""
+    """An exercise from the bank, or the instructor's own question. A choice's ``answer`` is in letters.
+
+    ``implied_decimals`` is the precision that suits a number as it was written.
+    """
 
     points: float = 1.0
     title: str = ""
@@ -47,12 +59,32 @@ class Question:
     tolerance: float | None = None
     options: list[str] | None = None
     written: bool = False
+    dropped: bool = False
+    rubric: tuple[Criterion, ...] = ()
+    implied_decimals: int | None = field(default=None, compare=False)
 
     @property
-    def posed(self) -> tuple[Any, ...]:
+    def posed(self) -> tuple[object, ...]:
         """All that a student's answer depends on. The rest may be corrected after release."""
         several = isinstance(self.answer, list)
-        return self.exercise, self.prompt, self.data, self.decimals, self.options, self.written, several
+        return self.exercise, self.prompt, self.data, self.options, self.written, several
+
+    def saved(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    @classmethod
+    def from_saved(cls, saved: Mapping[str, Any]) -> "Question":
+        return cls(**{**saved, "rubric": tuple(Criterion(*line) for line in saved.get("rubric", ()))})
+
+
+@dataclass(frozen=True)
+class Late:
+    """Shares of the score that lateness costs, the days of each student's extension, and who is excused."""
+
+    per_day: float = 0.0
+    most: float = 1.0
+    extensions: dict[str, float] = field(default_factory=dict)
+    excused: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -62,24 +94,20 @@ class Spec:
     due: str = ""
     instructions: str = ""
     install: str = ""
+    late: Late = field(default_factory=Late)
+
+    @property
+    def counted(self) -> dict[str, Question]:
+        return {name: question for name, question in self.questions.items() if not question.dropped}
 
     @property
     def possible(self) -> float:
-        return sum(question.points for question in self.questions.values())
+        return round(sum(question.points for question in self.counted.values()), 6)
 
-    def saved(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_saved(cls, saved: Mapping[str, Any]) -> "Spec":
-        return cls(**{**saved, "questions": {name: Question(**q) for name, q in saved["questions"].items()}})
-
-
-class Changes(NamedTuple):
-    """Sentences on each question that is ``reposed``, by name, and on the ``corrections`` to the rest."""
-
-    reposed: dict[str, str]
-    corrections: list[str]
+    @property
+    def texts(self) -> dict[str, str]:
+        """What a handout says, apart from its questions."""
+        return {name: getattr(self, name) for name in _TEXTS}
 
 
 def read_spec(path: Path) -> Spec:
@@ -87,32 +115,17 @@ def read_spec(path: Path) -> Spec:
     top = _lowered(_toml(path), path.name)
     if isinstance(version := top.pop("format", FORMAT), int) and version > FORMAT:
         raise DataError(f"{path.name} is written for a newer kleinbaum. Upgrade it.")
-    tables = top.pop("questions", None)
-    _refuse_unknown(top, (*_TEXTS, "questions"), path.name)
+    tables, late = top.pop("questions", None), _late(top.pop("late", {}), f"{path.name}, [late]")
+    if misplaced := [name for name in _LATE if name in top]:
+        raise DataError(f"{path.name}: {misplaced[0]} belongs in the [late] table.")
+    _refuse_unknown(top, (*_TEXTS, "late", "questions"), path.name)
     if not (isinstance(tables, list) and tables and all(isinstance(table, dict) for table in tables)):
         raise DataError(f"{path.name} has no questions. Give each one like this:\n{_EXAMPLE}")
     texts = {name: _text(top, name, path.name) for name in _TEXTS}
     if texts["install"].startswith("-"):
         raise DataError(f"{path.name}: install must name one package, wheel or address, and no options.")
     questions = {f"q{n}": _question(table, f"{path.name}, question {n}") for n, table in enumerate(tables, 1)}
-    return Spec(plain(texts.pop("title") or path.stem), questions, **texts)
-
-
-def changes(released: Spec, now: Spec) -> Changes:
-    found = Changes({}, [f"the {name}" for name in _TEXTS if getattr(released, name) != getattr(now, name)])
-    for number, (old, new) in enumerate(zip_longest(released.questions.values(), now.questions.values()), 1):
-        name = f"q{number}"
-        if old is None or new is None:
-            found.reposed[name] = f"{name} was {'added' if old is None else 'removed'}"
-        elif old.exercise != new.exercise:
-            was, becomes = (question.exercise or "a question of your own" for question in (old, new))
-            found.reposed[name] = f"{name} was {was} and is now {becomes}"
-        elif differing := [f.name for f in fields(Question) if getattr(old, f.name) != getattr(new, f.name)]:
-            if old.posed != new.posed:
-                found.reposed[name] = f"the {' and '.join(differing)} of {name} changed"
-            else:
-                found.corrections.append(f"the {' and '.join(differing)} of {name}")
-    return found
+    return Spec(plain(texts.pop("title") or path.stem), questions, **texts, late=late)
 
 
 def _toml(path: Path) -> dict[str, Any]:
@@ -180,12 +193,32 @@ def _text(table: Mapping[str, Any], name: str, where: str) -> str:
     return "".join(c for c in text if c in "\n\t" or unicodedata.category(c) not in ("Cc", "Co")).strip()
 
 
-def _number(table: Mapping[str, Any], name: str, where: str, least: float = -math.inf) -> float:
+def _reading(table: Mapping[str, Any], name: str, where: str, least: float = -math.inf) -> Reading:
     found = readings(table[name]) if isinstance(table[name], int | float | str) else []
     if len(found) != 1 or not found[0].value >= least:
         wanted = "a number" + (f", {least:g} or more" if math.isfinite(least) else "")
         raise DataError(f"{where}: {name} must be {wanted}, not {quoted(table[name])}.")
-    return found[0].value
+    return found[0]
+
+
+def _number(table: Mapping[str, Any], name: str, where: str, least: float = -math.inf) -> float:
+    return _reading(table, name, where, least).value
+
+
+def _late(table: object, where: str) -> Late:
+    if not isinstance(table, dict):
+        raise DataError(f"{where} must be a table:\n[late]\nper_day = 0.1\nmost = 0.5")
+    table = {"per_day": 0, "most": 1, "extensions": {}, "excused": []} | _lowered(table, where)
+    _refuse_unknown(table, _LATE, where)
+    per_day, most = (_number(table, name, where, 0) for name in ("per_day", "most"))
+    if max(per_day, most) > 1:
+        raise DataError(f"{where}: per_day and most are shares of the score, from 0 to 1. Write 10% as 0.1.")
+    extensions, excused = table["extensions"], table["excused"]
+    if not isinstance(extensions, dict) or any(isinstance(days, dict) for days in extensions.values()):
+        raise DataError(f'{where}: extensions gives days by quoted id, as in extensions = {{ "0001" = 2 }}.')
+    days = {id.strip(): _number(extensions, id, f"{where}, the days of an extension", 0) for id in extensions}
+    ids = excused if isinstance(excused, list) else [excused]
+    return Late(per_day, most, days, tuple(_text({"excused": id}, "excused", where) for id in ids))
 
 
 def _question(table: Mapping[str, Any], where: str) -> Question:
@@ -193,9 +226,12 @@ def _question(table: Mapping[str, Any], where: str) -> Question:
     if table.get("written") is False:
         del table["written"]
     marks = {"exercise": "exercise", "written": "written", "options": "choice", "answer": "number"}
-    kind = next((kind for field, kind in marks.items() if field in table), None)
-    known = _FIELDS[kind] if kind else tuple(f.name for f in fields(Question))
-    _refuse_unknown(table, tuple(dict.fromkeys(("points", "title", *known))), where)
+    kind = next((kind for name, kind in marks.items() if name in table), None)
+    known = _FIELDS[kind] if kind else [name for names in _FIELDS.values() for name in names]
+    _refuse_unknown(table, tuple(dict.fromkeys(("points", "title", *known, "dropped"))), where)
+    for name in ("written", "dropped"):
+        if not isinstance(table.get(name, False), bool):
+            raise DataError(f"{where}: {name} must be true or false, with no quotes.")
     given: dict[str, Any] = {n: _text(table, n, where) for n in ("title", "prompt", "data", "solution")}
     given["exercise"] = _text(table, "exercise", where).lower()
     if kind is None or not (given["exercise"] or given["prompt"]):
@@ -206,13 +242,40 @@ def _question(table: Mapping[str, Any], where: str) -> Question:
         given |= _numerical(table, where)
     elif kind == "choice":
         given |= _options(table, where)
-    elif kind == "written" and table["written"] is not True:
-        raise DataError(f"{where}: written must be true or false, with no quotes.")
-    return Question(**given, written=kind == "written")
+    elif "rubric" in table:
+        given["rubric"] = rubric = _rubric(table["rubric"], where)
+        given.setdefault("points", sum(max(line.points, 0) for line in rubric) or 1.0)
+    return Question(**given, written=kind == "written", dropped=table.get("dropped", False))
+
+
+def _rubric(lines: object, where: str) -> tuple[Criterion, ...]:
+    wanted = f'{where}: rubric must be a list such as [{{ points = 2, phrase = "Names the bias." }}]'
+    if not isinstance(lines, list) or not all(isinstance(line, dict) for line in lines):
+        raise DataError(f"{wanted}.")
+    rubric = []
+    for line in (_lowered(each, where) for each in lines):
+        _refuse_unknown(line, Criterion._fields, f"{where}, rubric")
+        if "points" not in line or not (phrase := " ".join(_text(line, "phrase", where).split())):
+            raise DataError(f"{wanted}, with points and a phrase in each line.")
+        rubric.append(Criterion(_number(line, "points", f"{where}, rubric"), phrase))
+    if len({line.phrase for line in rubric}) < len(rubric):
+        raise DataError(f"{where}: two lines of the rubric have the same phrase.")
+    return tuple(rubric)
+
+
+def _implied_decimals(answer: Reading, *, is_whole: bool) -> int:
+    """As many as were written, but two at least; and three significant digits for a fraction."""
+    if is_whole:
+        return 0
+    if answer.decimals is not None and answer.decimals <= _MOST_IMPLIED_DECIMALS:
+        return max(answer.decimals, 2)
+    return max(3, 2 - math.floor(math.log10(abs(answer.value) or 1)))
 
 
 def _numerical(table: Mapping[str, Any], where: str) -> dict[str, Any]:
-    given: dict[str, Any] = {"answer": _number(table, "answer", f"{where} (which has no options)")}
+    answer = _reading(table, "answer", f"{where} (which has no options)")
+    is_whole = answer.decimals == 0 and not isinstance(table["answer"], float)
+    given = {"answer": answer.value, "implied_decimals": _implied_decimals(answer, is_whole=is_whole)}
     if "tolerance" in table:
         given["tolerance"] = _number(table, "tolerance", where, 0)
     if "decimals" in table:

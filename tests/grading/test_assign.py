@@ -5,7 +5,7 @@ import json
 import nbformat
 import pytest
 from support.command_line import run
-from support.homework import NAMES, OWN, SPEC, Course, cell_of, filled, source
+from support.homework import NAMES, OWN, SPEC, Course, filled, set_up_with, source
 
 from kleinbaum.exercises import frozen, registry
 from kleinbaum.grading import problems, workers
@@ -22,30 +22,21 @@ def test_each_student_has_their_own_problems_and_no_answer(tmp_path):
     for id in NAMES:
         notebook, text = course.released(id), (course.out / f"{id}.ipynb").read_text(encoding="utf-8")
         nbformat.validate(notebook)
-        assert [source(c) for c in notebook["cells"] if "hw.answer" in source(c)] == [
-            'hw.answer("q1", ...)',
-            'hw.answer("q2", ...)',
-        ]
+        table, lone = (source(c) for c in notebook["cells"] if "hw.answer" in source(c))
+        assert table.startswith('hw.answer("q1", {\n    "n1": ..., "m1": ..., "q1": ..., "S1": ...,\n')
+        assert table.count("...") == len(course.answers(id)["q1"])
+        assert lone == 'hw.answer("q2", ...)'
+        text += json.dumps(set_up_with(notebook))
         assert "seed" not in text
         assert len(answer := str(course.answers(id)["q2"])) < 4 or answer not in text
 
 
 def test_an_id_does_not_decide_the_numbers(tmp_path):
-    course, drawn = Course(tmp_path), []
-    for _ in range(2):
-        course.key.unlink()
-        run(
-            "assign",
-            course.spec,
-            "--roster",
-            course.roster,
-            "--out",
-            course.out,
-            "--solutions",
-            course.solutions,
-        )
-        drawn.append([course.answers(id) for id in NAMES])
-    assert drawn[0] != drawn[1]
+    course = Course(tmp_path)
+    before = [course.answers(id) for id in NAMES]
+    course.key.unlink()
+    assert course.assign("--new-key").status == 0
+    assert [course.answers(id) for id in NAMES] != before
 
 
 def test_a_late_enrolment_leaves_the_others_as_they_were(tmp_path):
@@ -86,8 +77,8 @@ def test_a_changed_question_is_refused_until_it_is_reissued(tmp_path):
     assert course.answers("007")["q1"] == before["q1"]
     assert isinstance(course.answers("007")["q2"], dict)
     course.hand_in("007.ipynb", old)
-    row = course.grade()["007"]
-    assert (row["q1"], row["q2"], row["status"]) == ("4", "0", "graded (flagged)")
+    row = course.grade(None, "--fresh")["007"]
+    assert (row["q1"], row["q2"], row["status"]) == ("4", "2", "graded")
 
 
 def test_points_and_a_mistaken_answer_can_be_corrected_after_release(tmp_path):
@@ -107,7 +98,7 @@ def test_points_and_a_mistaken_answer_can_be_corrected_after_release(tmp_path):
 def test_a_changed_data_file_is_noticed_and_marking_does_not_need_it(tmp_path):
     (data := tmp_path / "d.csv").write_text("time,day\n1,2020-01-30\n2,\n", encoding="utf-8")
     course = Course(tmp_path, OWN.replace("points = 2", 'data = "d.csv"'))
-    assert '[[1,"2020-01-30"],[2,null]]' in source(cell_of(course.released("007"), "setup"))
+    assert set_up_with(course.released("007"))["q1"]["data"]["rows"] == [[1, "2020-01-30"], [2, None]]
     data.write_text("time,day\n3,2020-01-30\n", encoding="utf-8")
     assert "the contents of d.csv" in course.assign().err
     data.unlink()
@@ -121,7 +112,7 @@ def test_marking_needs_nothing_from_the_bank(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("content", "said"), [(b'{"format": 1, "cop', "damaged"), (b"[]", "damaged"), (b'{"format": 2}', "newer")]
+    ("content", "said"), [(b'{"format": 1, "cop', "damaged"), (b"[]", "damaged"), (b'{"format": 3}', "newer")]
 )
 def test_a_key_that_cannot_be_read_is_never_replaced(tmp_path, content, said):
     course = Course(tmp_path, OWN)

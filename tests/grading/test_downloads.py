@@ -13,6 +13,11 @@ CANVAS = (
 )
 
 
+def names_in(archive):
+    with zipfile.ZipFile(archive) as opened:
+        return opened.namelist()
+
+
 def outcomes(grades):
     return [(row["score"], row["status"]) for row in grades.values()]
 
@@ -29,18 +34,15 @@ def test_a_canvas_download(tmp_path, roster):
     )
     expected = [("4", "graded (late)"), ("0", "unreadable (flagged)"), ("0", "missing")]
     assert outcomes(course.grade(download)) == expected
-    ada, grace = (
-        ('"Lovelace, Ada",51,007,ada,A', '"Hopper, Grace",53,345,grace,B')
-        if roster
-        else ("Ada Lovelace,,007,,", "Grace Hopper,,345,,")
-    )
+    ada = '"Lovelace, Ada",51,007,ada,A' if roster else "Ada Lovelace,,007,,"
     lines = course.result("canvas.csv").splitlines()
-    assert lines[:3] == [
+    assert lines == [
         "Student,ID,SIS User ID,SIS Login ID,Section,Quiz",
         "Points Possible,,,,,4",
         f"{ada},4",
     ]
-    assert lines[4] == f"{grace},"
+    assert names_in(course.results / "feedback-canvas.zip") == ["lovelaceada_51_1000_feedback.html"]
+    assert not (course.results / "feedback-moodle.zip").exists()
 
 
 def test_the_lms_is_believed_about_who_handed_a_file_in(tmp_path):
@@ -67,7 +69,10 @@ def test_a_moodle_download(tmp_path, joint):
     expected = [("4", "graded (late)"), ("0", "unreadable (flagged)"), ("0", "missing")]
     assert outcomes(course.grade(download, "--worksheet", worksheet)) == expected
     gradebook = [(row["ID number"], row["Quiz"]) for row in rows(course.results / "moodle.csv")]
-    assert gradebook == [("007", "4"), ("012", "-"), ("345", "-")]
+    assert gradebook == [("007", "4")]
+    (name,) = names_in(upload := course.results / "feedback-moodle.zip")
+    assert name == "Ada Lovelace_345_assignsubmission_file/feedback.html"
+    assert zipfile.Path(upload, name).read_text(encoding="utf-8") == course.result("feedback/007.html")
 
 
 def test_a_student_who_has_left_cannot_stop_moodles_import(tmp_path):
@@ -76,7 +81,7 @@ def test_a_student_who_has_left_cannot_stop_moodles_import(tmp_path):
     course.assign()
     course.hand_in("x.ipynb", course.solved("345"))
     assert len(course.grade()) == 3
-    assert [row["ID number"] for row in rows(course.results / "moodle.csv")] == ["007", "345"]
+    assert [row["ID number"] for row in rows(course.results / "moodle.csv")] == ["345"]
 
 
 def test_a_bad_member_spoils_only_its_own_submission(tmp_path):

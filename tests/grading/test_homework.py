@@ -69,7 +69,7 @@ def test_a_slip_gets_a_message(course, code, said):
 
 
 @pytest.mark.parametrize(
-    ("contents", "said"), [('{"format": 1', "has been changed"), ('{"format": 2}', "newer")]
+    ("contents", "said"), [('{"format": 1', "has been changed"), ('{"format": 3}', "newer")]
 )
 def test_a_first_cell_that_cannot_be_read(contents, said):
     with pytest.raises(kb.DataError, match=said):
@@ -110,7 +110,10 @@ def test_a_receipt_and_a_literal_give_back_the_value(value):
         ("%%time\nhw.answer(\n  'q1',\n  [1,\n 2],\n);", [1, 2]),
         ("x = = 1\nhw.answer('q1', {'a': (1),\n 'b': 2})\nfor", {"a": 1, "b": 2}),
         ("hw.answer(“q1”, “B”)", "B"),
-        ("hw.answer('q1', 75%)  # a guess", "75%"),
+        ("hw.answer('q1', 75%)  # a guess", COMPUTED),
+        ("hw.answer('q1', round(5/6 * (1 - 1/4), 3))", 0.625),
+        ("a = 5/8\nb = a * 2\nhw.answer('q1', b)", 1.25),
+        ("a = 1\nfor n in ns: a *= n\nhw.answer('q1', a)", COMPUTED),
         ("hw.answer('q1', fit.coef['rx'])", COMPUTED),
         ("hw.answer('q1', 9**9**9)", COMPUTED),
         ("hw.answer('q1', {'a': 1", COMPUTED),
@@ -118,4 +121,4 @@ def test_a_receipt_and_a_literal_give_back_the_value(value):
     ],
 )
 def test_what_is_read_without_running(code, value):
-    assert calls_in(code) == [("q1", value)]
+    assert [call[:2] for call in calls_in(code)] == [("q1", value)]

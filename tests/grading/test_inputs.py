@@ -128,6 +128,12 @@ def test_a_spec_is_read_however_it_was_saved(tmp_path, content):
             "question 1: There is no exercise 'ch02.km_tabel'. Did you mean",
         ),
         ("format = 2" + SPEC, "newer"),
+        (SPEC + "dropped = 1", "true or false"),
+        (SPEC + "[late]\nper_day = 10", "Write 10% as 0.1"),
+        (SPEC + "[late]\nperday = 0.1", "Did you mean 'per_day'"),
+        (SPEC + "[late]\nextensions = {a.b = 1}", "quoted id"),
+        ('excused = ["007"]' + SPEC, "belongs in the [late] table"),
+        ('[[questions]]\nprompt = "?"\nwritten = true\nrubric = [{points = 1}]', "points and a phrase"),
         ('[[questions]]\nprompt = "Why?"', "written = true"),
         ('[[questions]]\nprompt = "$\\beta$"\nanswer = 1', "single quotes"),
         ("[[questions]]\nprompt = '$x^$'\nanswer = 1", "maths"),
@@ -147,7 +153,12 @@ def test_a_faulty_spec_is_explained_and_nothing_is_written(tmp_path, content, sa
 @pytest.mark.parametrize(
     ("settings", "decimals", "tolerance"),
     [
-        ("answer = 12", 0, 0.5),
+        ("answer = 12", 0, 0),
+        ("answer = 2.0", 2, 0.005),
+        ('answer = "1/3"', 3, 0.0005),
+        ('answer = "1/300"', 5, 0.000005),
+        ("answer = 0.3333333333", 3, 0.0005),
+        ('answer = "62.5%"', 3, 0.0005),
         ("answer = 0.5", 2, 0.005),
         ("answer = 0.5\ntolerance = 0.02", 2, 0.02),
         ("answer = 0.123456\ndecimals = 3", 3, 0.0005),
@@ -155,4 +166,4 @@ def test_a_faulty_spec_is_explained_and_nothing_is_written(tmp_path, content, sa
 )
 def test_the_precision_of_an_own_number(tmp_path, settings, decimals, tolerance):
     (blank,) = own_problem(spec(tmp_path, f'[[questions]]\nprompt = "?"\n{settings}').questions["q1"]).parts
-    assert (blank.decimals, blank.tolerance) == (decimals, pytest.approx(tolerance))
+    assert (blank.decimals, blank.slack(blank.value)) == (decimals, pytest.approx(tolerance))

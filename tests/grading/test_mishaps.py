@@ -1,6 +1,7 @@
 """A class in which each student has a different mishap. Full marks are 6: 4 for a table, 2 for a number."""
 
 import copy
+import html
 import io
 import json
 import os
@@ -9,7 +10,7 @@ import zipfile
 import pytest
 from support.homework import Course, as_bytes, cell_of, filled, rows, typed
 
-from kleinbaum.grading.answers import receipt
+from kleinbaum.grading.answers import cell_note, receipt
 
 MISHAPS = {}
 GRADED, FLAGGED, UNREADABLE = "graded", "graded (flagged)", "unreadable (flagged)"
@@ -60,9 +61,47 @@ def mended_after_running(course, id, notebook):
     return ran(notebook, "q2", 7)
 
 
-@mishap(4, FLAGGED, "What is typed was marked")
+@mishap(4, FLAGGED, "What is typed is marked")
 def spoilt_after_running(course, id, notebook):
     return ran(typed(notebook, q2="7"), "q2", course.answers(id)["q2"])
+
+
+@mishap(6, FLAGGED, "What is typed is marked")
+def sum_mended_after_running(course, id, notebook):
+    return ran(typed(notebook, q2=f"2 * {course.answers(id)['q2']} * (1 - 1/2)"), "q2", 7)
+
+
+@mishap(6, FLAGGED, "may be out of date. Typed: km.at(8)")
+def code_changed_after_running(course, id, notebook):
+    notebook = ran(typed(notebook, q2="km.at(8)"), "q2", course.answers(id)["q2"])
+    cell_of(notebook, "q2-answer")["outputs"][0]["text"] += cell_note('hw.answer("q2", km.at(7))')
+    return notebook
+
+
+@mishap(6, FLAGGED, "slip in its Python")
+def missing_comma(course, id, notebook):
+    return typed(notebook, q1=json.dumps(course.answers(id)["q1"]).replace(",", "", 1))
+
+
+@mishap(6, FLAGGED, "slip in its Python")
+def decimal_commas_and_dots_left(course, id, notebook):
+    text = json.dumps(course.answers(id)["q1"], indent=4)
+    return typed(notebook, q1=text.replace(".", ",").replace(": ", ": ...", 2).removesuffix("}"))
+
+
+@mishap(6, FLAGGED, "slip in its Python")
+def list_without_commas(course, id, notebook):
+    return typed(notebook, q1=str(list(course.answers(id)["q1"].values())).replace(",", ""))
+
+
+@mishap(6, FLAGGED, "not in the form")
+def key_in_small_letters(course, id, notebook):
+    return typed(notebook, q1=json.dumps(course.answers(id)["q1"]).replace("S1", "s1"))
+
+
+@mishap(6, FLAGGED, "slip in its Python")
+def percentage(course, id, notebook):
+    return typed(notebook, q2=f"{100 * course.answers(id)['q2']:.1f}%")
 
 
 @mishap(6)
@@ -293,6 +332,22 @@ def test_everyone_has_a_row_and_a_page(course):
     assert {path.stem for path in (course.results / "feedback").iterdir()} == set(MISHAPS)
     assert "syllabus.docx is not a notebook" in course.result("report.html")
     assert "Lender" not in course.result("feedback/borrower.html")
+
+
+def test_what_was_typed_is_shown_beside_a_slip(course):
+    assert 'Typed: {"n1": ' in course.notes("missing_comma")
+    for page in ("report.html", "feedback/missing_comma.html"):
+        assert '{"n1": ' in html.unescape(course.result(page))
+
+
+def test_grading_again_changes_nothing(course):
+    before = {
+        path: path.read_bytes() for path in files_in(course.results) if path.suffix in (".csv", ".html")
+    }
+    course.grade()
+    assert "No mark has changed." in course.outcome.out
+    assert {path: path.read_bytes() for path in before} == before
+    assert not (course.results / "set-aside").exists()
 
 
 def test_nothing_was_run_or_written_outside_the_results(course):

@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 from openpyxl import load_workbook
-from support.homework import OWN, SPEC, WRITTEN, Course, filled, rows, write_rows
+from support.homework import OWN, SPEC, WRITTEN, Course, filled, rows
 
 from kleinbaum.exercises import marking
 from kleinbaum.grading import problems
@@ -28,13 +28,6 @@ def tags(page):
     parser.handle_starttag = lambda tag, attributes: found.add(tag)
     parser.feed(page)
     return found
-
-
-def enter(course, entries, **saving):
-    sheet = rows(course.results / "marks.csv")
-    for row in sheet:
-        row.update(entries.get((row["student_id"], row["question"]), {}))
-    write_rows(course.results / "marks.csv", sheet, **saving)
 
 
 def test_a_slip_keeps_its_follow_through_credit_and_is_diagnosed(tmp_path):
@@ -77,7 +70,7 @@ def test_the_sheet_scores_essays_and_overrides_and_survives_regrading(essays, sa
         ("012", "q1"): {"score": "1"},
         ("345", "total"): {"score": "7"},
     }
-    enter(essays, entries, **saving)
+    essays.enter(entries, **saving)
     for _ in range(2):
         grades = essays.grade()
         assert [(row["score"], row["status"]) for row in grades.values()] == [
@@ -90,7 +83,7 @@ def test_the_sheet_scores_essays_and_overrides_and_survives_regrading(essays, sa
 
 
 def test_an_added_column_is_kept_and_a_new_answer_is_noticed(essays):
-    enter(essays, {("007", "q4"): {"score": "3", "marker": "TA 2"}})
+    essays.enter({("007", "q4"): {"score": "3", "marker": "TA 2"}})
     essays.hand_in("a.ipynb", filled(essays.released("007"), {"q4": "Another go"}))
     assert essays.grade()["007"]["q4"] == "3"
     assert "changed since you scored it" in essays.notes("007")
@@ -104,11 +97,11 @@ def test_an_added_column_is_kept_and_a_new_answer_is_noticed(essays):
         ({"score": "30"}, "out of 3"),
         ({"score": "1", "student_id": "999"}, "'999'"),
         ({"score": "1", "question": "q9"}, "'q9'"),
-        ({"format": "2"}, "newer"),
+        ({"format": "3"}, "newer"),
     ],
 )
 def test_a_faulty_sheet_stops_the_run_and_is_left_alone(essays, entry, said):
-    enter(essays, {("007", "q4"): entry})
+    essays.enter({("007", "q4"): entry})
     before, outcome = essays.result("marks.csv"), essays.try_grading()
     assert outcome.status == 1
     assert said in outcome.err
@@ -157,7 +150,9 @@ def test_a_copier_is_named_among_classmates_who_merely_slip(tmp_path):
             slips = list(marking.mistaken_values(problem := problems.thawed(saved)).values())
             answers[name] = marking.written(problem, slips[rng.integers(len(slips))])
         course.hand_in(f"{id}.ipynb", filled(course.released(id), answers))
-    assert float(course.grade()["s00"]["score"]) < 4
+    grades = course.grade()
+    assert float(grades["s00"]["score"]) < 4
+    assert [id for id, row in grades.items() if "flagged" in row["status"]] == ["s00"]
     report = words(course.result("report.html"))
     assert "something to look into" in report
     assert re.findall(r"\((s\d+)\) Student \d+ \((s\d+)\)", report) == [("s00", "s01")]

@@ -10,6 +10,7 @@ from itertools import count
 from unittest import mock
 
 import kleinbaum as kb
+from kleinbaum.grading.answers import unpacked
 from support import command_line
 
 NAMES = {"007": "Ada Lovelace", "012": "José Núñez", "345": "Grace Hopper"}
@@ -96,7 +97,7 @@ class Course:
         return {found[1]: ast.literal_eval(found[2]) for found in calls if found}
 
     def hand_in(self, name, content):
-        path = self.inbox / name
+        path = (self.inbox / name).resolve()
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(as_bytes(content))
         return path
@@ -116,6 +117,18 @@ class Course:
         assert self.outcome.status == 0, self.outcome.err
         return {row["student_id"]: row for row in rows(self.results / "grades.csv")}
 
+    def edit(self, old, new):
+        text = self.spec.read_text(encoding="utf-8")
+        assert old in text
+        self.spec.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+    def enter(self, entries, **saving):
+        """Fill in cells of marks.csv, in the rows of these students and questions."""
+        sheet = rows(self.results / "marks.csv")
+        for row in sheet:
+            row.update(entries.get((row["student_id"], row["question"]), {}))
+        write_rows(self.results / "marks.csv", sheet, **saving)
+
     def result(self, name):
         return (self.results / name).read_text(encoding="utf-8")
 
@@ -133,6 +146,11 @@ def source(cell):
 
 def cell_of(notebook, name):
     return next(cell for cell in notebook["cells"] if cell.get("id") == name)
+
+
+def set_up_with(notebook):
+    """The questions that the set-up cell describes."""
+    return unpacked(re.search(r'"packed": "(.*?)"', source(cell_of(notebook, "setup")))[1])["questions"]
 
 
 def typed(notebook, **code):

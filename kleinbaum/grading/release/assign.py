@@ -1,18 +1,22 @@
-"""Giving each student their own notebook, and keeping the key that marks it."""
+"""Giving each student their own problems, and keeping the key that marks them."""
 
+import os
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from kleinbaum._errors import DataError, listed, warn
 from kleinbaum.display import plural
-from kleinbaum.grading import problems
-from kleinbaum.grading.key import Copy, Key, key_path, load_key, new_stamp, save_key
-from kleinbaum.grading.release import notebook
+from kleinbaum.grading import editions, problems
+from kleinbaum.grading.folders import check_is_folder
+from kleinbaum.grading.key import Copy, Key, Posed, key_path, load_key, new_stamp, random_letters, save_key
+from kleinbaum.grading.page import draw_pool
+from kleinbaum.grading.release import handouts
+from kleinbaum.grading.release.handouts import Places
 from kleinbaum.grading.roster import Student, folded
-from kleinbaum.grading.spec import Spec, changes, read_spec
-from kleinbaum.grading.submissions.notebook import holds_work
+from kleinbaum.grading.spec import Question, Spec, read_spec
 from kleinbaum.grading.workers import Progress, results_of
 
 # Within a batch no two students share an answer, if the exercise has enough variants.
@@ -32,46 +36,49 @@ class Assigned:
 def assign(
     spec_path: Path,
     students: Sequence[Student],
-    out: Path,
-    solutions: Path | None,
+    places: Places,
     *,
     reissue: bool,
+    new_key: bool,
     progress: Progress,
 ) -> Assigned:
     spec, done = read_spec(spec_path), Assigned(key_path(spec_path))
-    _check_folders(out, solutions, done.key)
-    key = load_key(done.key) if done.key.exists() else Key(spec)
-    titles, shared = _prepared(spec, spec_path, key)
-    reposed = _reposed(key, spec, shared, done)
-    if reposed and not reissue:
-        raise DataError(
-            f"{spec_path.name} has changed since it was assigned: {'; '.join(reposed.values())}. The "
-            "notebooks "
-            "already handed out would no longer fit the key, so nothing was written. Undo the change; or "
-            "save "
-            "the spec under a new name, as a new homework; or add --reissue and hand the notebooks out again "
-            "(the other questions keep their numbers)."
-        )
-    if reposed:
-        done.remarks.append(f"Reissued, since {'; '.join(reposed.values())}. Hand out every notebook again.")
-    key.spec, key.titles = spec, titles
-    for copy in key.copies.values():
-        copy.stamps += [new_stamp()] * bool(reposed)
-        copy.problems = {name: each for name, each in copy.problems.items() if name not in reposed}
+    _check_places(places, spec_path)
+    if done.key.exists():
+        key = load_key(done.key)
+    else:
+        if not new_key:
+            handouts.check_key_is_not_lost(done.key, spec.title, places)
+        key = Key(f"hw-{random_letters(12)}", spec.texts)
+    if not spec.counted:
+        raise DataError(f"Every question of {spec_path.name} is dropped, so there is nothing to hand out.")
+    problems.blocks_of(spec.instructions)
+    _update(key, spec, spec_path, done, reissue=reissue)
     copies = _enrolled(key, students, done)
-    for copy in key.copies.values():
-        copy.problems |= shared
-    _draw(key, progress)
-    # The key goes first, so that no notebook ever exists that cannot be marked.
+    if places.page is not None:
+        _draw_pools(key, len(students), progress)
+    _draw(key, copies, progress)
+    if places.solutions is not None:
+        _note_solutions(key, places.solutions, done.key)
+    # The key goes first, so that no handout ever exists that cannot be marked.
     save_key(key, done.key)
-    _write(key, copies, out, solutions, done, progress)
+    done.remarks += handouts.write(key, copies, places, progress)
+    if files := list(dict.fromkeys(each.data for each in key.spec.questions.values() if each.data)):
+        done.remarks.append(
+            f"What you hand out discloses the rows of {listed(files)} that are in it. Use only data that you "
+            "may publish."
+        )
     return done
 
 
-def _check_folders(out: Path, solutions: Path | None, key: Path) -> None:
+def _check_places(places: Places, spec_path: Path) -> None:
+    out, solutions, key = places.out, places.solutions, key_path(spec_path)
     for folder in filter(None, (out, solutions)):
-        if folder.exists() and not folder.is_dir():
-            raise DataError(f"{folder} is a file. Name a folder for the notebooks.")
+        check_is_folder(folder, "the notebooks")
+    if places.page is not None and places.page.suffix.lower() not in (".html", ".htm"):
+        raise DataError(f"--page {places.page} must name an .html file, such as homework.html.")
+    if out is None:
+        return
     if solutions is not None and solutions.resolve() == out.resolve():
         raise DataError("--solutions and --out must be different folders, or students would get the answers.")
     for private in filter(None, (key, solutions)):
@@ -81,36 +88,103 @@ def _check_folders(out: Path, solutions: Path | None, key: Path) -> None:
             )
 
 
-def _prepared(spec: Spec, spec_path: Path, key: Key) -> tuple[dict[str, str], dict[str, str]]:
-    """Each question's title and, for those that are the same for everyone, the reference of its problem."""
-    problems.blocks_of(spec.instructions)
-    titles, shared, released = {}, {}, next(iter(key.copies.values()), None)
-    for name, question in spec.questions.items():
-        try:
-            titles[name] = problems.title_of(question)
-            old = key.spec.questions.get(name)
-            if not problems.is_shared(question):
-                continue
-            if released and old and question.exercise and old.exercise == question.exercise:
-                shared[name] = released.problems[name]
-            else:
-                shared[name] = key.add(problems.shared_problem(question, spec_path.parent))
-        except DataError as error:
-            raise DataError(f"{spec_path.name}, question {name[1:]}: {error}") from None
-    return titles, shared
+def _note_solutions(key: Key, folder: Path, key_file: Path) -> None:
+    try:
+        place = Path(os.path.relpath(folder.resolve(), key_file.resolve().parent)).as_posix()
+    except ValueError:  # on another drive
+        place = folder.resolve().as_posix()
+    if place not in key.solutions:
+        key.solutions.append(place)
 
 
-def _reposed(key: Key, spec: Spec, shared: Mapping[str, str], done: Assigned) -> dict[str, str]:
-    reposed, corrections = changes(key.spec, spec)
-    if released := next(iter(key.copies.values()), None):
-        for name in (name for name in shared if name not in reposed):
-            if key.problems[shared[name]]["data"] != key.problems[released.problems[name]]["data"]:
-                reposed[name] = f"the contents of {spec.questions[name].data}, the data of {name}, changed"
-    if corrections:
+def _update(key: Key, spec: Spec, path: Path, done: Assigned, *, reissue: bool) -> None:
+    """Take up the spec's corrections, and make an edition of it if there is none or one is asked for."""
+    pairing = editions.pair(key, spec)
+    if not key.editions:
+        key.editions.append([_pose(key, name, question, path) for name, question in spec.counted.items()])
+        return
+    latest, other_data = key.editions[-1], _with_other_data(key, spec, pairing, path)
+    for name in other_data:
+        pairing.replaced[name] = pairing.same.pop(name)
+    changes = editions.unreleased(key, spec, editions.pair(key, spec))
+    changes += [
+        f"the contents of {spec.questions[name].data}, the data of {name}, changed" for name in other_data
+    ]
+    if changes and not reissue:
+        raise DataError(
+            f"{path.name} has changed since it was assigned: {'; '.join(changes)}. That needs new handouts, "
+            "so nothing was written. Undo the change; or save the spec under a new name, as a new homework; "
+            "or add --reissue and hand it out again. After a reissue, the other questions keep their numbers "
+            "and the earlier handouts are still marked."
+        )
+    if corrections := editions.correct(key, spec, pairing, path.name):
         done.remarks.append(
             f"The spec has changed in {', '.join(corrections)}. Everyone keeps their problems."
         )
-    return reposed
+    if editions.is_reordered(latest, spec, pairing):
+        if reissue:
+            changes.append("the order of the questions changed")
+        else:
+            done.remarks.append(
+                "The questions keep the order in which they were released. --reissue changes it."
+            )
+    if changes:
+        if gone := editions.removed(key, spec, pairing):
+            done.remarks.append(
+                f"Whoever hands in an earlier handout is still marked on its {', '.join(gone)}. To stop "
+                "that, keep the question in the spec, with dropped = true."
+            )
+        key.editions.append(_edition(key, spec, pairing, path))
+        done.remarks.append(
+            f"Reissued, since {'; '.join(changes)}. Hand it out again. Earlier handouts are still marked, on "
+            "the questions that they have."
+        )
+
+
+def _with_other_data(key: Key, spec: Spec, pairing: editions.Pairing, path: Path) -> list[str]:
+    """The names of the questions whose data file has changed."""
+    return [
+        name
+        for name, id in pairing.same.items()
+        if (question := spec.questions[name]).data
+        and not question.dropped
+        and key.posed[id].shared
+        and _shared(name, question, path)["data"] != key.problems[key.posed[id].shared]["data"]
+    ]
+
+
+def _edition(key: Key, spec: Spec, pairing: editions.Pairing, path: Path) -> list[str]:
+    """A dropped question stays only if it is in the latest edition, so that the others keep their names."""
+    latest, ids = key.editions[-1], []
+    current = {key.posed[id].slot for id in pairing.same.values() if id in latest}
+    for name, question in spec.questions.items():
+        id = pairing.all.get(name, "")
+        if question.dropped and (id not in latest or name in pairing.replaced):
+            continue
+        slot = key.posed[id].slot if id else ""
+        is_taken = id not in latest and (slot in current or any(key.posed[i].slot == slot for i in ids))
+        if name not in pairing.same or is_taken or editions.asks_other_decimals(key, id, question):
+            id = _pose(key, name, question, path, "" if is_taken else slot)
+        ids.append(id)
+    return ids
+
+
+def _pose(key: Key, name: str, question: Question, path: Path, slot: str = "") -> str:
+    id = random_letters(12)
+    try:
+        title, is_shared = problems.title_of(question), problems.is_shared(question)
+    except DataError as error:
+        raise DataError(f"{path.name}, question {name[1:]}: {error}") from None
+    shared = key.add(_shared(name, question, path)) if is_shared else ""
+    key.posed[id] = Posed(slot or id, question, title, shared)
+    return id
+
+
+def _shared(name: str, question: Question, path: Path) -> problems.Frozen:
+    try:
+        return problems.shared_problem(question, path.parent)
+    except DataError as error:
+        raise DataError(f"{path.name}, question {name[1:]}: {error}") from None
 
 
 def _enrolled(key: Key, students: Sequence[Student], done: Assigned) -> list[Copy]:
@@ -131,10 +205,12 @@ def _enrolled(key: Key, students: Sequence[Student], done: Assigned) -> list[Cop
         if id not in key.copies:
             if other := stems.get(student.file_stem.casefold()):
                 raise DataError(f"{student} and {other}, who was assigned earlier, have the same id.")
-            key.copies[id] = Copy(student, [new_stamp()])
+            key.copies[id] = Copy(student)
             done.new += 1
         copy = key.copies[id]
         copy.student, copy.on_latest_roster = Student(id, student.name, copy.student.lms | student.lms), True
+        if key.latest not in copy.stamps.values():
+            copy.stamps[new_stamp()] = key.latest
         copies.append(copy)
         absent.pop(id, None)
     for copy in absent.values():
@@ -147,34 +223,30 @@ def _enrolled(key: Key, students: Sequence[Student], done: Assigned) -> list[Cop
     return copies
 
 
-def _draw(key: Key, progress: Progress) -> None:
+def _draw_pools(key: Key, students: int, progress: Progress) -> None:
+    """A pool never changes once it is drawn, since its size decides who sees which variant."""
+
+    def draw(exercise: str, count: int) -> list[problems.Frozen]:
+        return problems.variants(exercise, count, secrets.token_hex())
+
+    varying = [posed for id in key.editions[-1] if not (posed := key.posed[id]).shared]
+    waiting = [posed for posed in varying if not posed.pool]
+    for count, posed in enumerate(waiting, 1):
+        pool = draw_pool(partial(draw, posed.question.exercise), students=students, varying=len(varying))
+        posed.pool = [key.add(problem) for problem in pool]
+        progress("Drawing the page's questions", count, len(waiting))
+
+
+def _draw(key: Key, copies: Sequence[Copy], progress: Progress) -> None:
     batches = []
-    for name in key.spec.questions:
-        waiting = [copy for copy in key.copies.values() if name not in copy.problems]
-        batches += [(name, waiting[start : start + _BATCH]) for start in range(0, len(waiting), _BATCH)]
-    jobs = [(key.spec.questions[name].exercise, len(copies), secrets.token_hex()) for name, copies in batches]
-    total, count = sum(len(copies) for _, copies in batches), 0
+    for id in key.editions[-1]:
+        if not (key.posed[id].shared or key.posed[id].pool):
+            waiting = [copy for copy in copies if id not in copy.problems]
+            batches += [(id, waiting[start : start + _BATCH]) for start in range(0, len(waiting), _BATCH)]
+    jobs = [(key.posed[id].question.exercise, len(batch), secrets.token_hex()) for id, batch in batches]
+    total, count = sum(len(batch) for _, batch in batches), 0
     results = results_of(problems.variants, jobs, parallel=total >= _PROBLEMS_WORTH_SHARING_OUT)
-    for (name, copies), drawn in zip(batches, results, strict=True):
-        for copy, problem in zip(copies, drawn, strict=True):
-            copy.problems[name] = key.add(problem)
-        progress("Drawing problems", count := count + len(copies), total)
-
-
-def _write(
-    key: Key, copies: Sequence[Copy], out: Path, solutions: Path | None, done: Assigned, progress: Progress
-) -> None:
-    folders, kept = [out, *filter(None, [solutions])], []
-    for folder in folders:
-        folder.mkdir(parents=True, exist_ok=True)
-    for count, copy in enumerate(copies, 1):
-        for folder, text in zip(folders, notebook.notebooks(key, copy, solved=bool(solutions)), strict=True):
-            path, content = folder / f"{copy.student.file_stem}.ipynb", text.encode()
-            there = path.read_bytes() if path.exists() else None
-            if there is not None and there != content and folder is out and holds_work(there):
-                kept.append(path.name)
-            elif there != content:
-                path.write_bytes(content)
-        progress("Writing notebooks", count, len(copies))
-    if kept:
-        done.remarks.append(f"Left as they are, since someone has worked in them: {listed(kept)}.")
+    for (id, batch), drawn in zip(batches, results, strict=True):
+        for copy, problem in zip(batch, drawn, strict=True):
+            copy.problems[id] = key.add(problem)
+        progress("Drawing problems", count := count + len(batch), total)

@@ -7,17 +7,17 @@ from typing import Any
 from kleinbaum.display import Block, Paragraph, as_markdown, label, plural
 from kleinbaum.exercises.blanks import Choice, Grid, Number
 from kleinbaum.exercises.problem import Problem
-from kleinbaum.grading.answers import NOTEBOOK_FORMAT, Shape
-from kleinbaum.grading.key import Copy, Key
+from kleinbaum.grading.answers import NOTEBOOK_FORMAT, Shape, packed
+from kleinbaum.grading.key import Copy, Key, heading
 from kleinbaum.grading.problems import blocks_of, data_to_share, pointing_to, thawed, typed_answer
 
 _HOW = """\
 1. Run the next cell first: click it and press Shift+Enter. Its code is folded away, and must stay as it is.
 2. In the cell under each question, replace the three dots with your answer, and run the cell. It shows what \
 was recorded, but not whether it is right. You may type the answer or compute it, and add cells of your own.
-3. Run the last cell, save, and hand in this `.ipynb` file.
+3. Save, run the last cell to see what will be marked, and hand in this `.ipynb` file.
 
-The numbers in this notebook are yours alone, so a classmate's answers will not fit them."""
+This notebook has your own numbers, so a classmate's answers will not fit them."""
 _INSTALL = """\
     import subprocess, sys
     subprocess.check_call([sys.executable, "-m", "pip", "install", "--quiet", {source}])
@@ -34,7 +34,8 @@ if importlib.util.find_spec("kleinbaum") is None:
 import kleinbaum as kb
 from kleinbaum.grading import Homework
 
-hw = Homework(r'''{contents}''')
+# Whose notebook this is, the blanks in each question, and the data. It holds no answers.
+hw = Homework('{contents}')
 hw"""
 _LOCKED = {"editable": False, "deletable": False}
 
@@ -51,8 +52,12 @@ def notebooks(key: Key, copy: Copy, *, solved: bool) -> Iterator[str]:
     }
     for name, problem in problems.items():
         cells[f"{name}-question"] = _markdown(_question(key, name, problem, data[name]))
-        cells[f"{name}-answer"] = _answer_cell(name, "...")
-    cells["closing"] = _markdown("## Before you hand in\n\nRun this cell to see what is still unanswered.")
+        cells[f"{name}-answer"] = _answer_cell(
+            name, _blanks(problem, "    ") if _is_table(problem) else "..."
+        )
+    cells["closing"] = _markdown(
+        "## Before you hand in\n\nSave the notebook. Then run this cell to see what will be marked."
+    )
     cells["check"] = _code("hw.check()", {"deletable": False})
     yield _as_json(cells, copy)
     if solved:
@@ -63,9 +68,13 @@ def notebooks(key: Key, copy: Copy, *, solved: bool) -> Iterator[str]:
         yield _as_json(cells, copy)
 
 
-def heading(key: Key, name: str) -> str:
-    """``Question 2. Find a rate``, as plain text."""
-    return f"Question {name[1:]}" + (f". {key.titles[name]}" if key.titles[name] else "")
+def opens_with(content: bytes, title: str) -> bool:
+    """Whether a file is a notebook that was released under this title."""
+    return json.dumps(f"# {_text(title)}\n", ensure_ascii=False).encode() in content
+
+
+def _is_table(problem: Problem) -> bool:
+    return any(isinstance(part, Grid) for part in problem.parts)
 
 
 def _markdown(source: str) -> dict[str, Any]:
@@ -91,7 +100,7 @@ def _as_json(cells: Mapping[str, Mapping[str, Any]], copy: Copy) -> str:
     metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
-        "kleinbaum": {"format": NOTEBOOK_FORMAT, "stamp": copy.stamps[-1]},
+        "kleinbaum": {"format": NOTEBOOK_FORMAT, "stamp": copy.stamp},
     }
     listed = [{"id": id, **cell} for id, cell in cells.items()]
     notebook = {"cells": listed, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
@@ -105,23 +114,23 @@ def _text(words: str) -> str:
 def _opening(key: Key, copy: Copy) -> str:
     spec = key.spec
     facts = [f"**{_text(str(copy.student))}**", plural(spec.possible, "point")]
-    facts += [f"due {_text(spec.due)}"] * bool(spec.due)
+    facts += [f"due {_text(spec.due)}"] if spec.due else []
     own = as_markdown.render(blocks_of(spec.instructions))
-    parts = [f"# {_text(spec.title)}", " · ".join(facts), own, _HOW, f"<!-- {copy.stamps[-1]} -->"]
+    parts = [f"# {_text(spec.title)}", " · ".join(facts), own, _HOW, f"<!-- {copy.stamp} -->"]
     return "\n\n".join(filter(None, parts))
 
 
 def _setup(key: Key, copy: Copy, problems: Mapping[str, Problem], data: Mapping[str, Any]) -> str:
-    about = {"format": NOTEBOOK_FORMAT, "stamp": copy.stamps[-1], "title": key.spec.title}
-    about |= {"student": copy.student.id, "name": copy.student.name}
-    lines = (
-        f'"{name}": {json.dumps(Shape.of(problem).saved() | {"data": data[name]}, separators=(",", ":"))}'
-        for name, problem in problems.items()
-    )
-    contents = json.dumps(about)[:-1] + ', "questions": {\n' + ",\n".join(lines) + "}}"
-    install = _INSTALL.format(source=repr(key.spec.install)) if key.spec.install else _CANNOT_INSTALL
-    # With no apostrophe left in it, no name can close the string that holds the JSON.
-    return _SETUP.format(install=install, contents=contents.replace("'", "\\u0027"))
+    questions = {name: Shape.of(each).saved() | {"data": data[name]} for name, each in problems.items()}
+    about = {
+        "title": key.title,
+        "student": copy.student.id,
+        "name": copy.student.name,
+        "questions": questions,
+    }
+    contents = json.dumps({"format": NOTEBOOK_FORMAT, "stamp": copy.stamp, "packed": packed(about)})
+    install = _INSTALL.format(source=repr(source)) if (source := key.texts["install"]) else _CANNOT_INSTALL
+    return _SETUP.format(install=install, contents=contents)
 
 
 def _question(key: Key, name: str, problem: Problem, data: Mapping[str, Any] | None) -> str:
@@ -131,14 +140,18 @@ def _question(key: Key, name: str, problem: Problem, data: Mapping[str, Any] | N
         blocks.append(
             Paragraph(f'To compute with these data, `hw.data("{name}")` has the columns {columns}.')
         )
-    title = f"## {_text(heading(key, name))} ({plural(key.spec.questions[name].points, 'point')})"
+    posed = key.posed[key.paper(key.latest)[name]]
+    worth = "dropped, and not marked" if posed.question.dropped else plural(posed.question.points, "point")
+    title = f"## {_text(heading(name, posed.title))} ({worth})"
     return "\n\n".join([title, as_markdown.render(blocks), _how_to_answer(problem)])
 
 
 def _how_to_answer(problem: Problem) -> str:
     blanks = list(problem.blanks.values())
     if not blanks:
-        return 'Replace the dots with your words, between triple quotes: `"""like this"""`.'
+        return (
+            'Replace the dots with your words, between triple quotes with an r in front: `r"""like this"""`.'
+        )
     if problem.is_single and isinstance(blanks[0], Number):
         return "Replace the dots with a number."
     if problem.is_single:
@@ -146,21 +159,24 @@ def _how_to_answer(problem: Problem) -> str:
         return "Replace the dots with " + (
             "a list of letters, each in quotes." if several else "a letter, in quotes."
         )
+    wanted = ["a number"] if any(isinstance(blank, Number) for blank in blanks) else []
+    choices = {"letter" if blank.lettered else "word" for blank in blanks if isinstance(blank, Choice)}
+    wanted += [f"the {' or '.join(sorted(choices))} that you choose, in quotes"] if choices else []
+    if any(isinstance(blank, Choice) and blank.several for blank in blanks):
+        wanted.append('a list such as `["A", "C"]` where several may apply')
+    replace = f"each `...` with {', or '.join(wanted)}"
+    if _is_table(problem):
+        return f"The cell below has a key for each blank. Replace {replace}."
+    return f"Copy this in place of the dots. Then replace {replace}:\n\n```python\n{_blanks(problem)}\n```"
 
-    def empty(key: str) -> str:
-        blank = problem.blanks[key]
-        return f'"{key}": ' + ("None" if isinstance(blank, Number) else '[""]' if blank.several else '""')
 
+def _blanks(problem: Problem, indent: str = "") -> str:
+    """A dictionary with dots for each blank. With an ``indent``, it has a line for each row."""
     rows = [
-        [cell.key for cell in row if isinstance(cell, Number | Choice)]
+        ", ".join(f'"{cell.key}": ...' for cell in row if isinstance(cell, Number | Choice))
         for part in problem.parts
         for row in (part.rows if isinstance(part, Grid) else [[part]])
     ]
-    between = ",\n " if problem.kind == "table" else ", "
-    template = between.join(", ".join(map(empty, row)) for row in rows if row)
-    wanted = ["a number for each `None`"] * any(isinstance(blank, Number) for blank in blanks)
-    choices = {"letter" if blank.lettered else "word" for blank in blanks if isinstance(blank, Choice)}
-    wanted += [f"the {' or '.join(sorted(choices))} that you choose between the quotes"] * bool(choices)
-    return (
-        f"Copy this in place of the dots, and put {' and '.join(wanted)}:\n\n```python\n{{{template}}}\n```"
-    )
+    if indent:
+        return "{\n" + "".join(f"{indent}{row},\n" for row in rows if row) + "}"
+    return f"{{{', '.join(rows)}}}"

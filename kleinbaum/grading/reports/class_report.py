@@ -2,14 +2,16 @@
 
 import html
 import statistics
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from kleinbaum.display import Markup, Paragraph, Table, as_html, fixed, label, number, percent, plural
 from kleinbaum.grading.key import Key
-from kleinbaum.grading.results.borrowed import resemblances
+from kleinbaum.grading.results.borrowed import Resemblance
 from kleinbaum.grading.results.marks_sheet import NAME
+from kleinbaum.grading.results.rubric_sheets import FOLDER
 from kleinbaum.grading.results.scoring import Result
 from kleinbaum.report.page import styled, whole_page
 
@@ -22,13 +24,15 @@ _STYLE = (
 )
 
 
-def class_report(results: Sequence[Result], key: Key, strays: Sequence[str]) -> str:
+def class_report(
+    results: Sequence[Result], key: Key, resemblances: Sequence[Resemblance], strays: Sequence[str]
+) -> str:
     graded = [each for each in results if each.submission.status == "graded"]
     sections = {
         "Scores": _scores(graded, key.spec.possible) if graded else "",
         "Questions": _questions(graded, key) if graded else "",
         "The commonest misconceptions": _misconceptions(graded) if graded else "",
-        "Answers that fit another student's numbers": _resemblances(results),
+        "Answers that fit another student's numbers": _resemblances(resemblances),
         "Flagged for a look": _notes(results, flagged=True),
         "Not handed in, or late": _absent(results),
         "Other notes": _notes(results, flagged=False)
@@ -36,35 +40,39 @@ def class_report(results: Sequence[Result], key: Key, strays: Sequence[str]) -> 
     }
     body = "".join(f"<h2>{html.escape(title)}</h2>{text}" for title, text in sections.items() if text)
     opening = f'<div class="kb-reading">{_said(*map(label, overview(results)))}</div>'
-    return whole_page(f"{key.spec.title}: class report", styled(_STYLE + opening + body))
+    return whole_page(f"{key.title}: class report", styled(_STYLE + opening + body))
 
 
 def overview(results: Sequence[Result]) -> list[str]:
     """A few plain sentences on the state of the class."""
     counts = Counter(each.submission.status for each in results)
     states = ", ".join(f"{counts[status]} {status}" for status in ("graded", "missing", "unreadable"))
-    late = sum(each.submission.is_late for each in results)
+    late = sum(each.lateness.is_late for each in results)
     flagged = sum(any(note.is_flagged for note in each.notes) for each in results)
     lines = [f"{plural(len(results), 'student')}: {states}; {late} late, {flagged} flagged for a look."]
     if waiting := sum(len(each.to_mark) for each in results):
+        has_rubric = any(each.questions[name].rubric for each in results for name in each.to_mark)
+        where = f"the sheets in {FOLDER}/, or " if has_rubric else ""
         lines.append(
-            f"Still to mark: {plural(waiting, 'written answer')}, counted as 0 so far. Fill in the score "
-            "column "
-            f"of {NAME}, and grade again."
+            f"Still to mark: {plural(waiting, 'written answer')}, counted as 0 so far. Fill in {where}the "
+            f"score column of {NAME}, and grade again."
         )
     return lines
 
 
 def item_statistics(graded: Sequence[Result], name: str) -> tuple[float | None, float | None]:
     """The mean share of a question's points, and its correlation with the sum of the others."""
+    counted = [(each.questions[name], each.sum_of_questions) for each in graded]
     pairs = [
-        (s, each.sum_of_questions - s) for each in graded if (s := each.questions[name].score) is not None
+        (s / one.question.points, total - s)
+        for one, total in counted
+        if (s := one.score) is not None and one.question.points
     ]
-    if not pairs or not (points := graded[0].questions[name].possible):
+    if not pairs:
         return None, None
-    own, rest = [score for score, _ in pairs], [round(others, 6) for _, others in pairs]
+    own, rest = [share for share, _ in pairs], [round(others, 6) for _, others in pairs]
     varies = len(pairs) >= _FEWEST_FOR_A_CORRELATION and len(set(own)) > 1 and len(set(rest)) > 1
-    return statistics.fmean(own) / points, statistics.correlation(own, rest) if varies else None
+    return statistics.fmean(own), statistics.correlation(own, rest) if varies else None
 
 
 def _said(*sentences: str) -> str:
@@ -97,15 +105,15 @@ def _scores(graded: Sequence[Result], possible: float) -> str:
 
 def _questions(graded: Sequence[Result], key: Key) -> str:
     rows = []
-    for name, question in key.spec.questions.items():
-        mean, correlation = item_statistics(graded, name)
-        title = key.titles[name] or question.prompt[:60] + "…" * (len(question.prompt) > 60)
+    for name, id in key.columns(key.latest).items():
+        question, (mean, correlation) = key.posed[id].question, item_statistics(graded, name)
+        title = key.posed[id].title or textwrap.shorten(question.prompt, 60, placeholder="…")
         answered = sum(bool(each.questions[name].answer_as_text) for each in graded)
         shown = [
             "–" if mean is None else percent(mean, 0),
             "–" if correlation is None else fixed(correlation, 2),
         ]
-        rows.append([name, title, question.points, answered, *shown])
+        rows.append([name, title, "dropped" if question.dropped else question.points, answered, *shown])
     return _table(["", "Question", "Points", "Answered", "Difficulty", "Discrimination"], rows, 2) + _said(
         "**Difficulty** is the mean share of the points earned, so a low figure is a hard question. "
         "**Discrimination** is the correlation with the sum of the other questions. Below about 0.2, the "
@@ -118,7 +126,9 @@ def _misconceptions(graded: Sequence[Result]) -> str:
     counts, explanations = Counter[tuple[str, str]](), dict[tuple[str, str], str]()
     for result in graded:
         for name, marked in result.questions.items():
-            found = {(name, mark.mistake): mark.note for mark in marked.marks.values() if mark.mistake}
+            found = {
+                (name, mark.mistake): mark.note for mark in marked.verdict.marks.values() if mark.mistake
+            }
             counts.update(list(found))
             explanations |= found
     rows = [
@@ -129,10 +139,8 @@ def _misconceptions(graded: Sequence[Result]) -> str:
     return table or _said("No answer matches a known misconception.")
 
 
-def _resemblances(results: Sequence[Result]) -> str:
-    rows = [
-        [str(each.student), str(each.classmate), ", ".join(each.questions)] for each in resemblances(results)
-    ]
+def _resemblances(resemblances: Sequence[Resemblance]) -> str:
+    rows = [[str(each.student), str(each.classmate), ", ".join(each.questions)] for each in resemblances]
     if not rows:
         return _said("None was found, beyond what chance would give.")
     return _said(
@@ -149,11 +157,11 @@ def _notes(results: Sequence[Result], *, flagged: bool) -> str:
         [str(each.student), note.text]
         for each in results
         for note in each.notes
-        if note.is_flagged == flagged
+        if note.is_flagged == flagged and note not in each.resemblances
     ]
     return _table(["Student", "Note"], rows, 2)
 
 
 def _absent(results: Sequence[Result]) -> str:
-    listed = (each for each in results if each.submission.status == "missing" or each.submission.is_late)
+    listed = (each for each in results if each.submission.status == "missing" or each.lateness.is_late)
     return _table(["Student", "Status"], [[str(each.student), each.status] for each in listed], 2)

@@ -1,16 +1,15 @@
 """A student's own page: each question, their answer, the diagnosis and the worked solution."""
 
 import html
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from kleinbaum.display import Block, Markup, Paragraph, Table, as_html, label, number, plural
 from kleinbaum.exercises.attempt import answer_text
 from kleinbaum.exercises.marking import by_key
 from kleinbaum.exercises.problem import Problem
-from kleinbaum.grading.answers import is_blank
+from kleinbaum.grading.answers import as_typed, is_blank
 from kleinbaum.grading.problems import solution_blocks
-from kleinbaum.grading.results.scoring import TOTAL, Marked, Result, Ruling, as_typed
-from kleinbaum.grading.spec import Spec
+from kleinbaum.grading.results.scoring import Marked, Result
 from kleinbaum.report.page import styled, whole_page
 
 _VERDICTS = {
@@ -27,62 +26,78 @@ _STYLE = (
 )
 
 
-def feedback_page(
-    result: Result, spec: Spec, headings: Mapping[str, str], problems: Mapping[str, Problem]
-) -> str:
-    sections = [_summary(result, spec, headings)]
-    sections += [
-        _section(headings[name], marked, problems[name]) for name, marked in result.questions.items()
-    ]
-    return whole_page(f"{spec.title}: feedback", styled(_STYLE + "".join(sections)))
+def feedback_page(result: Result, title: str, problems: Mapping[str, Problem]) -> str:
+    sections = [_section(result.questions[name], problem) for name, problem in problems.items()]
+    return whole_page(f"{title}: feedback", styled(_STYLE + _summary(result) + "".join(sections)))
 
 
 def _out_of(marked: Marked) -> str:
+    if marked.question.dropped:
+        return "dropped"
     if marked.score is None:
-        return f"not yet marked, out of {number(marked.possible)}"
-    return f"{number(marked.score)} of {number(marked.possible)}"
+        return f"not yet marked, out of {number(marked.question.points)}"
+    return f"{number(marked.score)} of {number(marked.question.points)}"
 
 
 def _box(blocks: list[Block], *, is_good: bool) -> str:
     return f'<div class="{"kb-reading" if is_good else "kb-caution"}">{as_html.render(blocks)}</div>'
 
 
-def _comment(ruling: Ruling) -> list[Block]:
-    return [Paragraph(f"**From your instructor:** {label(ruling.comment)}")] if ruling.comment else []
+def _comment(comment: str) -> list[Block]:
+    return [Paragraph(f"**From your instructor:** {label(comment)}")] if comment else []
 
 
-def _summary(result: Result, spec: Spec, headings: Mapping[str, str]) -> str:
-    submission, total = result.submission, result.rulings.get(TOTAL, Ruling())
-    said = [f"**{label(result.student)}: {number(result.score)} of {plural(spec.possible, 'point')}.**"]
-    said += ["Your instructor set this total."] * (total.score is not None)
-    said += ["Your written answers are still to be marked."] * bool(result.to_mark)
-    said += ["It was handed in late."] * submission.is_late
+def _as_typed(title: str, text: str) -> str:
+    words = html.escape(text) or "<em>Not answered.</em>"
+    return f'<p><strong>{title}</strong></p><div class="kb-reading"><p class="kb-written">{words}</p></div>'
+
+
+def _about_the_total(result: Result) -> Iterator[str]:
+    submission, late = result.submission, result.lateness
+    yield f"**{label(result.student)}: {number(result.score)} of {plural(result.possible, 'point')}.**"
+    if late.is_excused:
+        yield "You are excused from this homework, so it does not count."
+    if result.total.score is not None:
+        yield "Your instructor set this total."
+    if result.to_mark:
+        yield "Your written answers are still to be marked."
+    if late.penalty and result.total.score is None:
+        yield (
+            f"It counts as {plural(late.days, 'day')} late, which costs {number(100 * late.penalty)}% of the "
+            f"{plural(result.sum_of_questions, 'point')} that you earned."
+        )
+    elif late.is_late:
+        yield "It was handed in late."
     if submission.status != "graded":
-        said.append(label(submission.fault) if submission.fault else "Nothing was handed in.")
-    rows = [[headings[name], _out_of(marked)] for name, marked in result.questions.items()]
-    overview = as_html.render([Table.of(["Question", "Points"], rows, left={0}, most=len(rows))])
-    return (
-        _box([Paragraph(" ".join(said)), *_comment(total)], is_good=submission.status == "graded") + overview
+        yield label(submission.fault) if submission.fault else "Nothing was handed in."
+
+
+def _summary(result: Result) -> str:
+    rows = [[each.heading, _out_of(each)] for each in result.questions.values() if each.given or each.counts]
+    overview = as_html.render(
+        [Table.of(["Question", "Points"], rows, left={0}, most=len(rows))] if rows else []
     )
+    said = [Paragraph(" ".join(_about_the_total(result))), *_comment(result.total.comment)]
+    return _box(said, is_good=result.submission.status == "graded") + overview
 
 
-def _section(heading: str, marked: Marked, problem: Problem) -> str:
+def _section(marked: Marked, problem: Problem) -> str:
+    answer, marks = marked.verdict.answer, marked.verdict.marks
     parts = [
-        f"<h2>{html.escape(heading)} <small>{_out_of(marked)}</small></h2>",
+        f"<h2>{html.escape(marked.heading)} <small>{_out_of(marked)}</small></h2>",
         as_html.render(problem.blocks()),
     ]
+    if not problem.parts or answer.text:
+        parts.append(_as_typed("What you typed" if answer.text else "Your answer", marked.answer_as_text))
     said = _diagnosis(marked, problem) if problem.parts else []
-    if not problem.parts:
-        words = html.escape(marked.answer_as_text) or "<em>Not answered.</em>"
-        parts.append(
-            "<p><strong>Your answer</strong></p>"
-            f'<div class="kb-reading"><p class="kb-written">{words}</p></div>'
-        )
-    said += [Paragraph(label(doubt)) for doubt in marked.answer.doubts]
-    if marked.ruling.score is not None and problem.parts:
+    said += [Paragraph(label(doubt)) for doubt in answer.doubts]
+    if marked.verdict.share is None:
+        said += [Paragraph(f"**{line.points:+g}** {line.phrase}") for line in marked.ticked]
+        said += _comment(marked.ticks.comment)
+    if marked.ruling.score is not None and (problem.parts or marked.ticked):
         said.append(Paragraph(f"Your instructor set this mark to {number(marked.ruling.score)}."))
-    is_right = all(mark.status == "right" for mark in marked.marks.values()) and bool(marked.marks)
-    if said := said + _comment(marked.ruling):
+    is_right = all(mark.status == "right" for mark in marks.values()) and bool(marks)
+    if said := said + _comment(marked.ruling.comment):
         parts.append(_box(said, is_good=is_right or not problem.parts))
     if solution := list(solution_blocks(problem)):
         summary = "Worked solution" if problem.parts else "Model answer"
@@ -94,11 +109,13 @@ def _section(heading: str, marked: Marked, problem: Problem) -> str:
 
 
 def _diagnosis(marked: Marked, problem: Problem) -> list[Block]:
-    keyed = by_key(problem, marked.answer.value)
-    if isinstance(keyed, str) or is_blank(marked.answer.value):
+    keyed = by_key(problem, marked.verdict.answer.value)
+    if isinstance(keyed, str) or is_blank(marked.verdict.answer.value):
         why = (
             f"Your answer, {label(marked.answer_as_text[:200])}, does not fit. {keyed}"
             if isinstance(keyed, str)
+            else "No value could be read."
+            if marked.verdict.answer.text
             else "Not answered."
         )
         right = (
@@ -107,17 +124,22 @@ def _diagnosis(marked: Marked, problem: Problem) -> list[Block]:
         )
         return [Paragraph(why), Paragraph(f"The answer: {'; '.join(right)}.")]
     rows = [
-        [key, as_typed(keyed[key])[:60], Markup(answer_text(blank)), _VERDICTS[marked.marks[key].status]]
+        [
+            key,
+            as_typed(keyed[key])[:60],
+            Markup(answer_text(blank)),
+            _VERDICTS[marked.verdict.marks[key].status],
+        ]
         for key, blank in problem.blanks.items()
     ]
     start = int(problem.is_single)
-    slips = [place for place, mark in enumerate(marked.marks.values()) if mark.credit < 1]
+    slips = [place for place, mark in enumerate(marked.verdict.marks.values()) if mark.credit < 1]
     headers = ["Part", "Your answer", "Right answer", "Mark"][start:]
     table = Table.of(headers, [row[start:] for row in rows], left=range(4), marked=slips, most=len(rows))
-    first_places = {mark.note: key for key, mark in reversed(list(marked.marks.items())) if mark.note}
+    first_places = {mark.note: key for key, mark in reversed(list(marked.verdict.marks.items())) if mark.note}
     notes = [
         Paragraph(mark.note if problem.is_single else f"In {problem.place_of(key)}: {mark.note}")
-        for key, mark in marked.marks.items()
+        for key, mark in marked.verdict.marks.items()
         if first_places.get(mark.note) == key
     ]
     return [table, *notes]

@@ -1,4 +1,7 @@
-"""The grades as tables: our own, and those that Canvas and Moodle import."""
+"""The grades as tables: our own, and those that Canvas and Moodle import.
+
+Those two have no row for a student without a grade, since an empty cell erases the grade that is there.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,30 +12,42 @@ from kleinbaum.grading.roster import CANVAS_COLUMNS
 
 
 def grades(results: Sequence[Result], key: Key) -> Iterator[list[Any]]:
-    yield ["student_id", "name", "score", "possible", "status", *key.spec.questions]
+    yield ["student_id", "name", "score", "possible", "status", *key.columns(key.latest)]
     for each in results:
         scores = [marked.score for marked in each.questions.values()]
-        yield [each.student.id, each.student.name, each.score, key.spec.possible, each.status, *scores]
+        yield [each.student.id, each.student.name, each.score, each.possible, each.status, *scores]
 
 
 def canvas(results: Sequence[Result], key: Key) -> Iterator[list[Any]]:
-    """Canvas knows a student by its own ID, or else by their SIS id. An empty cell is no grade."""
-    yield ["Student", *CANVAS_COLUMNS, key.spec.title]
-    yield ["Points Possible", *("" for _ in CANVAS_COLUMNS), key.spec.possible]
-    for each in _enrolled(results, key):
+    """Canvas knows a student by its own ID, or else by their SIS id, and the assignment by its title."""
+    possible = key.spec.possible
+    yield ["Student", *CANVAS_COLUMNS, key.title]
+    yield ["Points Possible", *("" for _ in CANVAS_COLUMNS), possible]
+    for each in _known(results, key):
         known = each.student.lms if "ID" in each.student.lms else {"SIS User ID": each.student.id}
         columns = (known.get(column, "") for column in CANVAS_COLUMNS)
-        yield [each.student.name, *columns, each.score if each.has_grade else None]
+        if each.has_grade or each.lateness.is_excused:
+            yield [each.student.name, *columns, "EX" if each.lateness.is_excused else _out_of(each, possible)]
 
 
 def moodle(results: Sequence[Result], key: Key) -> Iterator[list[Any]]:
-    """At import the instructor maps the ID number or the email address to a user. A dash is no grade."""
-    yield ["ID number", "Email address", "Full name", key.spec.title, f"{key.spec.title} (feedback)"]
-    for each in _enrolled(results, key):
-        student, submission = each.student, each.submission
-        remark = " ".join(["Handed in late."] * submission.is_late + [submission.fault]).strip()
+    """At import the instructor maps the ID number or the email address to a user."""
+    possible = key.spec.possible
+    yield ["ID number", "Email address", "Full name", key.title, f"{key.title} (feedback)"]
+    for each in _known(results, key):
+        student, remark = each.student, "Handed in late." if each.lateness.is_late else ""
         number, email = student.lms.get("ID number", student.id), student.lms.get("email", "")
-        yield [number, email, student.name, each.score if each.has_grade else "-", remark]
+        if each.has_grade and not each.lateness.is_excused:
+            yield [number, email, student.name, _out_of(each, possible), remark]
+
+
+def _out_of(result: Result, possible: float) -> float:
+    """An LMS has one maximum for the class, but a handout from before a reissue may have had another."""
+    return (
+        result.score
+        if result.possible in (0, possible)
+        else round(result.score * possible / result.possible, 2)
+    )
 
 
 def notes(results: Sequence[Result], strays: Sequence[str]) -> Iterator[list[Any]]:
@@ -43,6 +58,6 @@ def notes(results: Sequence[Result], strays: Sequence[str]) -> Iterator[list[Any
     yield from (["", "", "no", stray] for stray in strays)
 
 
-def _enrolled(results: Sequence[Result], key: Key) -> Iterator[Result]:
-    """Someone who has left the course is left out, since one unknown user stops Moodle's whole import."""
-    return (each for each in results if each.has_grade or key.copies[each.student.id].on_latest_roster)
+def _known(results: Sequence[Result], key: Key) -> Iterator[Result]:
+    """One unknown user stops Moodle's whole import."""
+    return (each for each in results if each.student.id in key.copies)

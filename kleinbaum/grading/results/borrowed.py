@@ -13,8 +13,9 @@ import numpy as np
 
 from kleinbaum.exercises.blanks import Number
 from kleinbaum.exercises.reading import readings
-from kleinbaum.grading.results.scoring import Marked, Result
+from kleinbaum.grading.results.scoring import Result, Verdict
 from kleinbaum.grading.roster import Student
+from kleinbaum.grading.submissions.matching import Note
 
 # Rough chances that a wrong number fits a given classmate: one with two decimals or more, and any other.
 _FINE, _COARSE = 0.005, 0.15
@@ -29,7 +30,8 @@ class Resemblance(NamedTuple):
     questions: list[str]
 
 
-def resemblances(results: Sequence[Result]) -> list[Resemblance]:
+def flag_resemblances(results: Sequence[Result]) -> list[Resemblance]:
+    """Each is also noted in the result of the student who gave the answers."""
     chances: dict[tuple[int, int], dict[str, float]] = defaultdict(dict)
     wrong: dict[int, int] = defaultdict(int)
     for name in results[0].questions:
@@ -42,22 +44,27 @@ def resemblances(results: Sequence[Result]) -> list[Resemblance]:
         ways = len(wrong) * (len(results) - 1) * math.comb(wrong[student], len(shared))
         if ways * math.prod(shared.values()) < _FALSE_ALARMS_IN_A_CLASS:
             found.append(Resemblance(results[student].student, results[classmate].student, list(shared)))
+            text = f"{', '.join(shared)}: These answers fit the numbers of {results[classmate].student}."
+            results[student].resemblances.append(Note(f"{text} No mark was changed.", True))
     return found
 
 
 def _fits(results: Sequence[Result], name: str) -> Iterator[tuple[int, dict[int, float]]]:
     """For each student with a wrong number: the classmates whom it fits, with the chance of that."""
-    everyone = [result.questions[name] for result in results]
-    blanks = {key: blank for marked in everyone for key, blank in marked.right.items()}
+    everyone = [result.questions[name].verdict for result in results]
+    blanks = {
+        key: Number(right.value, right.decimals, tolerance=right.tolerance, percent=right.percent)
+        for key, right in {key: right for each in everyone for key, right in each.right.items()}.items()
+    }
     answers = {
         key: np.array([each.right[key].value if key in each.right else np.nan for each in everyone], float)
         for key in blanks
     }
-    layouts = {len(marked.keys): marked.keys for marked in everyone}
+    layouts = {len(each.keys): each.keys for each in everyone}
     alike = Counter(tuple(round(float(blank.value), 3) for blank in each.right.values()) for each in everyone)
     repeats = sum(count * (count - 1) for count in alike.values()) / len(everyone) ** 2
-    for student, marked in enumerate(everyone):
-        given = _numbers(marked, layouts, blanks) if marked.is_unexplained else {}
+    for student, verdict in enumerate(everyone):
+        given = _numbers(verdict, layouts, blanks) if verdict.is_unexplained else {}
         fits = {
             key: np.abs(answers[key] - value) <= blanks[key].slack(value) + 1e-9 * max(1, abs(value))
             for key, value in given.items()
@@ -70,10 +77,10 @@ def _fits(results: Sequence[Result], name: str) -> Iterator[tuple[int, dict[int,
 
 
 def _numbers(
-    marked: Marked, layouts: Mapping[int, tuple[str, ...]], blanks: Mapping[str, Number]
+    verdict: Verdict, layouts: Mapping[int, list[str]], blanks: Mapping[str, Number]
 ) -> dict[str, float]:
     """The numbers in an answer, by key. A classmate's table may have more rows than the student's own."""
-    value = marked.answer.value
+    value = verdict.answer.value
     if not isinstance(value, dict):
         items = value if isinstance(value, list) else [value]
         value = dict(zip(layouts.get(len(items), ()), items, strict=False))

@@ -2,97 +2,198 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from kleinbaum.display import number
 from kleinbaum.exercises.blanks import Number
 from kleinbaum.exercises.marking import Mark, by_key, mark, mistaken_values, read
 from kleinbaum.exercises.problem import Problem
-from kleinbaum.grading.answers import Shape, is_blank
-from kleinbaum.grading.roster import Student, folded
-from kleinbaum.grading.spec import Spec
-from kleinbaum.grading.submissions.matching import Note, Submission
-from kleinbaum.grading.submissions.notebook import Answer
+from kleinbaum.grading.answers import Shape, as_typed, is_blank, plain
+from kleinbaum.grading.page import answer_for
+from kleinbaum.grading.results.lateness import Lateness
+from kleinbaum.grading.roster import Student
+from kleinbaum.grading.spec import Criterion, Question
+from kleinbaum.grading.submissions.matching import Given, Note, Submission
+from kleinbaum.grading.submissions.notebook import Answer, answer_in
 
 TOTAL = "total"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Ruling:
-    """A row of the marks sheet, with the ``answer`` beside it and the instructor's ``own`` columns."""
+    """A row of the marks sheet, with the instructor's ``own`` columns.
+
+    ``seen`` is the answer that was scored or, for a total, the sum that it replaced.
+    """
 
     score: float | None = None
     comment: str = ""
-    answer: str = ""
-    own: Mapping[str, str] = field(default_factory=dict)
+    days_late: float | None = None
+    own: dict[str, str] = field(default_factory=dict)
+    seen: str | None = None
 
 
-@dataclass(frozen=True)
-class Marked:
-    """One question of one student. ``automatic`` is None for a written answer, which a person must mark.
+@dataclass
+class Ticks:
+    """A row of a rubric's sheet: the ``phrases`` that apply to the answer that was ``seen``."""
 
-    ``right`` holds the blanks that take a number. An answer ``is_unexplained`` if it lost marks, and is not
-    simply what a known misconception gives.
+    phrases: list[str] = field(default_factory=list)
+    score: float | None = None
+    comment: str = ""
+    seen: str | None = None
+
+
+class Right(NamedTuple):
+    """As much of a `Number` as it takes to tell whether a value fits it."""
+
+    value: float
+    decimals: int | None
+    tolerance: float | None
+    percent: bool
+
+
+class Verdict(NamedTuple):
+    """The marker's word on an answer, which is kept for as long as its ``basis`` stays the same.
+
+    ``share`` is None for a written answer, which a person must mark. An answer ``is_unexplained`` if it lost
+    marks, and is not simply what a known misconception gives.
     """
 
-    possible: float
+    basis: str
     answer: Answer
-    automatic: float | None
+    share: float | None
+    marks: dict[str, Mark]
+    keys: list[str]
+    right: dict[str, Right]
+    is_unexplained: bool
+
+
+UNMARKED = Verdict("", Answer(None), 0.0, {}, [], {}, False)
+
+
+def basis_of(given: Given) -> str:
+    return f"{given.problem} {given.digest}"
+
+
+@dataclass
+class Marked:
+    """One question of one student. ``given`` is None if their handout did not have it."""
+
+    question: Question
+    heading: str
+    given: Given | None
+    verdict: Verdict
     ruling: Ruling
-    marks: Mapping[str, Mark] = field(default_factory=dict)
-    keys: tuple[str, ...] = ()
-    right: Mapping[str, Number] = field(default_factory=dict)
-    is_unexplained: bool = False
+    rubric: tuple[Criterion, ...] = ()
+    ticks: Ticks = field(default_factory=Ticks)
+
+    @property
+    def counts(self) -> bool:
+        return not self.question.dropped and (self.given is not None or self.ruling.score is not None)
+
+    @property
+    def ticked(self) -> list[Criterion]:
+        return [line for line in self.rubric if line.phrase in self.ticks.phrases]
+
+    @property
+    def automatic(self) -> float | None:
+        """The score before the marks sheet has its say."""
+        points, share = self.question.points, self.verdict.share
+        if share is not None:
+            return points if share == 1 else min(round(points * share, 2), points)
+        if self.ticks.score is not None:
+            return min(self.ticks.score, points)
+        return (
+            min(max(round(sum(line.points for line in self.ticked), 6), 0), points) if self.ticked else None
+        )
 
     @property
     def score(self) -> float | None:
+        if not self.counts:
+            return None
         return self.automatic if self.ruling.score is None else self.ruling.score
 
     @property
     def answer_as_text(self) -> str:
-        return "" if is_blank(self.answer.value) else as_typed(self.answer.value)
+        answer = self.verdict.answer
+        return answer.text or ("" if is_blank(answer.value) else as_typed(answer.value))
+
+    @property
+    def has_changed_since_scored(self) -> bool:
+        scored = self.ticks if self.ruling.score is None else self.ruling
+        is_by_hand = self.ruling.score is not None or (self.verdict.share is None and self.score is not None)
+        return self.counts and is_by_hand and scored.seen not in (None, self.answer_as_text)
 
 
 @dataclass
 class Result:
-    student: Student
     submission: Submission
     questions: dict[str, Marked]
-    rulings: Mapping[str, Ruling]
+    total: Ruling
+    lateness: Lateness
+    resemblances: list[Note] = field(default_factory=list)
+
+    @property
+    def student(self) -> Student:
+        return self.submission.student
+
+    @property
+    def possible(self) -> float:
+        return round(sum(each.question.points for each in self.questions.values() if each.counts), 6)
 
     @property
     def sum_of_questions(self) -> float:
         return round(sum(each.score or 0.0 for each in self.questions.values()), 6)
 
     @property
+    def automatic(self) -> float:
+        """The sum, less what lateness costs."""
+        share = self.lateness.penalty
+        return round(self.sum_of_questions * (1 - share), 2) if share else self.sum_of_questions
+
+    @property
     def score(self) -> float:
-        entered = self.rulings.get(TOTAL, Ruling()).score
-        return self.sum_of_questions if entered is None else entered
+        return self.automatic if self.total.score is None else self.total.score
 
     @property
     def has_grade(self) -> bool:
         """Whether there is a score to send to the LMS."""
-        return self.submission.status == "graded" or any(r.score is not None for r in self.rulings.values())
+        rulings = [self.total, *(each.ruling for each in self.questions.values())]
+        return self.submission.status == "graded" or any(ruling.score is not None for ruling in rulings)
 
     @property
     def to_mark(self) -> list[str]:
-        return [name for name, each in self.questions.items() if each.score is None]
+        return [name for name, each in self.questions.items() if each.counts and each.score is None]
+
+    @property
+    def has_stale_total(self) -> bool:
+        return self.total.score is not None and self.total.seen not in (None, number(self.automatic))
 
     @property
     def notes(self) -> list[Note]:
-        notes = list(self.submission.notes)
+        notes = [*self.submission.notes, *self.resemblances, *self.lateness.notes]
         for name, each in self.questions.items():
-            notes += [Note(f"{name}: {doubt}", True) for doubt in each.answer.doubts]
-            if each.ruling.score is not None and _differs(each.ruling.answer, each.answer_as_text):
+            answer = each.verdict.answer
+            typed = f" Typed: {' '.join(answer.text.split())[:1000]}" if answer.text else ""
+            notes += [Note(f"{name}: {doubt}{typed}", True) for doubt in answer.doubts if each.counts]
+            if each.has_changed_since_scored:
                 notes.append(
                     Note(f"{name}: The answer has changed since you scored it. Your score stands.", True)
                 )
+        if self.has_stale_total:
+            text = (
+                f"Your total of {number(self.score)} overrides the questions, and hides a change in them: "
+                f"they came to {self.total.seen}, and now come to {number(self.automatic)}."
+            )
+            notes.append(Note(text, True))
         return notes
 
     @property
     def status(self) -> str:
         """``graded``, ``missing`` or ``unreadable``, then any remarks: ``graded (late, flagged)``."""
         remarks = {
-            "late": self.submission.is_late,
+            "excused": self.lateness.is_excused,
+            "late": self.lateness.is_late,
             "flagged": any(note.is_flagged for note in self.notes),
             "to mark": bool(self.to_mark),
         }
@@ -100,38 +201,25 @@ class Result:
         return self.submission.status + (f" ({said})" if said else "")
 
 
-def as_typed(value: Any) -> str:
-    """A plain value without Python's punctuation."""
-    if isinstance(value, dict):
-        return ", ".join(f"{key} = {as_typed(item)}" for key, item in value.items() if item is not None)
-    if isinstance(value, list):
-        return ", ".join(map(as_typed, value))
-    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def score(
-    student: Student,
-    submission: Submission,
-    spec: Spec,
-    problems: Mapping[str, Problem],
-    rulings: Mapping[str, Ruling],
-) -> Result:
-    questions = {}
-    for name, problem in problems.items():
-        answer = submission.notebook.answer(name, Shape.of(problem)) if submission.notebook else Answer(None)
-        questions[name] = _marked(problem, answer, spec.questions[name].points, rulings.get(name, Ruling()))
-    return Result(student, submission, questions, rulings)
-
-
-def _marked(problem: Problem, answer: Answer, points: float, ruling: Ruling) -> Marked:
+def verdict_on(given: Given, problem: Problem) -> Verdict:
+    shape = Shape.of(problem)
+    if isinstance(given.said, Mapping):
+        answer = Answer(shape.tidied(plain(answer_for(problem, given.said))))
+    else:
+        answer = answer_in(given.said, shape)
     if not problem.parts:
-        return Marked(points, answer, 0.0 if is_blank(answer.value) else None, ruling)
+        share = 0.0 if is_blank(answer.value) and not answer.text else None
+        return Verdict(basis_of(given), answer, share, {}, [], {}, False)
     feedback = mark(problem, answer.value)
-    earned = points if feedback.score == 1 else min(round(points * feedback.score, 2), points)
-    right = {key: blank for key, blank in problem.blanks.items() if isinstance(blank, Number)}
+    right = {
+        key: Right(float(blank.value), blank.decimals, blank.tolerance, blank.percent)
+        for key, blank in problem.blanks.items()
+        if isinstance(blank, Number)
+    }
     is_unexplained = feedback.score < 1 and not _is_a_misconception(problem, answer.value)
-    return Marked(
-        points, answer, earned, ruling, feedback._marks, tuple(problem.blanks), right, is_unexplained
+    marks = dict(feedback._marks)
+    return Verdict(
+        basis_of(given), answer, feedback.score, marks, list(problem.blanks), right, is_unexplained
     )
 
 
@@ -149,14 +237,4 @@ def _is_a_misconception(problem: Problem, value: Any) -> bool:
             isinstance(found, Mark) or blank.agrees(found[0].value, gives[key]) for key, blank, found in given
         )
         for gives in mistaken_values(problem).values()
-    )
-
-
-def _differs(scored: str, now: str) -> bool:
-    """Leaving aside what a spreadsheet does to accents and numbers."""
-    before, after = ("".join(filter(str.isascii, folded(text))) for text in (scored, now))
-    return (
-        bool(before)
-        and before != after
-        and not (before.isdigit() and after.isdigit() and before.strip("0") == after.strip("0"))
     )

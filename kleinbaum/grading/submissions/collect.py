@@ -2,16 +2,19 @@
 
 import contextlib
 import datetime
+import hashlib
 import io
 import os
 import re
 import zipfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TypeAlias
 
 from kleinbaum._errors import DataError
+from kleinbaum.grading.folders import RECORD, SET_ASIDE
+from kleinbaum.grading.page import AnswerFile, is_answer_file, read_answer_file
 from kleinbaum.grading.submissions.notebook import Notebook, Unreadable, read_notebook
 from kleinbaum.grading.workers import Progress
 
@@ -29,12 +32,20 @@ _Open: TypeAlias = Callable[[], IO[bytes]]
 
 @dataclass(frozen=True)
 class File:
-    """One file that was handed in: a ``notebook``, or else the ``fault`` that makes it none."""
+    """One file that was handed in: its ``work``, or else the ``fault`` that keeps it from being read.
+
+    ``digest`` stands for its contents, and ``place`` for where it was found. ``run`` counts the gradings up
+    to the one that first met it. It ``is_solution`` if it lay where ``assign`` had put the right answers.
+    """
 
     parts: tuple[str, ...]
     modified: float
-    notebook: Notebook | None = None
+    digest: str
+    work: Notebook | AnswerFile | None = None
     fault: str = ""
+    place: str = ""
+    run: int = 0
+    is_solution: bool = False
 
     def __str__(self) -> str:
         return "/".join(self.parts)
@@ -49,20 +60,37 @@ class _Item:
     path: Path | None = None
 
     def failed(self, fault: str) -> File:
-        return File(self.parts, self.modified, fault=fault)
+        return File(self.parts, self.modified, digest(f"{self.size} {fault}"), fault=fault)
 
 
-def collect(source: Path, out: Path, progress: Progress) -> list[File]:
-    """Every file in a folder, a zip or a single notebook. The results folder ``out`` is passed over."""
+def digest(content: str | bytes) -> str:
+    return hashlib.sha256(
+        content.encode(errors="replace") if isinstance(content, str) else content
+    ).hexdigest()[:24]
+
+
+def collect(source: Path, out: Path, known: Mapping[str, File], progress: Progress) -> list[File]:
+    """Every file in a folder or a zip, or a single one. Those ``known`` by digest are not read again.
+
+    Folders of results, such as ``out``, are passed over, and so is whatever was set aside.
+    """
     if not source.exists():
         raise DataError(f"There is no folder or zip file {source}.")
-    reader = _Reader(progress)
+    files = _files(source, out, _Reader(known, progress))
+    return [replace(file, place=digest(f"{source.resolve()}/{file}")) for file in files]
+
+
+def _files(source: Path, out: Path, reader: "_Reader") -> list[File]:
     if source.is_dir():
         return reader.files(list(_in_folder(source, out.resolve())), depth=0)
     if source.suffix.lower() != ".zip" and not zipfile.is_zipfile(source):
-        if source.suffix.lower() != ".ipynb":
-            raise DataError(f"{source} is not a folder, a zip file or a notebook.")
-        return reader.files([_on_disk(source, (source.name,))], depth=0)
+        # In an LMS's download, the name of the folder says whose a file is.
+        folder = source.resolve().parent.name
+        parts = (folder, source.name) if "_assignsubmission_" in folder else (source.name,)
+        files = reader.files([_on_disk(source, parts)], depth=0)
+        if files[0].work is None and source.suffix.lower() not in (".ipynb", ".txt"):
+            raise DataError(f"{source} is not a folder, a zip file or a notebook, nor an answer file.")
+        return files
     try:
         return reader.unzipped(source, (), depth=0)
     except Unreadable as fault:
@@ -83,9 +111,12 @@ def _on_disk(path: Path, parts: tuple[str, ...]) -> _Item:
 
 
 def _in_folder(source: Path, out: Path) -> Iterator[_Item]:
+    def is_ours(folder: Path) -> bool:
+        return folder.name == SET_ASIDE or folder.resolve() == out or os.path.lexists(folder / RECORD)
+
     count = 0
     for folder, inner, names in os.walk(source):
-        inner[:] = sorted(n for n in inner if not _CLUTTER.fullmatch(n) and Path(folder, n).resolve() != out)
+        inner[:] = sorted(n for n in inner if not _CLUTTER.fullmatch(n) and not is_ours(Path(folder, n)))
         for path in (Path(folder, name) for name in sorted(names) if not _CLUTTER.fullmatch(name)):
             if (count := count + 1) > MOST_FILES:
                 raise DataError(f"{source} holds over {MOST_FILES:,} files. Name the folder of submissions.")
@@ -95,8 +126,8 @@ def _in_folder(source: Path, out: Path) -> Iterator[_Item]:
 class _Reader:
     """It counts what has been unpacked, so that zips inside zips share one limit."""
 
-    def __init__(self, progress: Progress) -> None:
-        self._progress, self._room = progress, MOST_UNPACKED_MEGABYTES * 10**6
+    def __init__(self, known: Mapping[str, File], progress: Progress) -> None:
+        self._known, self._progress, self._room = known, progress, MOST_UNPACKED_MEGABYTES * 10**6
 
     def files(self, items: list[_Item], depth: int) -> list[File]:
         found = []
@@ -128,6 +159,15 @@ class _Reader:
             self._room -= size
             return self.files(items, depth)
 
+    def _file(self, item: _Item, content: bytes) -> File:
+        file = File(item.parts, item.modified, digest(content))
+        if earlier := self._known.get(file.digest):
+            return replace(file, work=earlier.work, fault=earlier.fault)
+        try:
+            return replace(file, work=_work(content))
+        except Unreadable as fault:
+            return replace(file, fault=str(fault))
+
     def _read(self, item: _Item, depth: int) -> list[File]:
         is_zip = item.parts[-1].lower().endswith(".zip")
         if is_zip and item.path is not None:  # perhaps the whole class's download
@@ -137,12 +177,21 @@ class _Reader:
         with item.open() as file:
             content = file.read(_MOST_BYTES + 1)
         if not is_zip:
-            return [File(item.parts, item.modified, read_notebook(content))]
+            return [self._file(item, content)]
         if depth > 1:
             raise Unreadable("is a zip file inside too many others")
         return self.unzipped(io.BytesIO(content), item.parts, depth + 1) or [
             item.failed("is an empty zip file")
         ]
+
+
+def _work(content: bytes) -> Notebook | AnswerFile:
+    if not is_answer_file(content):
+        return read_notebook(content)
+    try:
+        return read_answer_file(content, "")
+    except DataError as error:
+        raise Unreadable(str(error).strip().partition(". ")[0]) from None
 
 
 def _in_zip(archive: zipfile.ZipFile, member: zipfile.ZipInfo, within: tuple[str, ...]) -> _Item | None:

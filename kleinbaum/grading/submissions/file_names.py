@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from kleinbaum.grading.roster import Student, folded
+from kleinbaum.grading.sheets import one_line
 
 # lastfirst[_LATE]_<user id>_<file id>_<name>, or _text.html and _link.html for what was not a file.
 _CANVAS = re.compile(
@@ -20,12 +21,27 @@ _SHORTEST_ID_INSIDE_A_NAME = 3
 
 
 class Label(NamedTuple):
-    """``students`` are the ids of all whom the name could mean. ``upload`` and ``counter`` grow with time."""
+    """``students`` are the ids of all whom the name could mean. ``upload`` and ``counter`` grow with time.
+
+    ``moodle`` and ``canvas`` are the start of the name under which that LMS takes feedback back.
+    """
 
     students: frozenset[str]
     is_late: bool
     upload: int
     counter: int
+    moodle: str = ""
+    canvas: str = ""
+
+
+def moodle_folder(name: str, participant: str) -> str:
+    """Moodle splits this at its underscores, and takes the second part as the participant.
+
+    >>> moodle_folder("Ada_King/Lovelace", "345")
+    'Ada King Lovelace_345_assignsubmission_file'
+    """
+    words = re.sub(r'[\s_/\\:*?"<>|]+', " ", one_line(name)).strip(" .~")
+    return f"{words or 'Participant'}_{participant}_assignsubmission_file"
 
 
 class Directory:
@@ -47,12 +63,18 @@ class Directory:
     def label(self, parts: Sequence[str]) -> Label:
         """An LMS's prefix is believed before the rest of the name, which the student chose."""
         by_lms, is_late, upload, chosen = frozenset[str](), False, 0, []
+        moodle = canvas = ""
         for part in parts:
             if found := _MOODLE.fullmatch(part):
                 by_lms = by_lms or self._account("participant", found["participant"], found["name"])
+                moodle = moodle or moodle_folder(found["name"], found["participant"])
             elif found := _CANVAS.fullmatch(part):
                 by_lms = by_lms or self._account("ID", found["user"] or "", found["name"])
                 is_late, upload = is_late or bool(found["late"]), upload or int(found["file"] or 0)
+                if found["user"] and found["file"] and not (canvas or moodle):
+                    # Canvas takes the first two parts that are numbers, so the name must not be one.
+                    name = folded(found["name"])
+                    canvas = f"{'student' if name.isdigit() else name}_{found['user']}_{found['file']}"
             chosen += [
                 _EXTENSION.sub("", each or "") for each in ((part, found["rest"]) if found else (part,))
             ]
@@ -60,7 +82,7 @@ class Directory:
         counter = _COUNTER.search(chosen[-1])
         is_counted = counter and not self._find("id", chosen[-1].casefold())
         number = int(next(filter(None, counter.groups()))) if counter and is_counted else 0
-        return Label(students, is_late, upload, number)
+        return Label(students, is_late, upload, number, moodle, canvas)
 
     def moodle_user(self, participant: str, name: str, ids: Iterable[str]) -> frozenset[str]:
         by_id = frozenset().union(*(self._find("id", id.casefold()) for id in ids))

@@ -1,0 +1,158 @@
+"""A term's gradebook, from the results of its homeworks."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from kleinbaum._errors import DataError, listed, warn
+from kleinbaum.display import number, plural
+from kleinbaum.grading.folders import RECORD
+from kleinbaum.grading.page import normal_id
+from kleinbaum.grading.results import folder, format_1, marks_sheet
+from kleinbaum.grading.results.record import load_record
+from kleinbaum.grading.roster import Student, folded
+
+_FIXED = ("student_id", "name", "total", "possible", "percent")
+_LOW_PERCENT, _MISSED_IN_A_ROW = 60, 2
+
+
+class Grade(NamedTuple):
+    student: Student
+    score: float
+    possible: float
+    status: str
+
+    @property
+    def is_excused(self) -> bool:
+        return "excused" in self.status
+
+    @property
+    def is_missed(self) -> bool:
+        return not (self.status.startswith("graded") or self.score or self.is_excused)
+
+
+class Graded(NamedTuple):
+    """One homework's grades. Its ``id`` is the key's, where there is a record."""
+
+    id: str
+    title: str
+    began: str
+    folder: Path
+    grades: list[Grade]
+
+
+@dataclass
+class Line:
+    """A student's grades, by the homework's place in the term."""
+
+    student: Student
+    grades: dict[int, Grade] = field(default_factory=dict)
+
+    def counted(self, drop_lowest: int) -> list[Grade]:
+        """The lowest are those with the least share of their points. One homework always stays."""
+        grades = [each for each in self.grades.values() if not each.is_excused]
+        ranked = sorted(
+            (each for each in grades if each.possible), key=lambda g: (g.score / g.possible, -g.possible)
+        )
+        extra_credit = [each for each in grades if not each.possible]
+        return ranked[max(min(drop_lowest, len(ranked) - 1), 0) :] + extra_credit
+
+    def totals(self, drop_lowest: int) -> tuple[float, float, float | None]:
+        counted = self.counted(drop_lowest)
+        total, possible = sum(each.score for each in counted), sum(each.possible for each in counted)
+        return round(total, 6), round(possible, 6), round(100 * total / possible, 2) if possible else None
+
+
+def read_term(paths: Sequence[Path]) -> list[Graded]:
+    """In the order given. A folder used for several homeworks gives them all, as they were graded."""
+    term: dict[str, Graded] = {}
+    for path in paths:
+        path = path.parent if path.name == "grades.csv" else path
+        if not (path / "grades.csv").is_file():
+            raise DataError(
+                f"{path} is not a folder of results: it has no grades.csv. Run `kleinbaum grade` first."
+            )
+        folders = [each for each in (*folder.other_homework(path), path) if (each / "grades.csv").is_file()]
+        for graded in sorted(map(_graded, folders), key=lambda each: each.began):
+            first = term.setdefault(graded.id, graded)
+            if first.folder.resolve() != graded.folder.resolve():
+                raise DataError(
+                    f"{first.folder} and {graded.folder} both hold {graded.title}. Give one of them."
+                )
+    return list(term.values())
+
+
+def _graded(path: Path) -> Graded:
+    rows = marks_sheet.read_rows(path / "grades.csv", (), ("student_id", "score", "possible", "status"))
+    grades = [
+        Grade(
+            Student(row.cells["student_id"], row.cells["name"]),
+            marks_sheet.number_in(row, "score") or 0.0,
+            marks_sheet.number_in(row, "possible") or 0.0,
+            row.cells["status"],
+        )
+        for row in rows
+    ]
+    if waiting := sum("to mark" in each.status for each in grades):
+        warn(f"In {path}, written answers of {plural(waiting, 'student')} are still to mark, and count as 0.")
+    if not (path / RECORD).is_file():
+        return Graded(str(path.resolve()), format_1.title_in(path) or path.resolve().name, "", path, grades)
+    record = load_record(path / RECORD)
+    if unknown := [id for id in record.standings if id not in record.enrolled]:
+        warn(f"{path} has marks under ids that are not on its roster: {listed(unknown)}. See its notes.csv.")
+    # Someone who left before handing in was not set this homework.
+    grades = [each for each in grades if record.enrolled.get(each.student.id, True) or not each.is_missed]
+    return Graded(record.homework, record.title, record.began, path, grades)
+
+
+def lines_of(term: Sequence[Graded]) -> list[Line]:
+    """An id that has lost its zeros or changed its case is the same student, if the name is the same."""
+    lines: dict[str, Line] = {}
+    loosely: dict[tuple[str, str], Line] = {}
+    for place, graded in enumerate(term):
+        for grade in graded.grades:
+            student = grade.student
+            spelling = normal_id(student.id), folded(student.name)
+            line = lines.get(student.id) or loosely.get(spelling)
+            if line is None or place in line.grades:
+                line = lines[student.id] = loosely[spelling] = Line(student)
+            line.student, line.grades[place] = (
+                Student(line.student.id, student.name or line.student.name),
+                grade,
+            )
+    return list(lines.values())
+
+
+def table(term: Sequence[Graded], lines: Sequence[Line], drop_lowest: int) -> Iterator[list[Any]]:
+    """A homework that a student was not set, or was excused from, is empty and does not count."""
+    yield [*_FIXED[:2], *_headers(term), *_FIXED[2:]]
+    for line in lines:
+        grades = (line.grades.get(place) for place in range(len(term)))
+        scores = [None if each is None or each.is_excused else each.score for each in grades]
+        yield [line.student.id, line.student.name, *scores, *line.totals(drop_lowest)]
+
+
+def _headers(term: Sequence[Graded]) -> list[str]:
+    counts, headers = Counter([*_FIXED, *(each.title for each in term)]), list[str]()
+    for place, each in enumerate(term, 1):
+        header = each.title if counts[each.title] == 1 else f"{each.title} ({each.folder.resolve().name})"
+        headers.append(f"{each.title} ({place})" if header in headers else header)
+    return headers
+
+
+def falling_behind(term: Sequence[Graded], lines: Sequence[Line], drop_lowest: int) -> list[str]:
+    """A line on each student, still on the course, whose percentage is low or who has stopped handing in."""
+    said = []
+    for line in (line for line in lines if len(term) - 1 in line.grades):
+        percent, reasons = line.totals(drop_lowest)[2], []
+        missed = [each.is_missed for each in line.grades.values() if not each.is_excused]
+        in_a_row = [*reversed(missed), False].index(False)
+        if percent is not None and percent < _LOW_PERCENT:
+            reasons.append(f"has {number(round(percent, 1))}% so far")
+        if in_a_row >= _MISSED_IN_A_ROW:
+            reasons.append(f"has no mark for the last {in_a_row} homeworks")
+        if reasons:
+            said.append((percent or 0, f"{line.student} {' and '.join(reasons)}."))
+    return [text for _, text in sorted(said)]
