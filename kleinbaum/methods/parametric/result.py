@@ -334,7 +334,7 @@ class ParametricFit(Fit):
         return likelihood_ratio(_as_fit(self._record.without_frailty), self)
 
     def likelihood_ratio(self) -> LikelihoodRatioTest:
-        """Test all of the formula's coefficients. The null model keeps any offset, frailty and shape covariates."""
+        """Test all the coefficients. The null model keeps any offset, frailty and shape covariates."""
         if len(self.coef) == 1:
             raise DataError("The model has no coefficients to test.")
         return likelihood_ratio(_as_fit(self._record.without_covariates), self)
