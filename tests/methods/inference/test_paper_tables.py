@@ -33,7 +33,7 @@ def test_table_one_is_that_of_r():
     first = kb.baseline_table(GAPPY, ["size", "meno", "grade"], by="hormon", labels={"size": "Size (mm)"})
     assert_close(first.table.query("variable == 'size'")[AMOUNTS], R["size"])
     assert_close(first.smd, R["smd"])
-    assert_close(kb.baseline_table(GBSG, "age", by="grade").smd, [R["age_by_grade"]])
+    assert_close(kb.baseline_table(GBSG, "age", by="grade").smd, R["age_by_grade"])
     assert {
         "Characteristic All (n = 686) no hormone therapy (n = 440) hormone therapy (n = 246) SMD",
         f"Size (mm) 25 (20, 35) 25 (20, 35) 25 (20, 35) {R['smd'][0]:.2f}",
