@@ -96,7 +96,7 @@ TABLE = {
     ),
     "averages": Row(lambda s: by(s) | {"covariates": s.name("x")}),
     "baseline_table": Row(
-        lambda s: by(s) | {"columns": [s.name("x"), s.name("s")]},
+        lambda s: by(s) | {"data": s.data().complete(s.name("x"), s.name("s")), "columns": [s.name("x"), s.name("s")]},
         options={"by": "s", "labels": {"x": "Dose"}, "categorical": "x", "statistic": "mean"},
     ),
     "cause_specific": Row(model, MODEL, "competing"),
@@ -174,7 +174,10 @@ TABLE = {
         alone, shape="recurrent", options={"event": 2}, beside={"approach": "marginal"}
     ),
     "regression_table": Row(
-        lambda s: {"fits": {"crude": [cox(s, "g"), cox(s, "x")], "adjusted": cox(s)}},
+        lambda s: {
+            "fits": {"crude": [cox(s, "g"), cox(s, "x")], "adjusted": cox(s)},
+            "per": {s.name("x"): s.x_unit},
+        },
         MODEL,
         options={"labels": {"x": "Dose"}, "per": {"x": 10}},
     ),

@@ -126,8 +126,7 @@ def _moments(x: Floats, weights: Floats) -> Floats:
     """The mean, the standard deviation and the quartiles (R's default rule), as if rows were repeated."""
     if not len(x):
         return np.full(5, np.nan)
-    if (weights % 1).any():  # sampling weights say who counts more, not how many there are
-        weights = weights * len(x) / weights.sum()
+    weights = weights * max(1.0, len(np.unique(x)) / weights.sum())  # they may be shares of the whole
     total, mean, order = weights.sum(), np.average(x, weights=weights), np.argsort(x)
     sd = np.sqrt(weights @ (x - mean) ** 2 / (total - 1)) if total > 1 + 1e-9 else np.nan
     place = (total - 1) * np.array([0.25, 0.5, 0.75])

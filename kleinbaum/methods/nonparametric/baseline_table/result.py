@@ -120,7 +120,7 @@ class BaselineTable(Tabulated):
         rows, groups = [], working.group_names(self._record)
         for one in self._record.characteristics:
             common = [
-                {"variable": one.name, "group": g, "missing": m}
+                {"variable": str(one.name), "group": g, "missing": m}
                 for g, m in zip(groups, one.missing, strict=True)
             ]
             for place, row in enumerate(each | {"smd": one.smd} for each in common):
