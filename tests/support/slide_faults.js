@@ -19,7 +19,7 @@
       if (!(zoom * 190 * 10 / 72 >= 0.95 * rem)) faults.push(`small picture: ${(zoom * 26.4 / rem).toFixed(2)} rem`);
     } else if (parseFloat(getComputedStyle(node).fontSize) < 0.95 * rem) faults.push(`small text: ${words}`);
   }
-  const tex = slide.innerText.match(/\\[a-zA-Z(\[]+|\$[^$]*\$|[_^]\{/);
+  const tex = slide.innerText.match(/\\[a-zA-Z([]+|\$[^$]*\$|[_^]\{/);
   if (tex) faults.push(`raw TeX: ${tex[0]}`);
   return [...new Set(faults)].slice(0, 2).map((fault) => `slide ${location.hash} at ${innerWidth}: ${fault}`);
 }

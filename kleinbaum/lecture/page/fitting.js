@@ -1,5 +1,6 @@
 // Fits a slide to the stage. What cannot fit at a readable size is split into several views, and each
 // view into frames: one for each press of a key.
+/* exported Fitting */
 const Fitting = (() => {
   const SCALES = [1, 0.92, 0.85, 0.78, 0.72];
   const ENLARGED = [1.4, 1.25, 1.12];

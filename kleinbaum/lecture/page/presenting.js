@@ -1,4 +1,6 @@
 // Moves through the deck: keys, overlays and the speaker's window.
+/* global Fitting */
+/* exported Deck */
 const Deck = (() => {
   const stage = document.getElementById("stage"), overlay = document.getElementById("overlay");
   const slides = [...stage.querySelectorAll(".slide")];
