@@ -1,6 +1,14 @@
 """Cox models on bundled data that between them have ties, strata, late entry and weights."""
 
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
 import kleinbaum as kb
+
+# For tests of the model-based numbers under fractional weights, which come with a warning.
+FRACTIONAL = pytest.mark.filterwarnings("ignore:The weights in .* are not whole numbers")
 
 
 def checked_model(name, ties="breslow"):
@@ -13,3 +21,10 @@ def checked_model(name, ties="breslow"):
     if name == "bladder":
         return kb.cox(data.assign(many="num > 2"), "tx + num + size", "many", ties)
     return kb.cox(data, "nodes + hormon" if name == "gbsg" else "rx + logwbc + sex", ties=ties)
+
+
+def reported(name, **roles):
+    """Small data on which other software has given a wrong answer."""
+    return kb.SurvivalData(
+        pd.read_csv(Path(__file__).parents[1] / "cases" / "reported" / f"{name}.csv"), **roles
+    )

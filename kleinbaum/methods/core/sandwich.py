@@ -43,7 +43,7 @@ def check_clusters(data: SurvivalData, coefficients: int) -> None:
         )
 
 
-def warn_if_not_robust(data: SurvivalData, method: str, *, has_robust: bool = True) -> None:
+def warn_if_not_robust(data: SurvivalData, method: str, *, has_robust: bool = True, remedy: str = "") -> None:
     """For a method about to give model-based errors: warn if weights or clusters make them wrong.
 
     ``method`` is named as in the middle of a sentence.
@@ -61,8 +61,8 @@ def warn_if_not_robust(data: SurvivalData, method: str, *, has_robust: bool = Tr
         )
     else:
         return
-    remedy = "Use robust=True." if has_robust else "It has no robust form; kb.cox(..., robust=True) has."
-    warn(f"{cause} {remedy}")
+    usual = "Use robust=True." if has_robust else "It has no robust form; kb.cox(..., robust=True) has."
+    warn(f"{cause} {remedy or usual}")
 
 
 def cluster_totals(data: SurvivalData, by_row: Floats) -> Floats:

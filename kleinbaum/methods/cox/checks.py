@@ -4,8 +4,8 @@ import numpy as np
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, listed, warn
-from kleinbaum.data import SurvivalData
 from kleinbaum.methods.core.collinearity import refuse_collinear, refuse_redundant
+from kleinbaum.methods.cox.engine.terms import TIME
 from kleinbaum.methods.cox.engine.ties import RULES
 from kleinbaum.methods.cox.model import CoxModel
 from kleinbaum.methods.inference.coefficients import not_nested
@@ -61,16 +61,15 @@ def _why_level(model: CoxModel, j: int) -> str:
     )
 
 
-def check_clusters(data: SurvivalData, size: int) -> None:
-    if (count := data.n_subjects) < 2:
-        raise DataError("A robust variance compares subjects with one another, and there is only one.")
-    if count <= size:
-        warn(f"With {count} subjects for {size} coefficients, the robust standard errors are far too small.")
-
-
 def warn_of_own_time(model: CoxModel) -> None:
     """Warn of a fixed term that is the row's own time or its logarithm, alone or times another term."""
     data, design, engine = model.data, model.design, model.engine
+    for term in engine.varying:
+        if data.time in term.variables and TIME not in term.expression.names:
+            warn(
+                f"{term.name!r} reads each row's own {data.time!r}, which is the outcome, so it will seem to "
+                "predict it. The time of the risk set is written t."
+            )
     # On rows that are cut at every failure, such a product is right: no earlier risk set can see it.
     seen_early = engine.order[engine.sets.times[engine.sets.start] < data.times[engine.order]]
     rows = seen_early[:: len(seen_early) // _MEMBERS_SAMPLED + 1]
@@ -107,7 +106,7 @@ def refuse_unless_nested(reduced: CoxModel, full: CoxModel) -> None:
             f"{listed(full.strata.columns) or 'none'}), so their likelihoods are built from different risk "
             "sets and cannot be compared."
         )
-    if not reduced.terms:
+    if not reduced.terms and small.offset is None and large.offset is None:
         return
     # Names prove nothing either way: a model can be recoded, and a column redefined. So compare the values.
     same_stratum = pairs % len(full.strata)
@@ -116,9 +115,19 @@ def refuse_unless_nested(reduced: CoxModel, full: CoxModel) -> None:
     for k in np.unique(np.linspace(0, len(small.sets) - 1, _SETS_SAMPLED).astype(int)):
         stratum = small.sets.stratum[k]
         twin = large.sets.bounds[same_stratum[stratum]] + k - small.sets.bounds[stratum]
-        for sample, x in ((inside, small.members(k)[1]), (outside, large.members(twin)[1])):
+        (rows, own, _), (same, wider, _) = small.members(k), large.members(twin)
+        # An offset fixes a coefficient at 1, so the full model must be able to make up any difference in it.
+        own = np.column_stack([own, reduced.offset[small.order[rows]] - full.offset[large.order[same]]])
+        for sample, x in ((inside, own), (outside, wider)):
             sample.append(x[:: len(x) // _MEMBERS_SAMPLED + 1] - x[0])
-    wanted, available = np.concatenate(inside) / small.spread, np.concatenate(outside) / large.spread
+    wanted, available = (
+        np.concatenate(inside) / np.append(small.spread, 1),
+        np.concatenate(outside) / large.spread,
+    )
     left = np.abs(wanted - available @ np.linalg.lstsq(available, wanted)[0]).max(axis=0)
-    if (left > 1e-6).any():
-        raise not_nested([name for name, gap in zip(reduced.terms, left, strict=True) if gap > 1e-6])
+    if (left[:-1] > 1e-6).any():
+        raise not_nested([name for name, gap in zip(reduced.terms, left, strict=False) if gap > 1e-6])
+    if left[-1] > 1e-6:
+        raise DataError(
+            "The models are not nested: their offsets differ by more than a term of the full one."
+        )

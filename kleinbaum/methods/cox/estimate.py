@@ -12,9 +12,9 @@ from kleinbaum._errors import DataError, check_choice, check_number, listed, quo
 from kleinbaum.data import SurvivalData
 from kleinbaum.methods.core.newton import Optimum, inverse
 from kleinbaum.methods.core.risk_sets import RiskSets
-from kleinbaum.methods.core.sandwich import sandwich
+from kleinbaum.methods.core.sandwich import check_clusters, sandwich, warn_if_not_robust
 from kleinbaum.methods.core.step_curves import asked_times
-from kleinbaum.methods.cox.checks import check_clusters, refuse_inestimable, warn_of_own_time
+from kleinbaum.methods.cox.checks import refuse_inestimable, warn_of_own_time
 from kleinbaum.methods.cox.engine import residuals
 from kleinbaum.methods.cox.engine.likelihood import Engine
 from kleinbaum.methods.cox.model import CoxModel, TermNames
@@ -88,7 +88,7 @@ class CoxEstimate:
     def linear_predictor(self) -> Floats:
         if self.engine.varying:
             raise DataError("With varying terms, a row's linear predictor changes from one time to the next.")
-        return self.model.design.matrix @ self.beta
+        return self.model.design.matrix @ self.beta + self.model.offset
 
     @property
     def caveat(self) -> str:
@@ -138,9 +138,17 @@ def labelled_residuals(model: CoxModel, kind: str, beta: Floats) -> pd.Series | 
     return pd.DataFrame(values, index, model.index)
 
 
+def warn_of_no_robust_form(data: SurvivalData, test: str) -> None:
+    """For a test that rests on the likelihood or the model's variance, whether or not the fit is robust."""
+    warn_if_not_robust(
+        data, test, remedy="It has no robust form, but the Wald test of a fit with robust=True has."
+    )
+
+
 def score_test(model: CoxModel, terms: TermNames, caveat: str = "") -> Score:
     """The score test that ``terms`` are 0, at the best fit without them."""
     tested = model.chosen(terms)
+    warn_of_no_robust_form(model.data, "the score test")
     refuse_inestimable(model)
     optimum, null = model.engine.climb(~tested), np.zeros(len(tested))
     optimum.warn_if_unreliable(list(model.index[~tested]))
@@ -175,7 +183,7 @@ class OneRiskSet:
     def of(cls, model: CoxModel, k: int, beta: Floats) -> "OneRiskSet":
         members, x, fails = model.engine.members(k, as_given=True)
         rows = model.engine.order[members]
-        predictor = x @ beta
+        predictor = x @ beta + model.offset[rows]
         logs = predictor + np.log(model.data.case_weights[rows])
         log_total = float(np.logaddexp.reduce(logs))
         return cls(model, k, beta, rows, x, fails, predictor, np.exp(logs - log_total), log_total)

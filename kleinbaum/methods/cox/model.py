@@ -47,9 +47,9 @@ class CoxModel:
         """From the arguments of `cox`."""
         check_choice("ties", ties, RULES)
         changing = VaryingTerm.all_in(varying)
-        design = Design.of(
-            checked(data), formula, strata, [name for term in changing for name in term.variables]
-        )
+        needed = [name for term in changing for name in term.variables]
+        design = Design.of(checked(data), formula, strata, needed, within=strata, offsets=True)
+        design = _without_main_effects(design, set(as_list(strata)))
         data = design.data
         require_events(data, "a Cox model")
         if twice := [term.name for term in changing if term.name in design.names]:
@@ -68,7 +68,7 @@ class CoxModel:
     def on(cls, design: Design, strata: Groups, ties: str, varying: Sequence[VaryingTerm] = ()) -> "CoxModel":
         """From parts that have been checked."""
         codes = strata.codes if strata.columns else None
-        return cls(design, strata, Engine(design.data, design.matrix, codes, ties, varying))
+        return cls(design, strata, Engine(design.data, design.matrix, codes, ties, varying, design.offset))
 
     def with_design(self, design: Design) -> "CoxModel":
         """The same model with other fixed terms."""
@@ -85,6 +85,11 @@ class CoxModel:
     @property
     def ties(self) -> str:
         return self.engine.ties
+
+    @cached_property
+    def offset(self) -> Floats:
+        """Each row's offset; 0 in a model that has none."""
+        return np.zeros(self.data.n) if self.design.offset is None else self.design.offset
 
     @cached_property
     def terms(self) -> tuple[str, ...]:
@@ -149,3 +154,15 @@ class CoxModel:
         if len(places) > 1:
             raise DataError(f"term={quoted(term)} must name one of {listed(self.index[places])}.")
         return int(places[0])
+
+
+def _without_main_effects(design: Design, strata: set[str]) -> Design:
+    """``arm * site`` brings in ``site`` by itself. If it defines the strata, the baselines absorb it."""
+    if not strata & set(design.variables):
+        return design
+    reads = {term: set(design.inputs[term]) for term in design.terms}
+    kept = np.ones(len(design.names), dtype=bool)
+    for term, own in reads.items():
+        if own <= strata and any(own < other and other - strata for other in reads.values()):
+            kept[list(design.terms[term])] = False
+    return design if kept.all() else design.keeping(kept)

@@ -13,6 +13,7 @@ from kleinbaum.data.subjects import subject_weights
 from kleinbaum.display import number
 from kleinbaum.methods.core.patterns import Patterns, compared, described, differing, known_patterns
 from kleinbaum.methods.core.step_curves import asked_times
+from kleinbaum.methods.cox.engine.terms import VaryingTerm
 from kleinbaum.methods.cox.model import CoxModel
 from kleinbaum.methods.inference.coefficients import Coefficients
 from kleinbaum.methods.inference.contrast.estimate import Sums
@@ -21,15 +22,35 @@ from kleinbaum.methods.inference.contrast.result import HazardRatio
 Changes: TypeAlias = Mapping[float, Mapping[str, object]] | None
 
 
+_TIMES_TRIED = 12
+
+
 def _varying_terms(model: CoxModel, patterns: pd.DataFrame, times: Floats) -> Floats:
     """The varying terms, by time, pattern and term."""
     terms, rows = model.engine.varying, np.arange(len(patterns))
     values = np.empty((len(times), len(rows), len(terms)))
     for j, term in enumerate(terms if len(times) else ()):
         values[:, :, j] = term.values(patterns, rows, times)
+        if callable(term.recipe):
+            _refuse_unless_row_by_row(term, model.data.frame, patterns, times)
         if (undefined := ~np.isfinite(values[:, :, j]).all(axis=1)).any():
             raise DataError(f"{term.name!r} is infinite or undefined at t = {times[undefined][0]:g}.")
     return values
+
+
+def _refuse_unless_row_by_row(
+    term: VaryingTerm, frame: pd.DataFrame, patterns: pd.DataFrame, times: Floats
+) -> None:
+    """A function that takes a mean, or reads a table of its own, changes with the rows it is given."""
+    times = times[np.unique(np.linspace(0, len(times) - 1, _TIMES_TRIED).astype(int))]
+    frames = frame, patterns, pd.concat([frame[list(patterns.columns)], patterns], ignore_index=True)
+    *apart, together = (term.values(each, np.arange(len(each)), times) for each in frames)
+    if not np.allclose(together, np.hstack(apart), rtol=1e-10, atol=0, equal_nan=True):
+        raise DataError(
+            f"The function for {term.name!r} gives one row a value that depends on the other rows, or on "
+            "something outside the table that it is given, so it has none for a new covariate pattern. Make "
+            "that part a column with data.assign(...), and fit the model again."
+        )
 
 
 class Comparison:
@@ -45,6 +66,7 @@ class Comparison:
         self.first, self.second = compared(data, a, b, self._inputs, model.strata.columns)
         self._changed = differing(self.first, self.second)
         self._fixed = [model.design.rows_for(side) for side in (self.first, self.second)]
+        self.offset = model.design.offset_for(self.first) - model.design.offset_for(self.second)
         # A function must not read the stand-ins for columns that were left out.
         known = {*self._stated, *(name for term in self._varying for name in term.variables)}
         both = pd.concat([self.first, self.second], ignore_index=True)
@@ -90,7 +112,10 @@ class Comparison:
         given: Sequence[bool] | None = None,
     ) -> Sums:
         """The log ratio of each pair at each time."""
-        return Sums.between(self.fit, *self.sides(times), names, level, several=several, given=given)
+        offset = np.tile(self.offset, 1 if times is None else len(times)) if self.offset.any() else None
+        return Sums.between(
+            self.fit, *self.sides(times), names, level, several=several, given=given, offset=offset
+        )
 
     def ratio(self, t: ArrayLike | None, level: float) -> HazardRatio:
         model, inputs, names = self.model, self._inputs, self.names
@@ -141,6 +166,11 @@ def terms_over_time(model: CoxModel, patterns: pd.DataFrame, times: Floats) -> F
 
     Without varying terms the first axis has length 1.
     """
+    return terms_and_offset(model, patterns, times)[:, :, :-1]
+
+
+def terms_and_offset(model: CoxModel, patterns: pd.DataFrame, times: Floats) -> Floats:
+    """`terms_over_time`, with the offset as one more term."""
     data, design = model.data, model.design
     weights = subject_weights(data)
     weights = weights / weights.sum()
@@ -161,7 +191,8 @@ def terms_over_time(model: CoxModel, patterns: pd.DataFrame, times: Floats) -> F
     if model.engine.varying:
         extra = _varying_terms(model, patterns, times)
         values = np.concatenate([np.repeat(values, len(times), axis=0), extra], axis=2)
-    return shares @ values.reshape(len(values), len(patterns) // len(shares), len(shares), len(model.terms))
+    values = np.dstack([values, np.broadcast_to(design.offset_for(patterns), values.shape[:2])])
+    return shares @ values.reshape(len(values), len(patterns) // len(shares), len(shares), -1)
 
 
 def checked_changes(model: CoxModel, changes: Changes) -> list[tuple[float, dict[str, object]]]:

@@ -15,16 +15,17 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Working, record_of
 from kleinbaum.methods.core.patterns import Patterns
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.cox.checks import refuse_unless_nested
 from kleinbaum.methods.cox.curves.estimate import Curves
-from kleinbaum.methods.cox.curves.result import AdjustedCurves
+from kleinbaum.methods.cox.curves.result import AdjustedCurves, adjusted_curves
 from kleinbaum.methods.cox.diagnostics.added_terms.estimate import by_band, by_period
 from kleinbaum.methods.cox.diagnostics.added_terms.result import AddedTermsTest
 from kleinbaum.methods.cox.diagnostics.ph_test.estimate import ResidualTrend
 from kleinbaum.methods.cox.diagnostics.ph_test.result import PHTest
 from kleinbaum.methods.cox.engine import residuals
 from kleinbaum.methods.cox.engine.terms import Varying
-from kleinbaum.methods.cox.estimate import CoxEstimate, score_test
+from kleinbaum.methods.cox.estimate import CoxEstimate, score_test, warn_of_no_robust_form
 from kleinbaum.methods.cox.likelihood import PartialLikelihood
 from kleinbaum.methods.cox.model import Beta, CoxModel, TermNames
 from kleinbaum.methods.cox.patterns import Changes, Comparison
@@ -65,6 +66,8 @@ def cox(
         Efron's rule and to the robust variance, so those differ from the fit to repeated rows.
     formula : str
         The covariates, such as ``"rx + logwbc + C(celltype) + rx:logwbc"``. ``""`` is the model with none.
+        ``offset(x)`` fixes a coefficient at 1, and ``ns(age, df=3)`` is a natural spline. A term may
+        interact with a column of ``strata``, as in ``"arm * site"``.
     strata : str or list of str, optional
         Columns whose groups each have their own baseline hazard and risk sets.
     ties : {"breslow", "efron", "discrete", "marginal"}
@@ -72,13 +75,16 @@ def cox(
         ``"exact"`` and Stata's ``exactp``; ``"marginal"`` is SAS's ``EXACT`` and Stata's ``exactm``. These
         two allow no weights, robust variance, or residuals other than martingale and deviance.
     robust : bool or "stata"
-        Use the sandwich covariance, clustered on the data's ``id`` (without one, on rows, whatever their
-        weights). ``"stata"`` multiplies it by G/(G − 1) for G clusters, as Stata does and R and SAS do not.
+        Use the sandwich covariance, clustered on the data's ``cluster``, or else its ``id``, or else on
+        rows, whatever their weights. ``"stata"`` multiplies it by G/(G − 1) for G clusters, as Stata does
+        and R and SAS do not.
     varying : mapping, optional
         Terms that change with the analysis time ``t``, such as ``{"rx_late": "rx * (t >= 7)"}``. Each is
         worked out for everyone at risk at each failure time. An expression may use arithmetic, comparisons,
         ``log, exp, sqrt, abs, floor, minimum, maximum, where`` and the like. A function is called with the
-        data's frame and one time, and returns a value for each row.
+        data's frame and one time, and returns a value for each row. Expressions that move in steps, or
+        whose columns have few values, take little longer than fixed terms. Any others take time in
+        proportion to rows × failures, and on large data show a progress bar.
 
     Returns
     -------
@@ -89,6 +95,8 @@ def cox(
     -----
     FitWarning
         If a coefficient is infinite, or the fit does not converge.
+    DataWarning
+        If the data have clusters or fractional weights, and the fit is not robust.
 
     See Also
     --------
@@ -162,7 +170,10 @@ class CoxLikelihood(PartialLikelihood):
 
     def fit(self, *, robust: bool | str = False, start: Beta = 0) -> "CoxFit":
         """Maximise the likelihood by Newton's method, from ``start``. See `cox` for ``robust``."""
-        return as_fit(CoxEstimate.of(self._record, robust, self._record.checked_beta(start, "start")))
+        estimate = CoxEstimate.of(self._record, robust, self._record.checked_beta(start, "start"))
+        if not robust and self.terms:
+            warn_if_not_robust(self.data, "the Cox model")
+        return as_fit(estimate)
 
 
 def as_fit(estimate: CoxEstimate) -> "CoxFit":
@@ -234,7 +245,7 @@ class CoxFit(Fit):
 
     @property
     def linear_predictor(self) -> pd.Series:
-        """``b'x`` for each row, not centred as R's is."""
+        """``b'x`` for each row, plus any offset. It is not centred as R's is."""
         return pd.Series(self._record.linear_predictor, self.data.frame.index, name="linear_predictor")
 
     @property
@@ -303,8 +314,8 @@ class CoxFit(Fit):
         ----------
         at : mapping, list of mappings or DataFrame, optional
             Covariate patterns, such as ``{"rx": [0, 1]}``. A number left out is put at its mean over all
-            subjects (Stata puts 0), and so are the indicators of a categorical column. Naming a stratum's
-            value keeps only that stratum.
+            subjects, and so are the indicators of a categorical column. (Stata puts 0, and so does R for
+            indicators and 0/1 columns.) Naming a stratum's value keeps only that stratum.
         changes : mapping, optional
             For a covariate path: ``{30: {"transplant": 1}}`` uses these values at times after 30. Such a
             curve means something only if the path could be fixed in advance.
@@ -317,13 +328,16 @@ class CoxFit(Fit):
         level : float
             The confidence level.
         """
-        return AdjustedCurves(Curves.of(self._record, {} if at is None else at, changes, method, ci, level))
+        return adjusted_curves(Curves.of(self._record, {} if at is None else at, changes, method, ci, level))
 
     def baseline(
         self, *, method: str = "exponential", ci: str = "log", level: float = 0.95
     ) -> AdjustedCurves:
-        """Each stratum's baseline hazard and survival: every term at 0, not at its mean as in R."""
-        return AdjustedCurves(Curves.of(self._record, None, None, method, ci, level))
+        """Each stratum's baseline hazard and survival: every term, and any offset, at 0.
+
+        R's ``survfit`` without ``newdata`` puts 0/1 terms at 0 but the others at their means.
+        """
+        return adjusted_curves(Curves.of(self._record, None, None, method, ci, level))
 
     def residuals(self, kind: str = "martingale") -> pd.Series | pd.DataFrame:
         """Residuals, as R's ``residuals.coxph`` defines them. ``working(kind)`` shows the arithmetic.
@@ -447,6 +461,7 @@ class CoxFit(Fit):
 
     def _check_nested_in(self, full: "CoxFit") -> None:
         refuse_unless_nested(self._record.model, record_of(full).model)
+        warn_of_no_robust_form(self.data, "the likelihood-ratio test")
 
     def _caveat(self) -> str:
         return self._record.caveat

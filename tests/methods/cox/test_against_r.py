@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.checks import assert_close, r_values
+from support.cox_models import FRACTIONAL
 
 import kleinbaum as kb
 
+pytestmark = FRACTIONAL
 R = r_values(__file__, "cox")
 CASES = Path(__file__).parents[2] / "cases"
 CLOSED_FORM = json.loads((CASES / "closed_form.json").read_text(encoding="utf-8"))["datasets"]

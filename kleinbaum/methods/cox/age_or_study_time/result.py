@@ -14,9 +14,12 @@ from kleinbaum.data.columns import Names
 from kleinbaum.data.follow_up import free_name
 from kleinbaum.data.survival_data import checked
 from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.cox.age_or_study_time import working
 from kleinbaum.methods.cox.age_or_study_time.estimate import TITLES, Cohort
-from kleinbaum.methods.cox.result import cox
+from kleinbaum.methods.cox.estimate import CoxEstimate
+from kleinbaum.methods.cox.model import CoxModel
+from kleinbaum.methods.cox.result import CoxFit, as_fit
 from kleinbaum.methods.inference.comparison.result import FitComparison, compare_fits
 from kleinbaum.methods.inference.side_by_side import attributed
 
@@ -117,6 +120,7 @@ class TimeScales(Tabulated):
         strata: Names = None,
         ties: str = "breslow",
         level: float = 0.95,
+        robust: bool | str = False,
     ) -> FitComparison:
         """Fit the book's seven Cox models, and compare one ``term`` (by default the first) across them.
 
@@ -125,12 +129,15 @@ class TimeScales(Tabulated):
         Models 0 and 4 are the mistakes. Change is measured from model 5.
 
         ``strata`` names the birth cohorts. By default they are the quarters of age at entry, which are birth
-        cohorts if everyone enrolled at about the same time.
+        cohorts if everyone enrolled at about the same time. ``ties`` and ``robust`` are as in `cox`.
         """
         models = self._record.models(formula, strata)
         fits = {
-            name: attributed(quoted(name), partial(cox, *model, ties=ties)) for name, model in models.items()
+            name: attributed(quoted(name), partial(_fitted, model, ties, robust))
+            for name, model in models.items()
         }
+        if not robust:
+            warn_if_not_robust(self.on_study, "each Cox model")
         return compare_fits(fits, term, standard="5: age, late entry", level=level)
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> "Axes":
@@ -148,3 +155,7 @@ class TimeScales(Tabulated):
 
     def _blocks(self) -> Iterator[Block]:
         return working.printout(self._record)
+
+
+def _fitted(model: tuple[SurvivalData, str, Names], ties: str, robust: bool | str) -> CoxFit:
+    return as_fit(CoxEstimate.of(CoxModel.of(*model, ties=ties), robust))

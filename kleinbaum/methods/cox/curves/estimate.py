@@ -1,6 +1,6 @@
 """Adjusted survival curves in arrays, with the variance of their cumulative hazard."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Floats, Indices
-from kleinbaum._errors import DataError, check_choice, check_level, check_number
+from kleinbaum._errors import DataError, check_choice, check_level, check_number, listed, warn
 from kleinbaum.data.groups import Groups
 from kleinbaum.methods.core.patterns import Patterns, described
 from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, last_step, probability_limits
 from kleinbaum.methods.cox.engine.ties import Terms
 from kleinbaum.methods.cox.estimate import CoxEstimate
-from kleinbaum.methods.cox.patterns import Changes, checked_changes, in_strata, terms_over_time, variables_of
+from kleinbaum.methods.cox.patterns import Changes, checked_changes, in_strata, terms_and_offset, variables_of
 
 
 class Jumps(NamedTuple):
@@ -50,7 +50,7 @@ class Jumps(NamedTuple):
 def _product_limit(terms: Terms, beta: Floats) -> Floats:
     """Kalbfleisch and Prentice's steps h: over the failures, ``w e / (1 − exp(−h e))`` adds up to 1."""
     failures = terms.failures
-    share = np.exp(failures.x @ beta - terms.shares.log_total[failures.set_of])
+    share = np.exp(failures.predictor(beta) - terms.shares.log_total[failures.set_of])
     weighted, h = failures.weights * share, failures.total_weight.copy()
     survivors = 1 - np.bincount(failures.set_of, weighted)
     with np.errstate(all="ignore"):
@@ -74,8 +74,8 @@ class Curves:
     ----------
     groups, strata
         What tells the curves apart, and each one's stratum.
-    x
-        Each curve's terms: one row if they never change, otherwise a row for each risk set.
+    x, offset
+        Each curve's terms and offset: one row if they never change, otherwise a row for each risk set.
     stated
         The values that were asked for; None for baselines.
     """
@@ -84,6 +84,7 @@ class Curves:
     groups: Groups
     strata: Indices
     x: Sequence[Floats]
+    offset: Sequence[Floats]
     stated: pd.DataFrame | None
     method: str
     ci: str
@@ -103,21 +104,26 @@ class Curves:
         check_choice("method", method, ("exponential", "product-limit"))
         model, sets = fit.model, fit.sets
         patterns, strata = in_strata(model, {} if at is None else at)
-        x: list[Floats] = [np.zeros((1, len(fit.coef)))] * len(patterns)
+        paths: list[Floats] = [np.zeros((1, len(fit.beta) + 1))] * len(patterns)
         if at is not None:
-            x = _paths(fit, patterns, [sets.sets_in(stratum) for stratum in strata], changes)
+            paths = _paths(fit, patterns, [sets.sets_in(stratum) for stratum in strata], changes)
         has_function = any(callable(term.recipe) for term in model.engine.varying)
         used = {*variables_of(model), *(patterns.columns if has_function else ())}
-        stated = patterns[
-            [*model.strata.columns, *(n for n in patterns if n in used - set(model.strata.columns))]
-        ]
+        used -= set(model.strata.columns)
+        stated = patterns[[*model.strata.columns, *(name for name in patterns if name in used)]]
+        idle = [name for name in patterns if name not in stated and patterns[name].nunique() > 1]
+        if idle and isinstance(at, Mapping):
+            warn(f"The model has no term in {listed(idle)}, so curves that differ only in it are the same.")
         apart = stated.loc[:, stated.nunique() > 1]
         if apart.duplicated().any() or (len(patterns) > 1 and apart.empty):
             apart = apart.assign(curve=np.arange(1, len(patterns) + 1))
         index = pd.Index(["all"]) if apart.empty else apart.set_index(list(apart.columns)).index
         curves = Groups(tuple(apart.columns), np.arange(len(patterns)), index, fit.data)
         scale = check_choice("ci", ci, CI_SCALES)
-        return cls(fit, curves, strata, x, None if at is None else stated, method, scale, check_level(level))
+        x, offset = [path[:, :-1] for path in paths], [path[:, -1] for path in paths]
+        return cls(
+            fit, curves, strata, x, offset, None if at is None else stated, method, scale, check_level(level)
+        )
 
     @cached_property
     def jumps(self) -> Jumps:
@@ -126,6 +132,10 @@ class Curves:
     @cached_property
     def from_start(self) -> list[dict[str, Floats]]:
         return [self._columns(curve, -np.inf) for curve in range(len(self.x))]
+
+    def predictor(self, curve: int) -> Floats:
+        """A curve's linear predictor, for each row of its terms."""
+        return self.x[curve] @ self.fit.beta + self.offset[curve]
 
     def end(self, curve: int) -> float:
         """The last follow-up time in a curve's stratum."""
@@ -138,7 +148,7 @@ class Curves:
         log_total, size, first, second, pull = (values[here] for values in self.jumps)
         with np.errstate(all="ignore"):
             counts = sets.times[here] > after
-            share = np.where(counts, np.exp(x @ self.fit.beta - log_total), 0.0)
+            share = np.where(counts, np.exp(self.predictor(curve) - log_total), 0.0)
             hazard = np.where(counts, np.where(np.isinf(size), np.inf, share * size), 0.0)
             # The steps' own variance, plus the coefficients' by the delta method (Tsiatis, 1981).
             slope = np.cumsum(share[:, None] * (first[:, None] * (x - engine.origins[here]) - pull), axis=0)
@@ -184,11 +194,11 @@ class Curves:
 
 
 def _paths(fit: CoxEstimate, patterns: pd.DataFrame, spans: list[slice], changes: Changes) -> list[Floats]:
-    """For each pattern, its terms: one row if they never change, otherwise a row for each risk set."""
+    """For each pattern, its terms and offset: one row if they never change, else one for each risk set."""
     model, times = fit.model, fit.sets.times
-    x = terms_over_time(model, patterns, times)
+    x = terms_and_offset(model, patterns, times)
     steps = checked_changes(model, changes)
     for time, new in steps:
         patterns = patterns.assign(**new)
-        x = np.where((times > time)[:, None, None], terms_over_time(model, patterns, times), x)
+        x = np.where((times > time)[:, None, None], terms_and_offset(model, patterns, times), x)
     return [x[span, i] if steps or model.engine.varying else x[:, i] for i, span in enumerate(spans)]

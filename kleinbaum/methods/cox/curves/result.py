@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from kleinbaum._errors import check_number
 from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import shaped, time_to_reach
 from kleinbaum.methods.cox.curves import working
 from kleinbaum.methods.cox.curves.estimate import Curves
@@ -19,6 +20,14 @@ if TYPE_CHECKING:
 
 
 __all__ = ["AdjustedCurves"]
+
+
+def adjusted_curves(curves: Curves) -> "AdjustedCurves":
+    """What a user receives. A fit that is not robust has given its own warning."""
+    if curves.fit.robust:
+        remedy = "So these confidence intervals are only partly robust; standardized_survival's are wholly."
+        warn_if_not_robust(curves.fit.data, "the baseline hazard's variance", remedy=remedy)
+    return AdjustedCurves(curves)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

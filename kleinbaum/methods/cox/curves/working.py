@@ -27,8 +27,12 @@ MOST_CURVES = 8
 def adjusted(curves: Curves) -> Working:
     shown = list(range(min(len(curves.x), MOST_CURVES)))
     steps, is_baseline = [], curves.stated is None
-    if not is_baseline and len(curves.fit.coef):
-        powers = {curves.x[i].tobytes(): i for i in reversed(shown) if len(curves.x[i]) == 1}
+    if not is_baseline and (len(curves.fit.coef) or curves.fit.engine.offset is not None):
+        powers = {
+            np.append(curves.x[i], curves.offset[i]).tobytes(): i
+            for i in reversed(shown)
+            if len(curves.x[i]) == 1
+        }
         steps += [_power(curves, i) for i in sorted(powers.values())]
     for stratum in np.unique(curves.strata[shown]):
         steps.append(_baseline(curves, stratum))
@@ -57,7 +61,9 @@ def _power(curves: Curves, i: int) -> Step:
         [name, x[j], "chosen" if name in chosen else "mean", number(beta), number(beta * x[j])]
         for j, (name, beta) in enumerate(fit.coef.items())
     ]
-    total = float(x @ fit.beta)
+    total, offset = float(curves.predictor(i)[0]), curves.offset[i][0]
+    if fit.engine.offset is not None:
+        rows.append(["offset", offset, None, 1, number(offset)])
     return Step(
         f"Find the power for {label(curves.names[i])}",
         "To adjust for a covariate is to give it the same value on every curve: its mean, unless one is "
@@ -125,7 +131,7 @@ def _raised(curves: Curves, stratum: int, which: list[int]) -> Step:
     cumulative, times = np.cumsum(steps), parts[0]["time"]
     names = [label(curves.groups.name(i) if curves.groups.columns else curves.names[i]) for i in which]
     if all(len(curves.x[i]) == 1 for i in which):
-        powers = [exp_text(float(curves.x[i][0] @ curves.fit.beta)) for i in which]
+        powers = [exp_text(float(curves.predictor(i)[0])) for i in which]
         return Step(
             f"Raise the baseline to each power{_where(curves, stratum)}",
             "Multiplying a hazard by a number raises its survival curve to that power.",
@@ -146,7 +152,7 @@ def _raised(curves: Curves, stratum: int, which: list[int]) -> Step:
         )
 
     def row(f: int) -> list[object]:
-        multipliers = (exp_text(float(curves.x[i][f] @ curves.fit.beta)) for i in which)
+        multipliers = (exp_text(float(curves.predictor(i)[f])) for i in which)
         pairs = zip(multipliers, (fixed(c["survival"][f]) for c in parts), strict=True)
         return [times[f], steps[f], *(cell for pair in pairs for cell in pair)]
 

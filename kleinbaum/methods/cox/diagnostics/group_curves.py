@@ -14,7 +14,7 @@ from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.expressions import backticked
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import label, record_of
+from kleinbaum.display import label
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.step_curves import last_step
 from kleinbaum.methods.cox.curves.estimate import Curves
@@ -23,7 +23,7 @@ from kleinbaum.methods.cox.estimate import CoxEstimate
 from kleinbaum.methods.cox.model import CoxModel
 from kleinbaum.methods.cox.patterns import terms_over_time
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import ProductLimit
-from kleinbaum.methods.nonparametric.kaplan_meier.result import kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.result import warn_if_emptied
 
 MOST_GROUPS = 16
 
@@ -74,7 +74,8 @@ class GroupCurves:
         if not adjust.strip():
             if separately:
                 raise DataError("separately=True fits the terms of adjust= in each group. Name some.")
-            return cls.from_kaplan_meier(record_of(kaplan_meier(data, by)))
+            warn_if_emptied(km := ProductLimit.of(data, by))
+            return cls.from_kaplan_meier(km)
         model = CoxModel.of(data, adjust, by, ties)
         groups = model.strata
         if separately:

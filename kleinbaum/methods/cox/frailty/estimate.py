@@ -14,6 +14,7 @@ from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
 from kleinbaum.methods.core.newton import Optimum, inverse
+from kleinbaum.methods.core.sandwich import clusters_of
 from kleinbaum.methods.cox.checks import refuse_inestimable
 from kleinbaum.methods.cox.frailty.likelihood import FrailtyLikelihood, Peak
 from kleinbaum.methods.cox.model import CoxModel
@@ -51,7 +52,7 @@ class FrailtyEstimate:
                 f"A row with a weight in {quoted(data.weights)} could be several members of one cluster, or "
                 "several clusters. Repeat the rows instead, each with the cluster that it belongs to."
             )
-        shared = data.id if shared is None else shared
+        shared = clusters_of(data).column if shared is None else shared
         clusters = (
             Groups.of(data, shared) if shared else Groups((), np.arange(data.n), data.frame.index, data)
         )
@@ -123,7 +124,7 @@ def _refuse_unidentified(model: CoxModel, clusters: Groups) -> None:
             "Those compared at each failure all share one frailty, which is then part of the baseline "
             "hazard. There must be several clusters, within a stratum if there are strata."
         )
-    if not model.terms and len(clusters) == data.n:
+    if not model.terms and model.design.offset is None and len(clusters) == data.n:
         raise DataError(
             "With no covariates and one row for each frailty, θ cannot be told from the baseline hazard. "
             "Add a covariate, or name the clusters with shared=."

@@ -76,7 +76,7 @@ class FrailtyLikelihood:
 
     def frailties(self, beta: Floats, theta: float) -> tuple[Floats, AtPredictor]:
         """The log frailties that maximise the penalised likelihood, which is concave in them."""
-        fixed = self.engine.x @ beta
+        fixed = self.engine.x @ beta + (0.0 if self.engine.offset is None else self.engine.offset)
         if theta == 0:
             return np.zeros(self._count), AtPredictor(self.engine, fixed)
 

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Flags
-from kleinbaum._errors import DataError, FitWarning, warn
+from kleinbaum._errors import DataError, FitWarning, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Working, record_of
 from kleinbaum.methods.core.patterns import Patterns
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.cox.checks import refuse_unless_nested
 from kleinbaum.methods.cox.frailty import working
 from kleinbaum.methods.cox.frailty.estimate import FrailtyEstimate
@@ -59,8 +60,8 @@ def cox_frailty(
     formula : str
         The covariates.
     shared : str, optional
-        The column whose groups share a frailty, such as a family or a hospital. By default each subject
-        has their own: rows with the same ``id`` share it.
+        The column whose groups share a frailty, such as a family or a hospital. By default it is the
+        data's ``cluster``; without one, each subject has their own, which rows with the same ``id`` share.
     strata : str or list of str, optional
         Columns whose groups each have their own baseline hazard.
     ties : {"breslow", "efron"}
@@ -91,6 +92,8 @@ def cox_frailty(
     (0.82, -1.06)
     """
     estimate = FrailtyEstimate.of(data, formula, shared, strata, ties, theta)
+    if data.cluster not in (None, *estimate.clusters.columns):
+        warn_if_not_robust(data, f"a frailty shared by {quoted(shared)}", has_robust=False)
     if not estimate.reliable:
         warn(
             "The frailty model did not converge, so its numbers are not to be trusted. With so little "

@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, listed, quoted
 from kleinbaum.methods.core.model_matrix import Design
-from kleinbaum.methods.core.patterns import Patterns, patterns_frame
+from kleinbaum.methods.cox.derived import DerivedDesign
 from kleinbaum.methods.cox.model import CoxModel
 from kleinbaum.methods.cox.stratified.strata.dummies import Dummy, stratum_values
 
@@ -25,59 +26,41 @@ class Product(NamedTuple):
     dummy: Dummy
 
 
-class _Recipe(NamedTuple):
-    base: Design
+@dataclass(frozen=True, kw_only=True)
+class ProductDesign(DerivedDesign):
+    """A design of ``products``. ``strata`` has the values of each column that their dummies read."""
+
     products: Sequence[Product]
-    inputs: dict[str, tuple[str, ...]]
-    strata: dict[str, list[object]]
+    strata: Mapping[str, list[object]]
 
-
-@dataclass(frozen=True)
-class ProductDesign(Design):
-    """A design of products, which forms them for new covariate patterns from the patterns' strata."""
-
-    def rows_for(self, patterns: Patterns, defaults: Mapping[str, object] | None = None) -> Floats:
-        frame = patterns_frame(patterns)
-        for name, values in self._spec.strata.items():
-            if name not in frame.columns and name in (defaults or {}):
-                frame[name] = (defaults or {})[name]
-            if name not in frame.columns or not all(value in values for value in frame[name]):
+    def derive(self, matrix: Floats, frame: pd.DataFrame) -> Floats:
+        for name, values in self.strata.items():
+            if not all(value in values for value in frame[name].drop_duplicates()):
                 raise DataError(f"Give {quoted(name)} one of the values {listed(values)}.")
-        plain = self._spec.base.rows_for(frame, defaults)
-        matrix = np.column_stack([plain[:, j] * dummy.of(frame) for j, dummy in self._spec.products])
-        return matrix if self._kept is None else matrix[:, self._kept]
-
-    @property
-    def products(self) -> Sequence[Product]:
-        return self._spec.products
-
-    @property
-    def inputs(self) -> dict[str, tuple[str, ...]]:
-        return dict(self._spec.inputs)
+        on = {dummy: dummy.of(frame) for dummy in dict.fromkeys(dummy for _, dummy in self.products)}
+        return np.column_stack([matrix[:, j] * on[dummy] for j, dummy in self.products])
 
     @cached_property
     def levels(self) -> dict[str, list[object]]:
-        return {**self._spec.base.levels, **self._spec.strata}
+        return {**self.base.levels, **self.strata}
 
 
 def _multiplied(model: CoxModel, products: Sequence[Product]) -> CoxModel:
-    base, groups, strata = model.design, model.strata, stratum_values(model.strata)
+    base, values, inputs = model.design, stratum_values(model.strata), model.design.inputs
     term_of = {j: term for term, places in base.terms.items() for j in places}
-    reads = base.inputs
     terms: dict[str, tuple[int, ...]] = {}
-    inputs: dict[str, tuple[str, ...]] = {}
+    reads: dict[str, tuple[str, ...]] = {}
     for place, (j, dummy) in enumerate(products):
         term = ":".join([term_of[j], *map(str, dummy.columns)])
         terms[term] = (*terms.get(term, ()), place)
-        inputs[term] = (*reads[term_of[j]], *dummy.columns)
-    used = dict.fromkeys(name for _, dummy in products for name in dummy.columns)
-    matrix = np.column_stack([base.matrix[:, j] * dummy.of(strata)[groups.codes] for j, dummy in products])
-    design = ProductDesign(
-        *(base.data, " + ".join(terms), tuple(name_of(base, product) for product in products), matrix, terms),
-        tuple(dict.fromkeys([*base.variables, *used])),
-        _Recipe(base, products, inputs, {name: strata[name].drop_duplicates().tolist() for name in used}),
+        reads[term] = (*inputs[term_of[j]], *dummy.columns)
+    strata = {
+        name: values[name].drop_duplicates().tolist() for _, dummy in products for name in dummy.columns
+    }
+    names = tuple(name_of(base, product) for product in products)
+    return model.with_design(
+        ProductDesign.made_from(base, names, terms, reads, products=products, strata=strata)
     )
-    return model.with_design(design)
 
 
 def products_in(model: CoxModel) -> Sequence[Product]:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from kleinbaum._errors import DataError, check_level, warn
 from kleinbaum.display import Block, Tabulated, Working, record_of
+from kleinbaum.methods.cox.estimate import warn_of_no_robust_form
 from kleinbaum.methods.cox.model import TermNames
 from kleinbaum.methods.cox.result import CoxFit, as_fit
 from kleinbaum.methods.cox.stratified import working
@@ -70,6 +71,7 @@ def strata_interaction(fit: CoxFit, terms: TermNames = None, *, level: float = 0
     if not isinstance(fit, CoxFit) or not fit.likelihood.strata:
         raise DataError("This takes a stratified Cox fit, such as kb.cox(data, 'rx', strata='sex') returns.")
     record = Interaction.of(record_of(fit), terms, level)
+    warn_of_no_robust_form(fit.data, "the likelihood-ratio test")
     for message in working.cautions(record, repr):
         warn(message)
     return StrataInteraction(fit, record)

@@ -18,6 +18,7 @@ from kleinbaum.display import (
     p_text,
     plural,
 )
+from kleinbaum.methods.core.sandwich import clusters_of
 from kleinbaum.methods.core.tail_areas import chi_square_p, z_for
 from kleinbaum.methods.cox.estimate import CoxEstimate
 from kleinbaum.methods.cox.model import CoxModel
@@ -199,11 +200,12 @@ def notes(fit: CoxEstimate) -> list[str]:
             f"{p_equals(chi_square_p(ratio, size))}{' (not robust)' if fit.robust else ''}."
         )
     if fit.robust:
-        on = "rows" if fit.data.id is None else f"`{label(fit.data.id)}`"
+        _, count, column = clusters_of(fit.data)
+        on = "rows" if column is None else f"`{label(column)}`"
         factor = ", times G/(G − 1)" if fit.robust == "stata" else ""
         lines.append(
             f"Tests and limits use the robust variance{factor}, clustered on {on} "
-            f"({plural(fit.data.n_subjects, 'cluster')})."
+            f"({plural(count, 'cluster')})."
         )
     if fit.optimum.infinite.any():
         names = label(listed(fit.coef.index[fit.optimum.infinite]))

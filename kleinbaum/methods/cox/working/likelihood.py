@@ -70,7 +70,10 @@ def legend(model: CoxModel) -> str:
 def model_formula(model: CoxModel) -> str:
     hazard, baseline = ("h_g", "h_{0g}") if model.strata.columns else ("h", "h_0")
     covariates = "X(t)" if model.engine.varying else "X"
-    return rf"{hazard}(t, {covariates}) = {baseline}(t) \exp({symbols.exponent(model.terms)})"
+    exponent = symbols.exponent(model.terms)
+    if model.design.offset is not None:
+        exponent = rf"{exponent} + \text{{offset}}" if model.terms else r"\text{offset}"
+    return rf"{hazard}(t, {covariates}) = {baseline}(t) \exp({exponent})"
 
 
 def factor_formula(model: CoxModel, has_ties: bool) -> tuple[str, str]:
@@ -80,6 +83,8 @@ def factor_formula(model: CoxModel, has_ties: bool) -> tuple[str, str]:
         note += (
             " A row's weight multiplies its term in each sum, and is the power of its term above the line."
         )
+    if model.design.offset is not None:
+        note += r" Here $\beta' x$ includes the offset, a term whose coefficient is fixed at 1."
     return note, formula
 
 
@@ -101,8 +106,9 @@ def one_subject(model: CoxModel, beta: Floats, subject: Hashable) -> Working:
         time, k, row = visits[i]
         rows, covariates, fails = engine.members(k, as_given=True)
         x, baseline = covariates[rows == row][0], _baseline(model, sets.stratum[k], number(time))
-        hazard = maths(rf"{baseline}\, {symbols.multiplier(x)}".removesuffix(r"\, 1"))
-        return [time, *x[:_FEW], hazard, fixed(x @ beta), "yes" if fails[rows == row][0] else "no"]
+        offset = model.offset[engine.order[row]]
+        hazard = maths(r"\, ".join([baseline, *_relative_hazard(x, offset)]))
+        return [time, *x[:_FEW], hazard, fixed(x @ beta + offset), "yes" if fails[rows == row][0] else "no"]
 
     step = Step(
         "Read the covariates at each failure time",
@@ -144,6 +150,12 @@ def _baseline(model: CoxModel, stratum: int, time: str) -> str:
     )
 
 
+def _relative_hazard(x: Floats, offset: float) -> list[str]:
+    """Its factors in symbols, leaving out any that is 1."""
+    factors = symbols.multiplier(x), f"e^{{{number(offset)}}}" if offset else "1"
+    return [factor for factor in factors if factor != "1"]
+
+
 def _hazards(model: CoxModel) -> Step:
     data, design, groups = model.data, model.design, model.strata
     varying, names, count = model.engine.varying, data.subject_names, len(model.terms)
@@ -151,12 +163,13 @@ def _hazards(model: CoxModel) -> Step:
     before |= {"Entry": data.entries} if data.entry is not None else {}
     before |= {"Time": data.times, "Status": data.failed.astype(int)}
     before |= {"Weight": data.case_weights} if data.weights is not None else {}
-    order = np.lexsort((~data.failed, data.times, groups.codes))
+    before |= {"Offset": design.offset} if design.offset is not None else {}
+    order, offset = np.lexsort((~data.failed, data.times, groups.codes)), model.offset
 
     def row(place: int) -> list[object]:
         i = order[place]
-        power = symbols.multiplier(np.append(design.matrix[i], np.zeros(len(varying))))
-        parts = [_baseline(model, groups.codes[i], "t"), *([power] if power != "1" else [])]
+        x = np.append(design.matrix[i], np.zeros(len(varying)))
+        parts = [_baseline(model, groups.codes[i], "t"), *_relative_hazard(x, offset[i])]
         parts += [
             f"e^{{{symbols.coefficient(j, count)} X_{{{j + 1}}}(t)}}" for j in range(len(design.names), count)
         ]
@@ -184,7 +197,9 @@ def _hazards(model: CoxModel) -> Step:
 def _factor(model: CoxModel, k: int, baseline: str = "") -> str:
     engine = model.engine
     rows, x, fails = engine.members(k, as_given=True)
-    return symbols.factor(x, engine.sets.weights[rows], fails, engine.ties, baseline)
+    return symbols.factor(
+        x, engine.sets.weights[rows], fails, model.offset[engine.order[rows]], engine.ties, baseline
+    )
 
 
 def symbol_table(
@@ -240,12 +255,13 @@ def _in_numbers(
         k = span[place]
         rows, x, fails = engine.members(k, as_given=True)
         weight, m = sets.events[k], int(fails.sum())
-        above = float(sets.weights[rows][fails] @ x[fails] @ beta)
+        predictor = x[fails] @ beta + model.offset[engine.order[rows[fails]]]
+        above = float(sets.weights[rows][fails] @ predictor)
         below: str = exp_text(above - logs[k])
         if weight != 1 and (m == 1 or engine.ties == "breslow"):
             below = maths(f"({exp_text(log_total[k])})^{{{number(weight)}}}")
         elif engine.ties == "efron" and 1 < m == weight <= 4:
-            own = sets.weights[rows][fails] @ np.exp(x[fails] @ beta - log_total[k])
+            own = sets.weights[rows][fails] @ np.exp(predictor - log_total[k])
             below = " × ".join(exp_text(log_total[k] + np.log1p(-own * j / m)) for j in range(m))
         fraction = ["–", "–"] if engine.ties == "marginal" and m > 1 else [exp_text(above), below]
         return [
@@ -329,6 +345,12 @@ def description(model: CoxModel) -> str:
     if model.strata.columns:
         names = ", ".join(f"`{label(name)}`" for name in model.strata.columns)
         text += f" Stratified by {names} ({plural(len(model.strata), 'stratum', 'strata')})."
+    design = model.design
+    for term, used in design.inputs.items():
+        if term.startswith("offset(") and design.offset is not None:
+            text += f" `{label(term)}` has its coefficient fixed at 1."
+        elif term not in design.terms and set(used) <= set(model.strata.columns):
+            text += f" The main effect of `{label(term)}` is part of the baseline hazards."
     return text
 
 

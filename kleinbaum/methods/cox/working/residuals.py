@@ -7,7 +7,7 @@ import numpy as np
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError
 from kleinbaum.display import Step, Table, Working, fixed, label, matrix, number
-from kleinbaum.methods.core.sandwich import cluster_totals
+from kleinbaum.methods.core.sandwich import cluster_totals, clusters_of
 from kleinbaum.methods.cox.engine import residuals
 from kleinbaum.methods.cox.estimate import CoxEstimate, OneRiskSet
 from kleinbaum.methods.cox.working.risk_set import member_by_member
@@ -32,11 +32,12 @@ def _table(
     plain: Mapping[str, np.ndarray],
     worked: Mapping[str, Floats],
     summed: Iterable[str] = (),
+    unit: str = "Subject",
 ) -> Table:
     """Subjects with some ``plain`` columns, then ``worked`` ones, of which the ``summed`` get a total."""
     totals = [fixed(np.sum(values)) if name in summed else None for name, values in worked.items()]
     return Table.build(
-        ["Subject", *plain, *worked],
+        [unit, *plain, *worked],
         len(names),
         lambda i: [names[i], *(v[i] for v in plain.values()), *(_text(v[i]) for v in worked.values())],
         footer=["Total", *[None] * len(plain), *totals] if summed else None,
@@ -183,7 +184,9 @@ def robust(fit: CoxEstimate) -> Working:
         raise DataError("This fit has no robust variance. Fit it with robust=True.")
     data, size = fit.data, len(fit.coef)
     sums = cluster_totals(data, fit.residuals("score").to_numpy())
-    _, first, counts = np.unique(data.subject_codes, return_index=True, return_counts=True)
+    _, first, counts = np.unique(clusters_of(data).codes, return_index=True, return_counts=True)
+    unit = "subject" if data.cluster is None else "cluster"
+    names = np.asarray(data.subject_names if data.cluster is None else data.frame[data.cluster])[first]
     middle, worked = sums.T @ sums, _by_term(fit, "$U_i$", sums)
     factor = rf"\frac{{{len(sums)}}}{{{len(sums) - 1}}} \," if fit.robust == "stata" else ""
     model, errors = fit.model_se, fit.se.to_numpy()
@@ -195,15 +198,15 @@ def robust(fit: CoxEstimate) -> Working:
     steps = [
         _scores(fit),
         Step(
-            "Add them up within each subject",
-            "One subject's rows may be alike, but subjects are independent. So the subject, not the row, is "
+            f"Add them up within each {unit}",
+            f"One {unit}'s rows may be alike, but {unit}s are independent. So the {unit}, not the row, is "
             "the unit whose variation we measure."
             + (" Each row counts by its weight." if data.weights is not None else ""),
             r"U_i = \sum_{\text{rows of } i} U",
-            table=_table(np.asarray(data.subject_names)[first], {"Rows": counts}, worked, worked),
+            table=_table(names, {"Rows": counts}, worked, worked, unit.title()),
         ),
         Step(
-            "Measure how much the subjects vary",
+            f"Measure how much the {unit}s vary",
             "Their sums of squares and products estimate the variance of the score without trusting the "
             "model.",
             r"B = \sum_i U_i U_i'",
@@ -213,7 +216,7 @@ def robust(fit: CoxEstimate) -> Working:
             "Make the sandwich",
             "The model's own covariance $V$, the inverse of the information, goes on both sides. The "
             "coefficients "
-            "do not change." + (" Stata's factor is G/(G − 1) for G subjects." if factor else ""),
+            "do not change." + (f" Stata's factor is G/(G − 1) for G {unit}s." if factor else ""),
             rf"V_{{\text{{robust}}}} = {factor} V B V",
             [_covariance_line(fit), (rf"V_{{\text{{robust}}}} = {matrix(fit.cov, number)}" if fits else "")],
             Table.of(["Term", "Model SE", "Robust SE", "Ratio"], rows, left={0}),

@@ -17,7 +17,7 @@ def member_by_member(one: OneRiskSet) -> Working:
     """Each member's share of the hazard, the factor, and the weighted mean with the residuals from it."""
     model, rows, x, fails = one.model, one.rows, one.x, one.fails
     note, formula = factor_formula(model, fails.sum() > 1)
-    in_symbols = symbols.factor(x, model.data.case_weights[rows], fails, model.ties)
+    in_symbols = symbols.factor(x, model.data.case_weights[rows], fails, model.offset[rows], model.ties)
     value = exp_text(one.log_factor)
     steps = [
         Step(
@@ -49,10 +49,12 @@ def _member_table(one: OneRiskSet) -> Table:
     rows, x, shares, data = one.rows, one.x, one.shares, one.model.data
     names, terms, predictor = data.subject_names, one.model.terms[:8], one.predictor
     weighted = data.weights is not None
+    extra = {"Offset": one.model.offset[rows]} if one.model.design.offset is not None else {}
+    extra |= {"Weight": data.case_weights[rows]} if weighted else {}
     headers = [
         "Subject",
         *map(label, terms),
-        *(["Weight"] if weighted else []),
+        *extra,
         r"$\beta' x$",
         r"$e^{\beta' x}$",
     ]
@@ -60,7 +62,7 @@ def _member_table(one: OneRiskSet) -> Table:
     def row(i: int) -> list[object]:
         cells = [
             *x[i, : len(terms)],
-            *([data.case_weights[rows[i]]] if weighted else []),
+            *(values[i] for values in extra.values()),
             fixed(predictor[i]),
         ]
         return [names[rows[i]], *cells, exp_text(predictor[i]), fixed(shares[i], 5)]

@@ -50,13 +50,13 @@ def _total(x: Floats, counts: Floats, baseline: str) -> str:
     )
 
 
-def factor(x: Floats, weights: Floats, fails: Flags, ties: str, baseline: str = "") -> str:
+def factor(x: Floats, weights: Floats, fails: Flags, offset: Floats, ties: str, baseline: str = "") -> str:
     """One risk set's factor; with ``baseline``, before the baseline hazard is cancelled."""
     x, m, weight = _tidy(x), int(fails.sum()), weights[fails].sum()
     power = "" if weight == 1 else f"^{{{number(weight)}}}"
-    above = _times(
-        1, multiplier(_tidy(np.vstack([x, weights[fails] @ x[fails]]))[-1]), baseline and baseline + power
-    )
+    numerator = multiplier(_tidy(np.vstack([x, weights[fails] @ x[fails]]))[-1])
+    above = _times(np.exp(weights[fails] @ offset[fails]), numerator, baseline and baseline + power)
+    weights = weights * np.exp(offset)
     if m == 1 or ties == "breslow":
         total = _total(x, weights, baseline)
         below = f"({total}){power}" if power else total

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.checks import assert_close, assert_renders, r_values
-from support.cox_models import checked_model
+from support.cox_models import FRACTIONAL, checked_model
 
 import kleinbaum as kb
 from kleinbaum.display import plots
 from kleinbaum.methods.cox.diagnostics.residual_plots import smooth
 from kleinbaum.methods.cox.engine.residuals import KINDS
 
+pytestmark = FRACTIONAL
 R = r_values(__file__, "diagnostics")
 METHODS = ["harrell-lee", "grambsch-therneau", "score"]
 

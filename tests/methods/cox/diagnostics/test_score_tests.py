@@ -3,11 +3,12 @@ import pickle
 import numpy as np
 import pytest
 from support.checks import assert_close, assert_renders, r_values
-from support.cox_models import checked_model
+from support.cox_models import FRACTIONAL, checked_model
 
 import kleinbaum as kb
 from kleinbaum.display import plots
 
+pytestmark = FRACTIONAL
 R = r_values(__file__, "diagnostics")
 TESTED = {
     ("period", "gbsg"): ("nodes", [500, 1000, 1500, 2000]),

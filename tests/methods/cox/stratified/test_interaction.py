@@ -7,10 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.checks import assert_close, assert_renders, r_values
+from support.cox_models import FRACTIONAL
 
 import kleinbaum as kb
 from kleinbaum.display import plots
 
+pytestmark = FRACTIONAL
 R = r_values(__file__, "interaction")
 RULES = pytest.mark.parametrize("ties", ["breslow", "efron"])
 THIN_IS_FINE = pytest.mark.filterwarnings("ignore:With under 5 events")

@@ -11,11 +11,11 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, listed, quoted
 from kleinbaum.data import columns
 from kleinbaum.data.expressions import backticked
-from kleinbaum.data.follow_up import free_name
-from kleinbaum.data.survival_data import with_frame
 from kleinbaum.methods.core.newton import inverse
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import asked_times
 from kleinbaum.methods.core.tail_areas import chi_square_p
+from kleinbaum.methods.cox.derived import TimesATerm, WithCategories
 from kleinbaum.methods.cox.diagnostics.scores import NOISE, information_by
 from kleinbaum.methods.cox.engine import residuals
 from kleinbaum.methods.cox.engine.likelihood import Engine
@@ -70,25 +70,22 @@ class ResidualSums:
 
     def larger_fit(self) -> CoxEstimate:
         """The model with the added terms."""
-        model, data = self.null.model, self.null.data
-        design, varying = model.design, {v.name: v.recipe for v in model.engine.varying}
-        formula, is_left = design.formula.strip() or "1", self.closed == "left"
+        model, design = self.null.model, self.null.model.design
+        varying = list(model.engine.varying)
         if self.kind == "period":
-            name, edges = free_name(data.frame, "tested"), self.edges.tolist()
-            data = with_frame(
-                data, data.frame.assign(**{name: design.matrix[:, design.names.index(self.of)]})
-            )
-            after, before = ("<=", "<") if is_left else ("<", "<=")
+            edges, place = self.edges.tolist(), design.names.index(self.of)
+            after, before = ("<=", "<") if self.closed == "left" else ("<", "<=")
             for term, low, high in zip(self.terms, [-1.0, *edges], edges, strict=False):
-                varying[term] = f"{name} * ({low!r} {after} t {before} {high!r})"
+                recipe = f"{backticked(self.of)} * ({low!r} {after} t {before} {high!r})"
+                varying.append(TimesATerm(term, recipe, design, place))
         else:
-            values = columns.numbers_in(data.frame[self.of])
-            group = np.searchsorted(self.edges, values, side="right" if is_left else "left")
-            data = data.assign(**{term: 1.0 * (group == k) for k, term in enumerate(self.terms)})
-            formula = " + ".join([formula, *map(backticked, self.terms)])
-        larger = CoxModel.of(data, formula, list(model.strata.columns), model.ties, varying)
-        kept = larger.index.isin([*model.terms, *self.terms])
-        return CoxEstimate.of(larger if kept.all() else larger.without(~kept), self.null.robust)
+            added = {term: (len(design.names) + k,) for k, term in enumerate(self.terms)}
+            reads = design.inputs | dict.fromkeys(added, (self.of,))
+            cuts = {"column": self.of, "edges": self.edges, "closed": self.closed}
+            design = WithCategories.made_from(
+                design, (*design.names, *added), {**design.terms, **added}, reads, **cuts
+            )
+        return CoxEstimate.of(CoxModel.on(design, model.strata, model.ties, varying), self.null.robust)
 
 
 def by_period(fit: CoxEstimate, term: str, cuts: float | Sequence[float], closed: str) -> ResidualSums:
@@ -134,6 +131,11 @@ def by_band(fit: CoxEstimate, column: str, cuts: float | Sequence[float], closed
 def _usable(fit: CoxEstimate) -> Engine:
     fit.refuse_unreliable()
     residuals.refuse_exact(fit.engine, "a test by sums of residuals")
+    warn_if_not_robust(
+        fit.data,
+        "this score test",
+        remedy="It has no robust form. With robust=True, its .fit has robust Wald tests.",
+    )
     return fit.engine
 
 

@@ -24,7 +24,7 @@ from kleinbaum.methods.cox.diagnostics.observed_expected.estimate import CurvePa
 def power_by_power(check: CurvePairs) -> Working:
     """Each group's power, then the baseline raised to it beside the observed curve."""
     groups, names = check.observed.groups, [curve.name for curve in check.observed.curves]
-    predictors = np.array([x[0] @ check.fit.beta for x in check.expected.x])
+    predictors = np.array([check.expected.predictor(g)[0] for g in range(len(names))])
     with np.errstate(over="ignore"):
         powers = np.exp(predictors)
     rows = [

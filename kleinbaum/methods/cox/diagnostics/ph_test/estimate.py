@@ -9,6 +9,7 @@ import pandas as pd
 from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, check_choice, listed, warn
 from kleinbaum.methods.core.newton import inverse
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.tail_areas import chi_square_p
 from kleinbaum.methods.cox.diagnostics.ph_test.time_transforms import TRANSFORMS, time_scale
 from kleinbaum.methods.cox.diagnostics.scores import NOISE, added_variance
@@ -45,6 +46,11 @@ class ResidualTrend:
             raise DataError("All the failures are at one time, so there can be no trend over time to test.")
         if method == "harrell-lee" and engine.sets.events.sum() <= 2:
             raise DataError("Harrell and Lee's test has events − 2 degrees of freedom, so it needs 3 events.")
+        warn_if_not_robust(
+            fit.data,
+            "the test of proportional hazards",
+            remedy="It has no robust form. With robust=True, test a term in varying= instead.",
+        )
         g = time_scale(fit.data, engine.sets, transform, by_rows=method == "score")
         test = cls(fit, method, transform, g, residuals.schoenfeld(engine, fit.beta))
         if (undefined := test.table["p_value"].isna()).any():

@@ -12,7 +12,7 @@ from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_choice, check_number, listed, quoted
 from kleinbaum.data import SurvivalData, columns, splitting
 from kleinbaum.data.columns import Names
-from kleinbaum.data.survival_data import clock_of
+from kleinbaum.data.survival_data import clock_of, role_columns
 from kleinbaum.methods.cox.time_dependent.history.readings import Readings
 
 SUMMARIES = ("current", "mean", "maximum", "cumulative", "area")
@@ -42,8 +42,7 @@ class Paths:
         if not wanted:
             raise DataError(f"Name one or more summaries among {listed(self.possible)}.")
         data, subjects = self.data, self.readings.subjects
-        roles = (data.time, data.event, data.entry, data.id, data.weights)
-        sources = [name for name in self.readings.sources if name not in roles]
+        sources = [name for name in self.readings.sources if name not in role_columns(data)]
         if taken := [name for name in wanted if name in data.frame.columns and name not in sources]:
             raise DataError(f"The data already has {listed(taken)}. Give the history another name.")
         cuts = splitting.cuts_for(data, self.starts, self.closed)

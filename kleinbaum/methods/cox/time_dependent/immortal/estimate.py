@@ -12,6 +12,7 @@ from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.follow_up import free_name
 from kleinbaum.data.survival_data import checked, clock_of
 from kleinbaum.data.switching import switch_on
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.cox.estimate import CoxEstimate
 from kleinbaum.methods.cox.model import CoxModel
 from kleinbaum.methods.inference.summary import wald_table
@@ -28,7 +29,9 @@ class Analyses:
     level: float
 
     @classmethod
-    def of(cls, data: SurvivalData, wait: str, adjust: str, ties: str, level: float) -> "Analyses":
+    def of(
+        cls, data: SurvivalData, wait: str, adjust: str, ties: str, level: float, robust: bool | str
+    ) -> "Analyses":
         data, level = checked(data), check_level(level)
         if data.entry is not None:
             raise DataError(
@@ -54,7 +57,12 @@ class Analyses:
             RIGHT: rows,
         }
         formula = f"{name} + {adjust}" if adjust else name
-        fits = {key: CoxEstimate.of(CoxModel.of(rows, formula, ties=ties)) for key, rows in layouts.items()}
+        fits = {
+            key: CoxEstimate.of(CoxModel.of(rows, formula, ties=ties), robust)
+            for key, rows in layouts.items()
+        }
+        if not robust:
+            warn_if_not_robust(data, "each Cox model")
         return cls(fits, wait, level)
 
     @cached_property

@@ -21,7 +21,13 @@ __all__ = ["ImmortalTime", "immortal_time"]
 
 
 def immortal_time(
-    data: SurvivalData, wait: str, adjust: str = "", *, ties: str = "breslow", level: float = 0.95
+    data: SurvivalData,
+    wait: str,
+    adjust: str = "",
+    *,
+    ties: str = "breslow",
+    level: float = 0.95,
+    robust: bool | str = False,
 ) -> "ImmortalTime":
     """Fit the right analysis of a treatment that starts during follow-up, beside three common wrong ones.
 
@@ -41,7 +47,7 @@ def immortal_time(
         counts as treated.
     adjust : str
         A formula of other covariates.
-    ties, level
+    ties, level, robust
         As in `cox` and its summary.
 
     Returns
@@ -63,7 +69,7 @@ def immortal_time(
     >>> kb.immortal_time(kb.datasets.load("stanford"), "wait").table["ratio"].round(2).to_dict()
     {'ever treated': 0.27, 'clock reset': 0.33, 'waits discarded': 0.48, 'time-dependent': 1.07}
     """
-    return ImmortalTime(Analyses.of(data, wait, adjust, ties, level))
+    return ImmortalTime(Analyses.of(data, wait, adjust, ties, level, robust))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -69,7 +69,15 @@ def _ratios(analyses: Analyses) -> Table:
         [key, coefficient_text(coef), coefficient_text(se), p_text(p, 3), *map(ratio_text, ratios)]
         for key, coef, se, _, p, *ratios in analyses.table.itertuples()
     ]
-    headers = ["Analysis", "Coef.", "Std. err.", "$P$", "Haz. ratio", f"{limit} lower", f"{limit} upper"]
+    headers = [
+        "Analysis",
+        "Coef.",
+        "Robust SE" if analyses.fits[EVER].robust else "Std. err.",
+        "$P$",
+        "Haz. ratio",
+        f"{limit} lower",
+        f"{limit} upper",
+    ]
     return Table.of(headers, rows, left={0}, marked={len(rows) - 1})
 
 

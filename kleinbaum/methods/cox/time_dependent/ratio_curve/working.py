@@ -60,9 +60,12 @@ def _when(curve: RatioOverTime) -> str:
 
 
 def _sums(curve: RatioOverTime, c: Floats, used: Indices) -> Step:
-    coef, names = curve.fit.coef.iloc[used], curve.row_names
+    coef, names, offset = curve.fit.coef.iloc[used], curve.row_names, curve.comparison.offset[0]
     shown = shown_digits(
-        lambda *b: c @ np.array(b), list(coef), lambda sums: " ".join(map(coefficient_text, sums)), least=5
+        lambda *b: c @ np.array(b) + offset,
+        list(coef),
+        lambda sums: " ".join(map(coefficient_text, sums)),
+        least=5,
     )
 
     def row(i: int) -> list[object]:
@@ -71,13 +74,16 @@ def _sums(curve: RatioOverTime, c: Floats, used: Indices) -> Step:
             for multiplier, b in zip(c[i], shown, strict=True)
             if multiplier
         ]
+        if offset:
+            parts.append(number(offset))
         return [names[i], *c[i], maths(signed_sum(parts, 6)), coefficient_text(curve.table["coef"].iloc[i])]
 
     headers = [f"$c_{{{j}}}$: {label(term)}" for j, term in enumerate(coef.index, 1)]
     return Step(
         "Add up the terms",
         "Work out each term for both patterns *at the same time* $t$, and subtract: that is $c_j(t)$. The "
-        "baseline hazard cancels, and so does any term that is the same in both.",
+        "baseline hazard cancels, and so does any term that is the same in both."
+        + (f" The difference of the offsets, {number(offset)}, is added." if offset else ""),
         r"\ln \text{HR}(t) = \sum_j c_j(t) \, \hat\beta_j, \qquad c_j(t) = X_j^*(t) - X_j(t)",
         table=Table.build([_when(curve), *headers, "Sum", "ln HR"], len(c), row, left={0}),
     )
@@ -130,7 +136,11 @@ def _limits(curve: RatioOverTime) -> Step:
 
 def _both_codings(curve: RatioOverTime, c: Floats) -> Iterator[Step]:
     """Only where every interval has a ratio of its own, rather than a place on a fitted trend."""
-    if curve.listed_steps is None or len(c) < 2 or np.linalg.matrix_rank(c) < len(c):
+    if (
+        curve.listed_steps is None
+        or not 1 < len(c) == np.linalg.matrix_rank(c)
+        or curve.comparison.offset.any()
+    ):
         return
     beta, cov = curve.fit.coef.to_numpy(), curve.fit.cov.to_numpy()
     differences = np.vstack([c[0], c[1:] - c[0]])
