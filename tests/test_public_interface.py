@@ -63,6 +63,8 @@ def interface():
 
 def keeps(old, new):
     """Whether every call that fitted ``old`` means the same under ``new``."""
+    # What had to be given may become optional.
+    new = [one.partition("=")[0] if one.partition("=")[0] in old else one for one in new]
     positional = [one for one in old if not one.startswith("*")]
     optional = all("=" in one or one.startswith(("**", "*...")) for one in set(new) - set(old))
     return new[: len(positional)] == positional and set(old) <= set(new) and optional
@@ -84,6 +86,8 @@ def test_the_released_interface_is_kept_and_additions_are_recorded():
         (["data", "by=None", "level=0.95"], True),
         (["data", "level=0.95", "by=None"], False),
         (["data", "by='x'"], False),
+        (["data=None", "by=None"], True),
+        (["data", "by"], False),
         (["data", "by=None", "*seed"], False),
     ],
 )

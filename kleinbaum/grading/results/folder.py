@@ -109,9 +109,10 @@ class Folder:
         """Bring this homework's results to the top of the folder, or set them aside for a fresh start."""
         own, other = found
         if other:
-            name = other.record.name if other.record else re.sub(r"\W+", "-", other.title).strip("-")[:60]
+            title = other.title
+            name = other.record.name if other.record else re.sub(r"\W+", "-", title).strip("-")[:60]
             other.move_to(target := unused_folder(self.path / OTHERS / (name or "earlier")))
-            self._moves.append(f"{self.path} held the results of {other.title}. They are now in {target}.")
+            self._moves.append(f"{self.path} held the results of {title}. They are now in {target}.")
         if own and (fresh or own.is_format_1):
             own.move_to(target := unused_folder(self.path / SET_ASIDE / moment()))
             sequel = "" if fresh else " Their answers and scores are carried on."
