@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from kleinbaum._errors import DataError
-from kleinbaum._files import unused_name, write_atomically
 from kleinbaum.cli._progress import ProgressLine
 from kleinbaum.cli._reading import option
 
@@ -41,26 +40,33 @@ def command(
     from kleinbaum.grading.spec import read_spec
 
     homework, seed = read_spec(spec), secrets.randbelow(10**12) if seed is None else seed
-    if out.resolve() in (spec.resolve(), key_path(spec).resolve()):
-        raise DataError(f"--out {out} would replace the spec or its key. Name another file.")
+    named = filter(None, (homework.bank, *(question.data for question in homework.questions.values())))
+    if out.resolve() in map(Path.resolve, (spec, key_path(spec), *(spec.parent / name for name in named))):
+        raise DataError(f"--out {out} would replace the spec or its key, or a file it uses. Name another.")
     drawn = pools.pools_of(homework, spec, variants, seed, ProgressLine(), on_paper=format is Format.PRINT)
     if format is Format.PRINT:
         _write_papers(out, *paper.papers_and_key(homework, drawn, variants, seed))
     elif format is Format.MOODLE:
-        write_atomically(
-            out := out / f"{spec.stem}.xml" if out.is_dir() else out, moodle.moodle_xml(homework.title, drawn)
-        )
+        out = out / f"{spec.stem}.xml" if out.is_dir() else out
+        _write(out, moodle.moodle_xml(homework.title, drawn), private=True)
         typer.echo(
             f"Wrote {out}. Import it into the question bank, and add a random question from each category "
             "to a quiz."
         )
     else:
-        write_atomically(
-            out := out / f"{spec.stem}.zip" if out.is_dir() else out,
-            qti.qti_package(homework.title, drawn, seed),
-        )
+        out = out / f"{spec.stem}.zip" if out.is_dir() else out
+        _write(out, qti.qti_package(homework.title, drawn, seed), private=True)
         typer.echo(f"Wrote {out}. In Canvas, choose Import Course Content, then QTI .zip file.")
+    if any(question.data for question in homework.counted.values()):
+        typer.echo("Students can see the rows of your data that are in their questions.")
     typer.echo(f"--seed {seed} makes the same variants again.")
+
+
+def _write(path: Path, content: bytes, *, private: bool) -> None:
+    from kleinbaum.grading.folders import replace_keeping
+
+    for remark in replace_keeping(path, content, private=private):
+        typer.echo(remark)
 
 
 def _write_papers(out: Path, papers: str, key: str) -> None:
@@ -72,9 +78,6 @@ def _write_papers(out: Path, papers: str, key: str) -> None:
     papers_path, key_path = (
         (out, out.with_suffix(".key.html")) if is_page else (out / "papers.html", out / "key.html")
     )
-    # Papers from the earlier export may already be printed.
-    if key_path.is_file() and key_path.read_bytes() != key.encode():
-        typer.echo(f"The earlier key is now {key_path.replace(unused_name(key_path, 'earlier'))}.")
-    write_atomically(key_path, key)
-    write_atomically(papers_path, papers)
+    _write(key_path, key.encode(), private=True)
+    _write(papers_path, papers.encode(), private=False)
     typer.echo(f"Wrote {papers_path} and {key_path}. Print them from Chrome or Edge, which number the pages.")

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from difflib import SequenceMatcher
+from pathlib import Path
 
 from kleinbaum._errors import DataError
 from kleinbaum.grading import problems
@@ -89,7 +90,10 @@ def _likeness(now: Question, was: Question) -> float:
         return 0.0
     if now.title and now.title == was.title:
         return 1.0
-    return SequenceMatcher(None, now.prompt.split(), was.prompt.split(), autojunk=False).ratio()
+    if (now.ask or {}).get("ask") != (was.ask or {}).get("ask"):
+        return 0.0
+    words = ([*each.prompt.split(), *map(repr, (each.ask or {}).items())] for each in (now, was))
+    return SequenceMatcher(None, *words, autojunk=False).ratio()
 
 
 def differences(was: Question, now: Question) -> list[str]:
@@ -116,17 +120,17 @@ def correct(key: Key, spec: Spec, pairing: Pairing, file: str) -> list[str]:
                 if other == id or (posed.slot == slot and other not in pairing.same.values()):
                     is_same = posed.question.posed == was.posed and posed.question.answer == was.answer
                     taken = {each: getattr(now, each) for each in changed if is_same or each in _WEIGHT}
-                    amend(key, other, replace(posed.question, **taken))
+                    amend(key, other, replace(posed.question, **taken), spec.folder)
         except DataError as error:
             raise DataError(f"{file}, question {name[1:]}: {error}") from None
     return said
 
 
-def amend(key: Key, id: str, now: Question) -> None:
+def amend(key: Key, id: str, now: Question, folder: Path) -> None:
     """Change what may be corrected in a posed question."""
     posed = key.posed[id]
     if posed.shared and not now.exercise:
-        posed.shared = key.add(problems.corrected(key.problems[posed.shared], posed.question, now))
+        posed.shared = key.add(problems.corrected(key.problems[posed.shared], posed.question, now, folder))
     posed.question, posed.title = now, now.title or posed.title
 
 

@@ -100,7 +100,7 @@ def _correct(key: Key, spec: Spec, record: Record, file: str) -> None:
     released = {id: posed.question for id, posed in key.posed.items()}
     for id, (was, now) in record.corrections.items():
         if released.get(id) == was:
-            editions.amend(key, id, now)
+            editions.amend(key, id, now, spec.folder)
     pairing = editions.pair(key, spec)
     unreleased, removed = editions.unreleased(key, spec, pairing), editions.removed(key, spec, pairing)
     if corrections := editions.correct(key, spec, pairing, file):

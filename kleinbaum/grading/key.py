@@ -51,7 +51,8 @@ class Posed:
     """A question as students were given it, with any corrections since.
 
     A reworded or replaced question is a new one with the same ``slot``, and so the same column of marks.
-    ``shared`` is the problem if it is the same for everyone, and ``pool`` holds those of the page.
+    ``shared`` is the problem if it is the same for everyone, and ``pool`` holds those of the page. ``digest``
+    stands for the rows that samples are taken from.
     """
 
     slot: str
@@ -59,6 +60,7 @@ class Posed:
     title: str
     shared: str = ""
     pool: list[str] = field(default_factory=list)
+    digest: str = ""
 
 
 @dataclass

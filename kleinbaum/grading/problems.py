@@ -14,13 +14,15 @@ import pandas as pd
 
 from kleinbaum._errors import DataError
 from kleinbaum.data.files.reading import read
-from kleinbaum.display import Block, Formula, Paragraph, Step, label, tex
+from kleinbaum.display import Block, Paragraph, label, tex
 from kleinbaum.exercises import frozen
 from kleinbaum.exercises.blanks import Choice, Grid, Number
+from kleinbaum.exercises.markdown import markdown_blocks
 from kleinbaum.exercises.marking import mark, right_values, written
+from kleinbaum.exercises.passage import Passage
 from kleinbaum.exercises.problem import Asked, Problem
-from kleinbaum.exercises.registry import find_type
 from kleinbaum.grading.answers import plain
+from kleinbaum.grading.sources import Sources
 from kleinbaum.grading.spec import Question
 
 Frozen: TypeAlias = dict[str, Any]
@@ -29,25 +31,23 @@ _TRIES = 4
 _OWN_DATA = re.compile(r"(th(is|e) exercise's )?`(ex)?\.data`")
 
 
-def title_of(question: Question) -> str:
-    """It also checks that the bank has the exercise."""
-    if not question.exercise:
-        return question.title
-    try:
-        kind = find_type(question.exercise)
-    except DataError as error:
-        raise DataError(str(error).replace("kb.exercises.catalog()", "`kleinbaum exercises`")) from None
-    return question.title or kind.title
+def title_of(question: Question, sources: Sources) -> str:
+    """It also checks that the question can be drawn."""
+    kind = sources.kind_of(question)
+    return question.title or (kind.title if kind else "")
 
 
-def is_shared(question: Question) -> bool:
+def is_shared(question: Question, sources: Sources) -> bool:
     """Whether everyone gets the same problem."""
-    return not question.exercise or find_type(question.exercise).fixed
+    kind = sources.kind_of(question)
+    return kind is None or kind.fixed
 
 
-def variants(exercise: str, count: int, secret: str) -> list[Frozen]:
-    """Problems whose answers differ from each other's, as far as the exercise allows."""
-    kind, seen, drawn = find_type(exercise), set[str](), []
+def variants(question: Question, sources: Sources, count: int, secret: str) -> list[Frozen]:
+    """Problems whose answers differ from each other's, as far as the question allows."""
+    if (kind := sources.kind_of(question)) is None:
+        return [shared_problem(question, sources)] * count
+    seen, drawn = set[str](), []
     for place in range(count):
         for attempt in range(_TRIES):
             problem = kind.draw(
@@ -58,26 +58,33 @@ def variants(exercise: str, count: int, secret: str) -> list[Frozen]:
         else:
             seen.clear()
         seen.add(answer)
-        drawn.append(frozen.freeze(problem))
+        drawn.append(_frozen(problem, question))
     return drawn
 
 
-def shared_problem(question: Question, folder: Path) -> Frozen:
-    if question.exercise:
-        return frozen.freeze(find_type(question.exercise).draw(0))
-    saved = frozen.freeze(own_problem(question, _data(folder / question.data) if question.data else None))
+def shared_problem(question: Question, sources: Sources) -> Frozen:
+    if kind := sources.kind_of(question):
+        return _frozen(kind.draw(0), question)
+    data = _data(sources.folder / question.data) if question.data else None
+    return _frozen(own_problem(question, data, sources.folder), question)
+
+
+def _frozen(problem: Problem, question: Question) -> Frozen:
+    saved = frozen.freeze(problem)
     if len(json.dumps(saved["data"])) > MOST_DATA_MEGABYTES * 10**6:
         raise DataError(
-            f"{question.data} is too large to go inside each notebook ({MOST_DATA_MEGABYTES} MB at most). "
-            "Keep only the columns that are needed, or hand the file out separately."
+            f"{question.data or 'Its data'} is too large to go inside each notebook "
+            f"({MOST_DATA_MEGABYTES} MB at most). Keep only the rows and columns that are needed, or hand "
+            "the file out separately."
         )
     return saved
 
 
-def corrected(saved: Frozen, was: Question, now: Question) -> Frozen:
+def corrected(saved: Frozen, was: Question, now: Question, folder: Path) -> Frozen:
     """An own question's problem with a new answer or solution, and the precision that was asked for."""
     if now.solution != was.solution:
-        saved = saved | {"solution": frozen.freeze(own_problem(Question(solution=now.solution)))["solution"]}
+        solved = own_problem(Question(solution=now.solution), folder=folder)
+        saved = saved | {"solution": frozen.freeze(solved)["solution"]}
     if (now.answer, now.tolerance) != (was.answer, was.tolerance):
         (asked,) = thawed(saved).parts
         if isinstance(asked, Number) and (asked.decimals or asked.tolerance is not None or now.tolerance):
@@ -161,32 +168,14 @@ def typed_answer(problem: Problem, *, checked: bool = True) -> Any:
     return answer if not checked or mark(problem, answer) else plain(written(problem, exact))
 
 
-def own_problem(question: Question, data: pd.DataFrame | None = None) -> Problem:
-    """A written question is a problem that has no blanks."""
-    story, solution = blocks_of(question.prompt), blocks_of(question.solution)
-    blocks_of("\n\n".join(question.options or ()))
-    steps = [
-        Step("", block.text) if isinstance(block, Paragraph) else Step("", "", block.tex)
-        for block in solution
-        if isinstance(block, Paragraph | Formula)
-    ]
+def own_problem(question: Question, data: pd.DataFrame | None = None, folder: Path = Path()) -> Problem:
+    """A written question is a problem that has no blanks. Its pictures are named from ``folder``."""
+    story, solution = (markdown_blocks(text, folder) for text in (question.prompt, question.solution))
+    for option in question.options or ():
+        for slip in tex.slips(_markup(option)):
+            raise DataError(f"The maths {slip[:80]!r} in an option cannot be read. Check its braces.")
+    steps = [Passage("", "", blocks=tuple(solution))] if solution else []
     return Problem(story, _asked(question), (), lambda: steps, data)
-
-
-def blocks_of(text: str) -> list[Block]:
-    r"""An instructor's paragraphs, list items and ``$$displayed maths$$``. ``\$`` is a dollar sign."""
-    blocks: list[Block] = []
-    for place, piece in enumerate(_markup(text).split("$$")):
-        paragraphs = [piece] if place % 2 else re.split(r"\n\s*\n|\n(?=\s*(?:[-*]|\d+\.) )", piece)
-        for words in filter(None, (" ".join(paragraph.split()) for paragraph in paragraphs)):
-            blocks.append(Formula(words) if place % 2 else Paragraph(re.sub(r"^[-*] ", "• ", words)))
-    slips = [one.tex for one in blocks if isinstance(one, Formula) and not tex.is_readable(one.tex)]
-    slips += [slip for one in blocks if isinstance(one, Paragraph) for slip in tex.slips(one.text)]
-    if slips:
-        raise DataError(
-            f"The maths {slips[0][:80]!r} cannot be read. Check its braces; a dollar sign is written \\$."
-        )
-    return blocks
 
 
 def _markup(text: str) -> str:

@@ -15,6 +15,7 @@ from kleinbaum._errors import DataError, did_you_mean, listed, quoted, warn
 from kleinbaum.data.files.decoding import decode
 from kleinbaum.data.files.grid import tidy
 from kleinbaum.display.markup import plain
+from kleinbaum.exercises.own_data.settings import KINDS, Settings
 from kleinbaum.exercises.reading import Reading, readings
 from kleinbaum.report.analysis import noting
 
@@ -45,7 +46,8 @@ class Criterion(NamedTuple):
 class Question:
     """An exercise from the bank, or the instructor's own question. A choice's ``answer`` is in letters.
 
-    ``implied_decimals`` is the precision that suits a number as it was written.
+    ``implied_decimals`` is the precision that suits a number as it was written. ``ask`` has the settings of a
+    question that is worked out from her data.
     """
 
     points: float = 1.0
@@ -62,12 +64,13 @@ class Question:
     dropped: bool = False
     rubric: tuple[Criterion, ...] = ()
     implied_decimals: int | None = field(default=None, compare=False)
+    ask: dict[str, Any] | None = None
 
     @property
     def posed(self) -> tuple[object, ...]:
         """All that a student's answer depends on. The rest may be corrected after release."""
         several = isinstance(self.answer, list)
-        return self.exercise, self.prompt, self.data, self.options, self.written, several
+        return self.exercise, self.prompt, self.data, self.options, self.written, several, self.ask
 
     def saved(self) -> dict[str, Any]:
         return dict(vars(self))
@@ -95,6 +98,9 @@ class Spec:
     instructions: str = ""
     install: str = ""
     late: Late = field(default_factory=Late)
+    # Her file of exercises, and the folder that it, her data and her pictures are named from.
+    bank: str = ""
+    folder: Path = field(default=Path(), compare=False)
 
     @property
     def counted(self) -> dict[str, Question]:
@@ -118,14 +124,17 @@ def read_spec(path: Path) -> Spec:
     tables, late = top.pop("questions", None), _late(top.pop("late", {}), f"{path.name}, [late]")
     if misplaced := [name for name in _LATE if name in top]:
         raise DataError(f"{path.name}: {misplaced[0]} belongs in the [late] table.")
-    _refuse_unknown(top, (*_TEXTS, "late", "questions"), path.name)
+    _refuse_unknown(top, (*_TEXTS, "bank", "late", "questions"), path.name)
     if not (isinstance(tables, list) and tables and all(isinstance(table, dict) for table in tables)):
         raise DataError(f"{path.name} has no questions. Give each one like this:\n{_EXAMPLE}")
     texts = {name: _text(top, name, path.name) for name in _TEXTS}
     if texts["install"].startswith("-"):
         raise DataError(f"{path.name}: install must name one package, wheel or address, and no options.")
     questions = {f"q{n}": _question(table, f"{path.name}, question {n}") for n, table in enumerate(tables, 1)}
-    return Spec(plain(texts.pop("title") or path.stem), questions, **texts, late=late)
+    bank = _text(top, "bank", path.name)
+    return Spec(
+        plain(texts.pop("title") or path.stem), questions, **texts, late=late, bank=bank, folder=path.parent
+    )
 
 
 def _toml(path: Path) -> dict[str, Any]:
@@ -225,6 +234,12 @@ def _question(table: Mapping[str, Any], where: str) -> Question:
     table = _lowered(table, where)
     if table.get("written") is False:
         del table["written"]
+    if "ask" in table:
+        return _asked_of_data(table, where)
+    if "data" in table and {"time", "event", "sample"} & set(table):
+        raise DataError(
+            f"{where}: to have a question worked out from the data, add ask = one of {listed(KINDS)}."
+        )
     marks = {"exercise": "exercise", "written": "written", "options": "choice", "answer": "number"}
     kind = next((kind for name, kind in marks.items() if name in table), None)
     known = _FIELDS[kind] if kind else [name for names in _FIELDS.values() for name in names]
@@ -235,7 +250,7 @@ def _question(table: Mapping[str, Any], where: str) -> Question:
     given: dict[str, Any] = {n: _text(table, n, where) for n in ("title", "prompt", "data", "solution")}
     given["exercise"] = _text(table, "exercise", where).lower()
     if kind is None or not (given["exercise"] or given["prompt"]):
-        raise DataError(f"{where} needs an exercise; or a prompt, with an answer or with written = true.")
+        raise DataError(f"{where} needs an exercise; an ask; or a prompt, with an answer or written = true.")
     if "points" in table:
         given["points"] = _number(table, "points", where, 0)
     if kind == "number":
@@ -246,6 +261,20 @@ def _question(table: Mapping[str, Any], where: str) -> Question:
         given["rubric"] = rubric = _rubric(table["rubric"], where)
         given.setdefault("points", sum(max(line.points, 0) for line in rubric) or 1.0)
     return Question(**given, written=kind == "written", dropped=table.get("dropped", False))
+
+
+def _asked_of_data(table: dict[str, Any], where: str) -> Question:
+    texts: dict[str, Any] = {name: _text(table, name, where) for name in ("title", "prompt", "data")}
+    if not texts["data"]:
+        raise DataError(f'{where} needs data to ask about, as in data = "cohort.csv".')
+    if not isinstance(dropped := table.get("dropped", False), bool):
+        raise DataError(f"{where}: dropped must be true or false, with no quotes.")
+    ask = {name: table[name] for name in sorted(table) if name not in (*texts, "points", "dropped")}
+    try:
+        Settings.of(ask)
+    except DataError as error:
+        raise DataError(f"{where}: {error}") from None
+    return Question(_number({"points": 1} | table, "points", where, 0), **texts, dropped=dropped, ask=ask)
 
 
 def _rubric(lines: object, where: str) -> tuple[Criterion, ...]:

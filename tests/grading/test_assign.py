@@ -156,7 +156,7 @@ def test_a_started_folder_works_as_it_says_and_keeps_edits(tmp_path, monkeypatch
     commands = [line.split()[1:] for line in run("init", tmp_path).out.splitlines() if line.startswith("  ")]
     monkeypatch.chdir(tmp_path)
     assert [run(*command).status for command in commands] == [0, 0]
-    assert "0001,Example Student One,9,12,graded (to mark),4,2,2,1," in (
+    assert "0001,Example Student One,12,15,graded (to mark),4,2,2,1,,3" in (
         tmp_path / "results/grades.csv"
     ).read_text("utf-8")
     (tmp_path / "roster.csv").write_bytes(b"mine")

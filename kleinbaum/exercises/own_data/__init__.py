@@ -1,5 +1,6 @@
 """A question on an instructor's own data: each student's rows, and a problem worked out from them."""
 
+import hashlib
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -47,7 +48,8 @@ def type_for(table: Mapping[str, Any], path: Path, opening: Sequence[Block] = ()
     categories = _categories(data, settings)
 
     def generate(rng: np.random.Generator) -> Problem:
-        rows = data.subset(rng.permutation(data.n) < size)
+        # Numbered afresh, so that a subject in the solution is that row of the student's file.
+        rows = data.replace(data.frame[rng.permutation(data.n) < size].reset_index(drop=True))
         for name, count in categories.items():
             require(rows.frame[name].nunique() == count, f"a sample lacks one of the values of {name}")
         posed = _posed(rows, settings)
@@ -62,6 +64,15 @@ def type_for(table: Mapping[str, Any], path: Path, opening: Sequence[Block] = ()
     software = bool(settings.formula) or size > _MOST_BY_HAND
     id = f"{settings.ask} in samples of {size}"
     return ExerciseType(id, KINDS[settings.ask].title, "", "", "", size == data.n, generate, software)
+
+
+def digest(table: Mapping[str, Any], path: Path) -> str:
+    """It changes when the rows in use do, but not with the file's other columns or its format."""
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        rows = _loaded(Settings.of(table), path).frame
+    return hashlib.sha256(
+        rows.to_csv(index=False, float_format="%.12g", lineterminator="\n").encode()
+    ).hexdigest()[:20]
 
 
 def _posed(data: SurvivalData, settings: Settings) -> Posed:

@@ -9,6 +9,7 @@ import numpy as np
 import kleinbaum as kb
 from kleinbaum.data import SurvivalData
 from kleinbaum.display import Step, Table, fixed, label, number
+from kleinbaum.display.blocks import MOST_ROWS
 from kleinbaum.exercises.blanks import Misconception, Number
 from kleinbaum.exercises.own_data.posing import Posed, Slips, asked, code, or_nan, set_up_wrongly
 from kleinbaum.exercises.own_data.settings import Settings
@@ -55,7 +56,7 @@ ANY_CAUSE = Misconception("all_causes", "That is the probability of an event of 
 
 
 def _when(data: SurvivalData, time: float) -> str:
-    return f"{number(time)} {label(data.unit)}" if data.unit else f"{code(data.time)} = {number(time)}"
+    return f"{number(time)} {label(data.unit)}" if data.unit else f"time {number(time)}"
 
 
 def _for_each_group(
@@ -136,7 +137,9 @@ def median(data: SurvivalData, settings: Settings) -> Posed:
         slips = [(why, kb.kaplan_meier(wrong).median) for why, wrong in set_up_wrongly(group)]
         slips.append((MEAN, group.times.mean()))
         blank = asked(right, decimals, f"The median{words}.", slips, slack)
-        return Posed("", [blank], lambda: [*curve.working(), _crossing(curve)])
+        # A long table is shown without its middle, which is where the median lies.
+        closing = [_crossing(curve)] if len(table) > MOST_ROWS else []
+        return Posed("", [blank], lambda: [*curve.working(), *closing])
 
     unit = f", in {label(data.unit)}" if data.unit else ""
     return _for_each_group(

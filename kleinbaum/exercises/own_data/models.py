@@ -116,7 +116,8 @@ class _Fits:
         levels = [name for name in names if (level := _level(name)) and level[0] == column]
         if not (chosen := [name for name in names if term in ("", name)] or levels):
             raise DataError(
-                f"term = {quoted(term)} is not in the model.{did_you_mean(term, names)} It has {listed(names, 20)}."
+                f"term = {quoted(term)} is not in the model.{did_you_mean(term, names)} "
+                f"It has {listed(names, 20)}."
             )
         return chosen
 

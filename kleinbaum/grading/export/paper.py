@@ -11,11 +11,12 @@ import pandas as pd
 from kleinbaum.display import Table, as_html, label, plural
 from kleinbaum.exercises.attempt import answer_text
 from kleinbaum.exercises.blanks import Blank, Choice
+from kleinbaum.exercises.markdown import markdown_blocks
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.exercises.slots import with_slots
 from kleinbaum.grading.export.pools import Pool, decimal, tolerance
 from kleinbaum.grading.export.tail_tables import chi_square_table, needs_tables, normal_table
-from kleinbaum.grading.problems import blocks_of, solution_blocks
+from kleinbaum.grading.problems import solution_blocks
 from kleinbaum.grading.spec import Spec
 from kleinbaum.report.page import styled, whole_page
 
@@ -35,7 +36,7 @@ def papers_and_key(spec: Spec, pools: Sequence[Pool], count: int, seed: int) -> 
             f'<div class="kb-tables">{as_html.render(table())}</div>'
             for table in (normal_table, chi_square_table)
         )
-    opening += as_html.render(blocks_of(spec.instructions))
+    opening += as_html.render(markdown_blocks(spec.instructions, spec.folder))
     papers, keys = [], [f"<p>Key to set {code}. <code>--seed {seed}</code> makes this set again.</p>"]
     for number in range(1, count + 1):
         problems = [(pool, pool.variants[(number - 1) % len(pool.variants)]) for pool in pools]

@@ -18,12 +18,12 @@ from kleinbaum.exercises.blanks import Blank, Misconception, Number
 from kleinbaum.exercises.frozen import thaw_data
 from kleinbaum.exercises.marking import mistaken_values
 from kleinbaum.exercises.problem import Problem
-from kleinbaum.exercises.registry import find_type
 from kleinbaum.exercises.slots import with_slots
 from kleinbaum.grading import problems
 from kleinbaum.grading.problems import solution_blocks
 from kleinbaum.grading.sheets import as_csv
-from kleinbaum.grading.spec import Question, Spec
+from kleinbaum.grading.sources import Sources, naming
+from kleinbaum.grading.spec import Spec
 from kleinbaum.grading.workers import Progress
 
 # A box that takes only numbers cannot take "not reached".
@@ -51,21 +51,26 @@ def pools_of(
 ) -> list[Pool]:
     """``on_paper``, a question that needs software is left out, and the rest are numbered without it."""
     pools: list[Pool] = []
-    for done, (name, question) in enumerate(spec.questions.items(), 1):
-        try:
-            title = problems.title_of(question)
-            if on_paper and question.exercise and find_type(question.exercise).software:
-                warn(f"Question {name[1:]} ({question.exercise}) needs software, so it is left out.")
+    sources = Sources.of(spec)
+    for done, (name, question) in enumerate(spec.counted.items(), 1):
+        with naming(path, name):
+            kind, is_own = sources.kind_of(question), sources.is_own(question)
+            if on_paper and kind and kind.software:
+                called = question.ask["ask"] if question.ask else question.exercise
+                warn(f"Question {name[1:]} ({called}) needs software, so it is left out.")
                 continue
-            if problems.is_shared(question):
-                saved = [problems.shared_problem(question, path.parent)]
+            if problems.is_shared(question, sources):
+                saved = [problems.shared_problem(question, sources)]
             else:
-                saved = problems.variants(question.exercise, count, f"{seed} {name}")
-        except DataError as error:
-            raise DataError(f"{path.name}, question {name[1:]}: {error}") from None
-        variants = [_variant(each, question) for each in saved]
-        pools.append(Pool(f"q{len(pools) + 1}", title, question.points, variants, not question.exercise))
-        progress("Drawing questions", done, len(spec.questions))
+                saved = problems.variants(question, sources, count, f"{seed} {name}")
+        variants, title = (
+            [_variant(each, is_own=is_own) for each in saved],
+            problems.title_of(question, sources),
+        )
+        pools.append(Pool(f"q{len(pools) + 1}", title, question.points, variants, is_own))
+        progress("Drawing questions", done, len(spec.counted))
+    if not spec.counted:
+        raise DataError(f"Every question of {path.name} is dropped, so there is nothing to export.")
     if not pools:
         raise DataError(
             f"Every question of {path.name} needs software, so there is nothing to print. "
@@ -74,11 +79,11 @@ def pools_of(
     return pools
 
 
-def _variant(saved: problems.Frozen, question: Question) -> Problem:
+def _variant(saved: problems.Frozen, *, is_own: bool) -> Problem:
     """It keeps its rows, as a plain table, only if the prompt does not show them."""
     problem = problems.thawed(saved)
     shown = problems.pointing_to(problem, "given below")
-    if saved["data"] is None or (shown is problem and not question.data):
+    if saved["data"] is None or (shown is problem and not is_own):
         return problem
     return replace(shown, data=thaw_data(saved["data"] | {"roles": None}))
 

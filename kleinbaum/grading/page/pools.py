@@ -33,7 +33,7 @@ def draw_pool(draw: Callable[[int], list[Frozen]], *, students: int, varying: in
 
 def _compact(saved: Frozen) -> Frozen:
     def smaller(picture: Frozen) -> Frozen:
-        png = in_few_colours(base64.b64decode(picture["png"]["base64"]), 32)
+        png = in_few_colours(base64.b64decode(picture["png"]["base64"]), 128)
         return picture | {"png": picture["png"] | {"base64": base64.b64encode(png).decode()}}
 
     return saved | {

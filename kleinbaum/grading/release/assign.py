@@ -1,6 +1,8 @@
 """Giving each student their own problems, and keeping the key that marks them."""
 
+import json
 import os
+import re
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,6 +11,7 @@ from pathlib import Path
 
 from kleinbaum._errors import DataError, listed, warn
 from kleinbaum.display import plural
+from kleinbaum.exercises.markdown import markdown_blocks
 from kleinbaum.grading import editions, problems
 from kleinbaum.grading.folders import check_is_folder
 from kleinbaum.grading.key import Copy, Key, Posed, key_path, load_key, new_stamp, random_letters, save_key
@@ -16,6 +19,7 @@ from kleinbaum.grading.page import draw_pool
 from kleinbaum.grading.release import handouts
 from kleinbaum.grading.release.handouts import Places
 from kleinbaum.grading.roster import Student, folded
+from kleinbaum.grading.sources import Sources, naming
 from kleinbaum.grading.spec import Question, Spec, read_spec
 from kleinbaum.grading.workers import Progress, results_of
 
@@ -52,17 +56,17 @@ def assign(
         key = Key(f"hw-{random_letters(12)}", spec.texts)
     if not spec.counted:
         raise DataError(f"Every question of {spec_path.name} is dropped, so there is nothing to hand out.")
-    problems.blocks_of(spec.instructions)
+    instructions = markdown_blocks(spec.instructions, spec.folder)
     _update(key, spec, spec_path, done, reissue=reissue)
     copies = _enrolled(key, students, done)
     if places.page is not None:
-        _draw_pools(key, len(students), progress)
-    _draw(key, copies, progress)
+        _draw_pools(key, Sources.of(spec), len(students), progress)
+    _draw(key, Sources.of(spec), copies, progress)
     if places.solutions is not None:
         _note_solutions(key, places.solutions, done.key)
     # The key goes first, so that no handout ever exists that cannot be marked.
     save_key(key, done.key)
-    done.remarks += handouts.write(key, copies, places, progress)
+    done.remarks += handouts.write(key, instructions, copies, places, progress)
     if files := list(dict.fromkeys(each.data for each in key.spec.questions.values() if each.data)):
         done.remarks.append(
             f"What you hand out discloses the rows of {listed(files)} that are in it. Use only data that you "
@@ -101,15 +105,13 @@ def _update(key: Key, spec: Spec, path: Path, done: Assigned, *, reissue: bool) 
     """Take up the spec's corrections, and make an edition of it if there is none or one is asked for."""
     pairing = editions.pair(key, spec)
     if not key.editions:
-        key.editions.append([_pose(key, name, question, path) for name, question in spec.counted.items()])
+        key.editions.append([_pose(key, spec, name, path) for name in spec.counted])
         return
-    latest, other_data = key.editions[-1], _with_other_data(key, spec, pairing, path)
-    for name in other_data:
+    latest, other_files = key.editions[-1], _with_other_files(key, spec, pairing, path)
+    for name in other_files:
         pairing.replaced[name] = pairing.same.pop(name)
     changes = editions.unreleased(key, spec, editions.pair(key, spec))
-    changes += [
-        f"the contents of {spec.questions[name].data}, the data of {name}, changed" for name in other_data
-    ]
+    changes += other_files.values()
     if changes and not reissue:
         raise DataError(
             f"{path.name} has changed since it was assigned: {'; '.join(changes)}. That needs new handouts, "
@@ -141,16 +143,28 @@ def _update(key: Key, spec: Spec, path: Path, done: Assigned, *, reissue: bool) 
         )
 
 
-def _with_other_data(key: Key, spec: Spec, pairing: editions.Pairing, path: Path) -> list[str]:
-    """The names of the questions whose data file has changed."""
-    return [
-        name
-        for name, id in pairing.same.items()
-        if (question := spec.questions[name]).data
-        and not question.dropped
-        and key.posed[id].shared
-        and _shared(name, question, path)["data"] != key.problems[key.posed[id].shared]["data"]
-    ]
+def _with_other_files(key: Key, spec: Spec, pairing: editions.Pairing, path: Path) -> dict[str, str]:
+    """A phrase on each question whose data file or pictures have changed, by its name."""
+
+    def pictures(saved: problems.Frozen) -> list[object]:
+        return re.findall(r'"base64": "([^"]*)"', json.dumps(saved["story"]))
+
+    found, sources = {}, Sources.of(spec)
+    for name, id in pairing.same.items():
+        question, posed = spec.questions[name], key.posed[id]
+        if question.exercise or question.dropped:
+            continue
+        with naming(path, name):
+            has_other_data = posed.digest != sources.digest(question)
+            if posed.shared:
+                now, was = problems.shared_problem(question, sources), key.problems[posed.shared]
+                has_other_data = now["data"] != was["data"]
+                # Format 1 showed a picture's name as text.
+                if pictures(was) and pictures(now) != pictures(was):
+                    found[name] = f"a picture in {name} changed"
+        if has_other_data:
+            found[name] = f"the contents of {question.data}, the data of {name}, changed"
+    return found
 
 
 def _edition(key: Key, spec: Spec, pairing: editions.Pairing, path: Path) -> list[str]:
@@ -164,27 +178,20 @@ def _edition(key: Key, spec: Spec, pairing: editions.Pairing, path: Path) -> lis
         slot = key.posed[id].slot if id else ""
         is_taken = id not in latest and (slot in current or any(key.posed[i].slot == slot for i in ids))
         if name not in pairing.same or is_taken or editions.asks_other_decimals(key, id, question):
-            id = _pose(key, name, question, path, "" if is_taken else slot)
+            id = _pose(key, spec, name, path, "" if is_taken else slot)
         ids.append(id)
     return ids
 
 
-def _pose(key: Key, name: str, question: Question, path: Path, slot: str = "") -> str:
-    id = random_letters(12)
-    try:
-        title, is_shared = problems.title_of(question), problems.is_shared(question)
-    except DataError as error:
-        raise DataError(f"{path.name}, question {name[1:]}: {error}") from None
-    shared = key.add(_shared(name, question, path)) if is_shared else ""
-    key.posed[id] = Posed(slot or id, question, title, shared)
+def _pose(key: Key, spec: Spec, name: str, path: Path, slot: str = "") -> str:
+    id, question, sources = random_letters(12), spec.questions[name], Sources.of(spec)
+    with naming(path, name):
+        title, is_shared = problems.title_of(question, sources), problems.is_shared(question, sources)
+        # One trial draw, so that a fault in her exercise or her samples is told with its question.
+        first = problems.shared_problem(question, sources) if is_shared or sources.is_own(question) else {}
+        shared = key.add(first) if is_shared else ""
+        key.posed[id] = Posed(slot or id, question, title, shared, digest=sources.digest(question))
     return id
-
-
-def _shared(name: str, question: Question, path: Path) -> problems.Frozen:
-    try:
-        return problems.shared_problem(question, path.parent)
-    except DataError as error:
-        raise DataError(f"{path.name}, question {name[1:]}: {error}") from None
 
 
 def _enrolled(key: Key, students: Sequence[Student], done: Assigned) -> list[Copy]:
@@ -223,27 +230,27 @@ def _enrolled(key: Key, students: Sequence[Student], done: Assigned) -> list[Cop
     return copies
 
 
-def _draw_pools(key: Key, students: int, progress: Progress) -> None:
+def _draw_pools(key: Key, sources: Sources, students: int, progress: Progress) -> None:
     """A pool never changes once it is drawn, since its size decides who sees which variant."""
 
-    def draw(exercise: str, count: int) -> list[problems.Frozen]:
-        return problems.variants(exercise, count, secrets.token_hex())
+    def draw(question: Question, count: int) -> list[problems.Frozen]:
+        return problems.variants(question, sources, count, secrets.token_hex())
 
     varying = [posed for id in key.editions[-1] if not (posed := key.posed[id]).shared]
     waiting = [posed for posed in varying if not posed.pool]
     for count, posed in enumerate(waiting, 1):
-        pool = draw_pool(partial(draw, posed.question.exercise), students=students, varying=len(varying))
+        pool = draw_pool(partial(draw, posed.question), students=students, varying=len(varying))
         posed.pool = [key.add(problem) for problem in pool]
         progress("Drawing the page's questions", count, len(waiting))
 
 
-def _draw(key: Key, copies: Sequence[Copy], progress: Progress) -> None:
+def _draw(key: Key, sources: Sources, copies: Sequence[Copy], progress: Progress) -> None:
     batches = []
     for id in key.editions[-1]:
         if not (key.posed[id].shared or key.posed[id].pool):
             waiting = [copy for copy in copies if id not in copy.problems]
             batches += [(id, waiting[start : start + _BATCH]) for start in range(0, len(waiting), _BATCH)]
-    jobs = [(key.posed[id].question.exercise, len(batch), secrets.token_hex()) for id, batch in batches]
+    jobs = [(key.posed[id].question, sources, len(batch), secrets.token_hex()) for id, batch in batches]
     total, count = sum(len(batch) for _, batch in batches), 0
     results = results_of(problems.variants, jobs, parallel=total >= _PROBLEMS_WORTH_SHARING_OUT)
     for (id, batch), drawn in zip(batches, results, strict=True):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from kleinbaum._errors import DataError, listed, warn
 from kleinbaum._files import write_atomically
-from kleinbaum.grading import problems
+from kleinbaum.display import Block
 from kleinbaum.grading.answers import STAMP
 from kleinbaum.grading.folders import Shelf, make_folder, replace_keeping
 from kleinbaum.grading.key import Copy, Key, backups_of, how_to_restore
@@ -69,9 +69,11 @@ def _is_of_another_spec(mark: bytes, folder: Path) -> bool:
     return any(key.is_file() and mark in key.read_bytes() for key in keys)
 
 
-def write(key: Key, copies: Sequence[Copy], places: Places, progress: Progress) -> list[str]:
+def write(
+    key: Key, instructions: Sequence[Block], copies: Sequence[Copy], places: Places, progress: Progress
+) -> list[str]:
     """It returns sentences on what was set aside or left alone."""
-    remarks, sheet = [], _sheet(key) if places.page else None
+    remarks, sheet = [], _sheet(key, instructions) if places.page else None
     if places.page and sheet:
         remarks += replace_keeping(places.page, homework_page(sheet).encode(), private=False)
         _warn_of_shared_ids(copies)
@@ -80,7 +82,7 @@ def write(key: Key, copies: Sequence[Copy], places: Places, progress: Progress) 
     for count, copy in enumerate(copies, 1):
         stem = copy.student.file_stem
         if out:
-            texts = notebooks(key, copy, solved=bool(solutions))
+            texts = notebooks(key, instructions, copy, solved=bool(solutions))
             for folder, text in zip(filter(None, (out, solutions)), texts, strict=True):
                 folder.write(f"{stem}.ipynb", text.encode(), copy.stamp if folder is out else "")
             progress("Writing notebooks", count, len(copies))
@@ -89,7 +91,7 @@ def write(key: Key, copies: Sequence[Copy], places: Places, progress: Progress) 
     return remarks + [remark for folder in (out, solutions) if folder for remark in folder.remarks]
 
 
-def _sheet(key: Key) -> Sheet:
+def _sheet(key: Key, instructions: Sequence[Block]) -> Sheet:
     questions = []
     for id in key.editions[-1]:
         posed = key.posed[id]
@@ -98,9 +100,7 @@ def _sheet(key: Key) -> Sheet:
             title, points = f"{title} (dropped, and not marked)".strip(), 0
         variants = [key.problems[reference] for reference in posed.pool or [posed.shared]]
         questions.append(PageQuestion(id, title, points, variants))
-    return Sheet(
-        key.id, key.title, questions, key.texts["due"], problems.blocks_of(key.texts["instructions"])
-    )
+    return Sheet(key.id, key.title, questions, key.texts["due"], instructions)
 
 
 def _warn_of_shared_ids(copies: Sequence[Copy]) -> None:

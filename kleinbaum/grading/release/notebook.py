@@ -1,7 +1,7 @@
 """The notebook that a student is given."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from kleinbaum.display import Block, Paragraph, as_markdown, label, plural
@@ -9,7 +9,7 @@ from kleinbaum.exercises.blanks import Choice, Grid, Number
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.grading.answers import NOTEBOOK_FORMAT, Shape, packed
 from kleinbaum.grading.key import Copy, Key, heading
-from kleinbaum.grading.problems import blocks_of, data_to_share, pointing_to, thawed, typed_answer
+from kleinbaum.grading.problems import data_to_share, pointing_to, thawed, typed_answer
 
 _HOW = """\
 1. Run the next cell first: click it and press Shift+Enter. Its code is folded away, and must stay as it is.
@@ -40,14 +40,14 @@ hw"""
 _LOCKED = {"editable": False, "deletable": False}
 
 
-def notebooks(key: Key, copy: Copy, *, solved: bool) -> Iterator[str]:
+def notebooks(key: Key, instructions: Sequence[Block], copy: Copy, *, solved: bool) -> Iterator[str]:
     """The student's notebook as JSON and then, if ``solved``, the same with the right answers typed in."""
     saved = key.problems_of(copy)
     problems = {name: thawed(each) for name, each in saved.items()}
     data = {name: data_to_share(problems[name], each) for name, each in saved.items()}
     folded = {**_LOCKED, "jupyter": {"source_hidden": True}, "cellView": "form"}
     cells = {
-        "title": _markdown(_opening(key, copy)),
+        "title": _markdown(_opening(key, instructions, copy)),
         "setup": _code(_setup(key, copy, problems, data), folded),
     }
     for name, problem in problems.items():
@@ -111,11 +111,11 @@ def _text(words: str) -> str:
     return as_markdown.inline(label(words))
 
 
-def _opening(key: Key, copy: Copy) -> str:
+def _opening(key: Key, instructions: Sequence[Block], copy: Copy) -> str:
     spec = key.spec
     facts = [f"**{_text(str(copy.student))}**", plural(spec.possible, "point")]
     facts += [f"due {_text(spec.due)}"] if spec.due else []
-    own = as_markdown.render(blocks_of(spec.instructions))
+    own = as_markdown.render(instructions)
     parts = [f"# {_text(spec.title)}", " · ".join(facts), own, _HOW, f"<!-- {copy.stamp} -->"]
     return "\n\n".join(filter(None, parts))
 

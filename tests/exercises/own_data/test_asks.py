@@ -1,6 +1,7 @@
 """Questions on an instructor's data, answered as a student with R would answer them."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -67,6 +68,8 @@ def test_the_median_and_one_where_the_curve_is_flat(tmp_path):
     flat = posed("median", path=written(tmp_path, years=[1, 2, 4, 7, 9, 12], died=1))
     assert "R and SAS" in says(flat, R["flat_median"])
     assert "Stata" in says(flat, 4)
+    long = posed("median", path=written(tmp_path, years=range(1, 102), died=1))
+    assert re.search(r"51 +51 +1 +0.4950", long.working.to_text())
 
 
 def test_logrank():
