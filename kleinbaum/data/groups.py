@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Flags, Floats, Indices
+from kleinbaum._errors import listed, warn
 from kleinbaum.data.columns import Names, as_list, column
 from kleinbaum.data.subjects import subject_counts
 from kleinbaum.data.survival_data import SurvivalData
 from kleinbaum.display import label
 
+_MANY = 50
 _EVERYONE = pd.Index(["all"])
 
 
@@ -51,6 +53,15 @@ class Groups:
             return "all subjects"
         values = self.index[group] if len(self.columns) > 1 else [self.index[group]]
         return ", ".join(self._data.describe_value(*pair) for pair in zip(self.columns, values, strict=True))
+
+    def warn_if_many(self) -> None:
+        """For a method that gives each group its own curve."""
+        count = len(self)
+        if count > _MANY or (count > _MANY / 2 and len(self.codes) < 2 * count):
+            warn(
+                f"{listed(self.columns)} makes {count:,} groups of {len(self.codes):,} rows, and each gets "
+                "its own curve. If it is a continuous variable, categorise it first with data.band()."
+            )
 
     def titled(self, title: str, group: int) -> str:
         """A heading for one group's part of a printout."""

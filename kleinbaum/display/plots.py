@@ -4,7 +4,7 @@ Import this inside the function that draws, so that ``import kleinbaum`` stays f
 """
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,12 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError
 from kleinbaum.display.blocks import Picture
 from kleinbaum.display.markup import plain
-from kleinbaum.display.numbers import number
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes and markers repeat the cue.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -31,6 +30,7 @@ SIZE = (7.2, 4.0)
 # A lecture draws on smaller paper and enlarges it more, so that the letters come out larger.
 PAPER = {"scale": 1.0, "dpi": 130}
 _SCREEN_DPI = 96
+_FEW_MARKS, _DISTINCT_MARKS = 100, 20_000
 
 
 class DescribedFigure(Figure):
@@ -149,7 +149,7 @@ def screen_width(figure: Figure) -> int:
     return round(figure.get_figwidth() * _SCREEN_DPI)
 
 
-def text(value: Any) -> str:
+def text(value: object) -> str:
     """A user's label, safe from matplotlib's maths and from its hiding of names that start with ``_``."""
     safe = plain(value).replace("$", r"\$")
     return "\u200b" + safe if safe.startswith("_") else safe
@@ -173,13 +173,17 @@ def finish(ax: Axes, x: str, y: str, *, alt: str = "", title: str = "", legend: 
     return ax
 
 
-def step_curve(ax: Axes, times: Any, values: Any, *, end: float | None = None, **line: Any) -> None:
+def step_curve(
+    ax: Axes, times: ArrayLike, values: ArrayLike, *, end: float | None = None, **line: Any
+) -> None:
     """A right-continuous step function, carried on flat to ``end``."""
     times, values = _carried(times, end, values)
     ax.plot(times, values, drawstyle="steps-post", **line)
 
 
-def step_band(ax: Axes, times: Any, lower: Any, upper: Any, *, color: str, end: float | None = None) -> None:
+def step_band(
+    ax: Axes, times: ArrayLike, lower: ArrayLike, upper: ArrayLike, *, color: str, end: float | None = None
+) -> None:
     """Pointwise limits around a step function."""
     times, lower, upper = _carried(times, end, lower, upper)
     # Each step is drawn as its own pair of points, so a missing limit does not erase the step before it.
@@ -187,16 +191,21 @@ def step_band(ax: Axes, times: Any, lower: Any, upper: Any, *, color: str, end: 
     ax.fill_between(x, low, high, color=color, alpha=0.16, linewidth=0)
 
 
-def _carried(times: Any, end: float | None, *series: Any) -> list[Any]:
+def _carried(times: ArrayLike, end: float | None, *series: ArrayLike) -> list[Floats]:
     arrays = [np.asarray(values, dtype=float) for values in (times, *series)]
     if end is None or len(arrays[0]) == 0 or end <= arrays[0][-1]:
         return arrays
     return [np.append(arrays[0], end), *(np.append(values, values[-1]) for values in arrays[1:])]
 
 
-def censor_marks(ax: Axes, times: Any, values: Any, color: str) -> None:
-    """A tick on a curve at each censoring time."""
-    ax.plot(times, values, linestyle="none", marker="|", markersize=9, markeredgewidth=1.4, color=color)
+def censor_marks(ax: Axes, times: ArrayLike, values: ArrayLike, color: str) -> None:
+    """A tick on a curve at each censoring time, in order. Many are drawn finer, so that the curve shows."""
+    x, y = np.asarray(times, dtype=float), np.asarray(values, dtype=float)
+    if len(x) > _DISTINCT_MARKS:  # of those that would fall on one another, one is enough
+        kept = np.unique(np.round((x - x[0]) / (x[-1] - x[0]) * _DISTINCT_MARKS), return_index=True)[1]
+        x, y = x[kept], y[kept]
+    size, width = (9, 1.4) if len(x) <= _FEW_MARKS else (6, 0.6)
+    ax.plot(x, y, linestyle="none", marker="|", markersize=size, markeredgewidth=width, color=color)
 
 
 def segments(ax: Axes, starts: Floats, stops: Floats, heights: NDArray, rows: Flags, **look: Any) -> None:
@@ -220,28 +229,10 @@ def probability_axes(ax: Axes, end: float, start: float = 0.0) -> None:
     ax.set_ylim(-0.02, 1.04)
 
 
-def time_ticks(ax: Axes) -> Any:
+def time_ticks(ax: Axes) -> Floats:
     """Fix round ticks on the time axis, and return them."""
     start, end = ax.get_xlim()
     ticks = np.asarray(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(start, end))
     ticks = ticks[(ticks >= start) & (ticks <= end)]
     ax.set_xticks(ticks)
     return ticks
-
-
-def at_risk_table(ax: Axes, ticks: Sequence[float], counts: Mapping[str, Sequence[float]]) -> None:
-    """Numbers at risk under the time axis, a row for each curve in the order drawn."""
-
-    def write(words: str, x: float, row: int, across: str, shift: int = 0, **font: Any) -> None:
-        ax.annotate(
-            words, (x, 0), (shift, -42 - 14 * row), xycoords=(across, "axes fraction"),
-            textcoords="offset points", va="top", fontsize=FONT_SIZE - 1, annotation_clip=False, **font,
-        )  # fmt: skip
-
-    write("At risk", 0, 0, "axes fraction", -18, ha="right", color=INK, fontweight="bold")
-    for series, (name, row) in enumerate(counts.items()):
-        colour, place = look(series)["color"], series + (len(counts) > 1)
-        if len(counts) > 1:
-            write(name, 0, place, "axes fraction", -18, ha="right", color=colour)
-        for tick, count in zip(ticks, row, strict=True):
-            write(number(count, 3), tick, place, "data", ha="center", color=colour)

@@ -10,6 +10,7 @@ from kleinbaum.display import (
     fixed,
     label,
 )
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 
 
 def groups_to_compare(
@@ -24,11 +25,13 @@ def groups_to_compare(
     refuse_late_entry(data, method, "kb.cumulative_incidence and kb.cause_specific allow late entry.")
     if data.weights is not None:
         remedy = (
-            f"{opening(method)} counts subjects, so its variance is wrong for sampling or propensity weights."
+            f"{opening(method)} counts subjects and has no robust form, so it is wrong for sampling or "
+            "inverse-probability weights. kb.fine_gray allows them."
         )
         refuse(data.frame[data.weights], data.case_weights % 1 > 0, "is not a whole number", remedy)
     if len(groups) < 2:
         raise DataError(f"{opening(method)} compares groups, but every row has {groups.name(0)}.")
+    warn_if_not_robust(data, method, has_robust=False)
     return causes, groups
 
 

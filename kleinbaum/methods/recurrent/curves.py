@@ -37,6 +37,8 @@ def event_curve(
     by: Names = None,
     ci: str = "plain",
     level: float = 0.95,
+    *,
+    robust: bool = False,
 ) -> "EventCurve":
     r"""Estimate the chance of not yet having had the k-th event, by Kaplan–Meier.
 
@@ -52,7 +54,7 @@ def event_curve(
         T_k runs from entry, for everyone; or from event k − 1, for those seen to have it, which the book
         calls the stratified curve. Those are the quicker subjects, so if one subject's gaps are alike, that
         curve does not describe the rest.
-    by, ci, level
+    by, ci, level, robust
         As in `kaplan_meier`.
 
     Returns
@@ -81,7 +83,7 @@ def event_curve(
     layout = histories.layout(approach)
     numbers = layout.frame[EVENT_NUMBER].to_numpy()
     k = checked_event(event, np.unique(numbers).tolist())
-    curve = kaplan_meier(layout.subset(numbers == k), by, ci, level)
+    curve = kaplan_meier(layout.subset(numbers == k), by, ci, level, robust=robust)
     return EventCurve(record_of(curve), curve.ci, curve.level, k, approach)
 
 

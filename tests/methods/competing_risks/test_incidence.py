@@ -132,6 +132,7 @@ def test_thin_data(times, causes, expected):
     assert curves.plot_stacked().collections
 
 
+@pytest.mark.filterwarnings("ignore:The weights in")
 def test_conditional_probability_is_undefined_when_all_fail_otherwise():
     data = small([1, 2, 3, 3], [2, 2, 2, 1], weights="w", w=[0.1, 0.7, 0.2, 1], g=[0, 0, 0, 1])
     curves = kb.cumulative_incidence(data, "g")

@@ -28,6 +28,7 @@ def test_curves_limits_and_median_intervals_equal_r(ci):
     assert_close(km.median_interval().upper_extended, R[ci]["median_upper"])
 
 
+@pytest.mark.filterwarnings("ignore:The weights in")
 def test_late_entry_with_fractional_weights_equals_r():
     vets = kb.datasets.load("vets").assign(weight="(age % 7 + 1) / 4", entry="survt * (age % 3) // 4")
     assert_equals_r(

@@ -18,7 +18,7 @@ from kleinbaum.display import (
 from kleinbaum.methods.competing_risks.comparing import groups_to_compare
 from kleinbaum.methods.competing_risks.gray import working
 from kleinbaum.methods.competing_risks.gray.estimate import GrayScores, gray_scores
-from kleinbaum.methods.competing_risks.incidence.result import cumulative_incidence
+from kleinbaum.methods.competing_risks.incidence.estimate import Incidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,7 +100,9 @@ class GrayTest(Tabulated):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The curves that are compared, pooled over any strata."""
-        return cumulative_incidence(self._record.causes.data, self._record.groups.columns).plot(ax)
+        from kleinbaum.methods.competing_risks.incidence.plot import draw
+
+        return draw(Incidence(self._record.causes, self._record.groups), ax)
 
     def _blocks(self) -> Iterator[Block]:
         return working.printout(self._record)

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from kleinbaum._arrays import Floats, Indices
+from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.causes import Cause, Causes
 from kleinbaum.data.groups import Groups
-from kleinbaum.methods.competing_risks.aalen_johansen import Curves
+from kleinbaum.methods.competing_risks.aalen_johansen import Curves, every_time
 from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.core.step_curves import last_step, probability_limits
+from kleinbaum.methods.nonparametric.failure_table.estimate import present
 
 # Each measure of risk, and its column in the table.
 MEASURES = {"cic": "incidence", "cpc": "conditional", "1-km": "one_minus_km"}
@@ -26,19 +28,23 @@ COLUMNS = (
 
 @dataclass(frozen=True, eq=False)
 class Incidence:
-    """Each group's curves, with a *line* at time 0 and at each of ``sets``."""
+    """Each group's curves, with a *line* at ``start`` and at each of ``sets``."""
 
     causes: Causes
     groups: Groups
-    sets: RiskSets
-    ci: str
-    level: float
-    variance: str
+    ci: str = "log-log"
+    level: float = 0.95
+    variance: str = "delta"
+    start: float = 0.0
     _known: dict[tuple[int, ...], dict[str, Floats]] = field(default_factory=dict)
 
     @property
     def data(self) -> SurvivalData:
         return self.causes.data
+
+    @cached_property
+    def sets(self) -> RiskSets:
+        return every_time(self.data, self.groups.codes)
 
     @property
     def each_group(self) -> range:
@@ -46,8 +52,8 @@ class Incidence:
 
     @cached_property
     def _opens(self) -> Any:
-        """Which groups get a line for time 0 in front: those that have none of their own."""
-        return self.sets.times[self.sets.bounds[:-1]] > 0
+        """Which groups get a line for the start in front: those that have none of their own."""
+        return self.sets.times[self.sets.bounds[:-1]] > self.start
 
     @cached_property
     def bounds(self) -> Indices:
@@ -63,8 +69,11 @@ class Incidence:
             values = {"time": self.sets.times, "se": se, "lower": lower, "upper": upper}
             values |= {c: getattr(curves, c) for c in (*COLUMNS, "competing_incidence") if c not in values}
             values["km_before"] = 1 - curves.sets.before(curves.one_minus_km, 0.0)
-            from_start = np.bincount(self.groups.codes, self.data.case_weights * (self.data.entries == 0))
+            from_start = np.bincount(
+                self.groups.codes, self.data.case_weights * present(self.data, self.start)
+            )
             opening = {
+                "time": self.start,
                 "at_risk": from_start[self._opens],
                 "survival": 1,
                 "survival_before": 1,
@@ -80,4 +89,6 @@ class Incidence:
 
     def lines_at(self, group: int, times: Floats) -> Indices:
         steps = self.sets.times[self.sets.sets_in(group)]
+        if (times < self.start).any():
+            raise DataError(f"These curves begin at start={self.start:g}. Ask for that time or a later one.")
         return self.bounds[group] + self._opens[group] + last_step(steps, times)

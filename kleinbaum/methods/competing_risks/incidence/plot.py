@@ -1,57 +1,52 @@
 """Pictures of cumulative incidence."""
 
 from collections.abc import Sequence
+from typing import Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from kleinbaum.data.causes import Cause
-from kleinbaum.display import number, plots
+from kleinbaum.display import plots
+from kleinbaum.display.curve_options import CurveOptions
 from kleinbaum.methods.competing_risks.incidence.estimate import MEASURES, Incidence
+from kleinbaum.methods.nonparametric.failure_table.plot import plot_of_groups
 
 SHORT_NAMES = {"cic": "CIC", "cpc": "CPC", "1-km": "1 − KM"}
 _LONG_NAMES = {"cic": "Cumulative incidence", "cpc": "Conditional probability", "1-km": "1 − KM"}
 _HATCHES = ("", "///", "...", "\\\\\\", "xxx")
-# More ticks than this merge into a thick line.
-_MOST_MARKS = 400
 
 
-def risk_axes(ax: Axes, end: float) -> None:
-    """Limits for risks against time. They are often small, so the top leaves just room for a legend."""
-    highest = ax.dataLim.ymax
-    plots.probability_axes(ax, end)
-    if 0 < highest < 0.75:
-        ax.set_ylim(-0.025 * highest, 1.3 * highest)
-
-
-def draw(result: Incidence, ax: Axes | None, cause: Cause, measures: Sequence[str], band: bool) -> Axes:
-    groups, name, described = result.groups, result.causes.name(cause), []
-    ax = plots.axes(ax)
-    for group in result.each_group:
+def draw(
+    result: Incidence,
+    ax: Axes | None,
+    cause: Cause = None,
+    measures: Sequence[str] = ("cic",),
+    band: bool = False,
+    test: tuple[str, float] | None = None,
+    **options: Unpack[CurveOptions],
+) -> Axes:
+    data, cause_name = result.data, result.causes.name(cause)
+    failures = dict(zip(("Events", "Competing"), result.causes.outcomes(cause), strict=True))
+    plot = plot_of_groups(ax, data, result.groups, failures, **options)
+    for group, name in enumerate(plot.names):
         part = result.part(group, cause)
-        times, censored = part["time"], part["censored"] > 0
+        times = part["time"]
         for place, measure in enumerate(measures):
-            look = plots.look(group if groups.columns else place)
+            look, words = plot.look(group if result.groups.columns else place), name
             if len(measures) > 1:
-                look["linestyle"] = plots.look(place)["linestyle"]
-            words = [groups.name(group)] if groups.columns else []
-            if len(measures) > 1:
-                words.append(SHORT_NAMES[measure])
-            values, legend = part[MEASURES[measure]], plots.text(", ".join(words)) or None
-            plots.step_curve(ax, np.append(0, times), np.append(0, values), label=legend, **look)
-            if place == 0 and censored.sum() <= _MOST_MARKS and result.data.entry is None:
-                plots.censor_marks(ax, times[censored], values[censored], look["color"])
-            if band and measure == "cic":
-                plots.step_band(ax, times, part["lower"], part["upper"], color=look["color"])
-            reached = np.nanmax(np.append(0, values))
-            described.append(
-                f"{', '.join(words) or 'It'} reaches {reached:.2f} by time {number(times[-1], 4)}."
-            )
-    risk_axes(ax, result.data.times.max())
+                look["linestyle"] = plot.look(place)["linestyle"]
+                words = ", ".join(filter(None, [name, SHORT_NAMES[measure]]))
+            plot.curve(
+                words, look, times, part[MEASURES[measure]], origin=(result.start, 0), end=times[-1],
+                limits=(part["lower"], part["upper"]) if band and measure == "cic" else None,
+                censored=None if place else times[part["censored"] > 0],
+            )  # fmt: skip
+    if test is not None:
+        plot.note(*test)
     title = _LONG_NAMES[measures[0]] if len(measures) == 1 else "Risk"
-    alt = " ".join([f"{title} of {name} against time.", *described[:6]])
-    x, y = plots.text(result.data.time_title), plots.text(f"{title}: {name}")
-    return plots.finish(ax, x, y, alt=alt, legend="upper left")
+    what, span = f"{title} of {cause_name} against time.", (result.start, data.times.max())
+    return plot.finish(data.time_title, f"{title}: {cause_name}", what, span, rising=True)
 
 
 def draw_stacked(result: Incidence, ax: Axes | None) -> Axes:
@@ -68,7 +63,7 @@ def draw_stacked(result: Incidence, ax: Axes | None) -> Axes:
         floor = top
         described.append(f"{name} {values[-1]:.2f}")
     ax.fill_between(times, floor, 1, step="post", color=plots.PALE, linewidth=0, label="no failure yet")
-    ax.set(xlim=(0, end), ylim=(0, 1))
+    ax.set(xlim=(result.start, end), ylim=(0, 1))
     alt = f"Each cause's cumulative incidence, stacked, against time. At the end: {', '.join(described)}."
     plots.finish(ax, plots.text(result.data.time_title), "Share of all subjects", alt=alt, legend=None)
     options = {"fontsize": plots.FONT_SIZE - 1, "labelcolor": plots.INK, "edgecolor": "none"}

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kleinbaum._errors import DataError, check_choice, check_level, warn
+from kleinbaum._errors import DataError, check_choice, check_level, check_number, warn
 from kleinbaum.data import SurvivalData
-from kleinbaum.data.causes import Cause, Causes
+from kleinbaum.data.causes import CENSORED, Cause, Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
@@ -20,10 +20,14 @@ from kleinbaum.display import (
     Tabulated,
     Working,
 )
-from kleinbaum.methods.competing_risks.aalen_johansen import every_time
+from kleinbaum.display.curve_options import AtRisk, Labels, Test
+from kleinbaum.methods.competing_risks.comparing import groups_to_compare
+from kleinbaum.methods.competing_risks.gray.estimate import GrayScores, gray_scores
 from kleinbaum.methods.competing_risks.incidence import working
 from kleinbaum.methods.competing_risks.incidence.estimate import COLUMNS, MEASURES, Incidence
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
+from kleinbaum.methods.nonparametric.logrank.result import shown_test
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +37,13 @@ __all__ = ["CumulativeIncidence", "cumulative_incidence"]
 
 
 def cumulative_incidence(
-    data: SurvivalData, by: Names = None, ci: str = "log-log", level: float = 0.95, variance: str = "delta"
+    data: SurvivalData,
+    by: Names = None,
+    ci: str = "log-log",
+    level: float = 0.95,
+    variance: str = "delta",
+    *,
+    start: float | None = None,
 ) -> "CumulativeIncidence":
     r"""Estimate the probability of failing from each cause by time t, when the causes compete.
 
@@ -54,8 +64,22 @@ def cumulative_incidence(
     level : float
         The confidence level.
     variance : {"delta", "aalen"}
-        The delta method reduces to Greenwood's formula when there is one cause, and is what R's ``survfit``
-        gives. Aalen's estimator is that of ``cmprsk::cuminc`` and the default in SAS.
+        The delta method reduces to Greenwood's formula when there is one cause. It equals R's ``survfit`` if
+        everyone is followed from the start, without weights. R's is a robust variance, so it differs under
+        delayed entry. Aalen's estimator is that of ``cmprsk::cuminc`` and the default in SAS.
+    start : float, optional
+        Estimate the incidence from this time on, among those still at risk then, as R's ``start.time``
+        does. Someone who fails exactly at ``start`` is at risk then, and counts.
+
+    Returns
+    -------
+    CumulativeIncidence
+        With ``table``, ``at(t, cause)``, ``interval(t, cause)`` and ``plot()``.
+
+    See Also
+    --------
+    gray_test : A test that the groups share one curve.
+    fine_gray, cause_specific : Regression models for competing risks.
 
     References
     ----------
@@ -73,12 +97,25 @@ def cumulative_incidence(
     options = check_choice("ci", ci, CI_SCALES), check_level(level)
     check_choice("variance", variance, ("delta", "aalen"))
     data = checked(data).complete(by)
-    causes, groups = Causes.of(data), Groups.of(data, by)
+    causes = Causes.of(data)
     causes.refuse_repeated_failures("cumulative incidence")
-    curves = Incidence(causes, groups, every_time(data, groups.codes), *options, variance)
+    start = 0.0 if start is None else float(asked_times(data, check_number("start", start, at_least=0))[0])
+    if start:
+        causes = _still_followed(causes, Groups.of(data, by), start)
+    data, groups = causes.data, Groups.of(causes.data, by)
+    curves = Incidence(causes, groups, *options, variance, start)
+    warn_if_not_robust(data, "the cumulative incidence", has_robust=False)
+    groups.warn_if_many()
     if data.entry is not None:
         _warn_if_emptied(curves)
     return CumulativeIncidence(*options, variance, curves)
+
+
+def _still_followed(causes: Causes, groups: Groups, start: float) -> Causes:
+    kept = causes.data.times >= start
+    if len(gone := np.flatnonzero(np.bincount(groups.codes, kept) == 0)):
+        raise DataError(f"Nobody is followed until start={start:g} among {groups.name(int(gone[0]))}.")
+    return Causes(causes.data.subset(kept), causes.values, causes.codes[kept])
 
 
 def _warn_if_emptied(curves: Incidence) -> None:
@@ -88,7 +125,7 @@ def _warn_if_emptied(curves: Incidence) -> None:
             warn(
                 f"The risk set of {curves.groups.name(group)} empties at time "
                 f"{part['time'][emptied.argmax()]:g}, before others enter, so the curves stop rising "
-                "whatever happens to them. Start the analysis at a later time."
+                "whatever happens to them. Start the analysis at a later time, with start=."
             )
 
 
@@ -178,10 +215,20 @@ class CumulativeIncidence(Tabulated):
         cause: Cause = None,
         measure: str | Sequence[str] = "cic",
         band: bool = False,
+        at_risk: AtRisk = None,
+        counts: bool = False,
+        ticks: Sequence[float] | None = None,
+        percent: bool = False,
+        labels: Labels = None,
+        p_value: bool | Test = False,
+        greyscale: bool = False,
+        marks: bool = True,
     ) -> "Axes":
         """One cause's curve for each group, for one ``measure`` or a list of them.
 
-        ``band`` shades the confidence limits of the cumulative incidence.
+        ``band`` shades the pointwise confidence intervals of the cumulative incidence. The options after it
+        are those of `KaplanMeier.plot`: here ``counts`` adds the competing events too, and ``p_value=True``
+        is Gray's test.
         """
         from kleinbaum.methods.competing_risks.incidence.plot import draw
 
@@ -190,7 +237,23 @@ class CumulativeIncidence(Tabulated):
             raise DataError(
                 "band=True shades the limits of the cumulative incidence, so it needs measure='cic'."
             )
-        return draw(self._record, ax, cause, measures, band)
+        if p_value is True and measures != ["cic"]:
+            raise DataError(
+                "Gray's test compares cumulative incidence. Give p_value= a test of this measure."
+            )
+        test = shown_test(p_value, self._record.groups, "Gray's test", partial(self._gray_test, cause))
+        return draw(
+            self._record, ax, cause, measures, band, test, at_risk=at_risk, counts=counts, ticks=ticks,
+            percent=percent, labels=labels, greyscale=greyscale, marks=marks,
+        )  # fmt: skip
+
+    def _gray_test(self, cause: Cause, by: Names) -> GrayScores:
+        causes = self._record.causes
+        data = self.data.replace(
+            failure=[causes.values[place] for place in causes.chosen(cause)],
+            censored=pd.unique(self.data.frame[self.data.event][causes.codes == CENSORED]).tolist(),
+        )
+        return gray_scores(*groups_to_compare(data, by, "Gray's test"), Groups.of(data, None), 0)
 
     def plot_stacked(self, ax: "Axes | None" = None) -> "Axes":
         """Every cause's incidence, piled up beneath the share still free of failure. For one group."""

@@ -35,7 +35,13 @@ def printout(result: Incidence) -> Iterator[Block]:
     for group in result.each_group:
         yield Heading(_titled(result, "Cumulative incidence", group))
         yield _overview(result, group)
-    yield Paragraph(f"The {percent(result.level)} limits are for {label(result.causes.name())}.")
+    yield Paragraph(
+        f"The {percent(result.level)} limits are for {label(result.causes.name())}.{_among(result)}"
+    )
+
+
+def _among(result: Incidence) -> str:
+    return f" The curves are for those still at risk at time {number(result.start)}." if result.start else ""
 
 
 def _overview(result: Incidence, group: int) -> Table:
@@ -43,7 +49,7 @@ def _overview(result: Incidence, group: int) -> Table:
     others = [cause for place, cause in enumerate(result.causes.values) if place not in chosen]
     shown = [own["incidence"], own["lower"], own["upper"]]
     shown += [*(result.part(group, cause)["incidence"] for cause in others), own["survival"]]
-    lines = np.flatnonzero((own["events"] + own["competing"] > 0) | (own["time"] == 0))
+    lines = np.flatnonzero((own["events"] + own["competing"] > 0) | (own["time"] == result.start))
     names = [label(result.causes.name(cause)) for cause in (None, *others)]
 
     def row(i: int) -> list[object]:
@@ -66,7 +72,8 @@ def working(result: Incidence, cause: Cause, measure: str) -> Working:
         for step in write(result.part(group, cause), name, unit):
             titled = replace(step, title=_titled(result, step.title, group))
             steps.append(titled if group == 0 else replace(titled, why="", formula=()))
-    return Working(f"{_TITLES[measure]} {name}", steps)
+    since = f", among those still at risk at time {number(result.start)}" if result.start else ""
+    return Working(f"{_TITLES[measure]} {name}{since}", steps)
 
 
 def _table(part: Part, columns: Mapping[str, str]) -> Table:

@@ -15,7 +15,7 @@ from kleinbaum.display import (
     Working,
 )
 from kleinbaum.methods.competing_risks.comparing import groups_to_compare
-from kleinbaum.methods.competing_risks.incidence.result import cumulative_incidence
+from kleinbaum.methods.competing_risks.incidence.estimate import Incidence
 from kleinbaum.methods.competing_risks.pepe_mori import working
 from kleinbaum.methods.competing_risks.pepe_mori.estimate import Areas, weighted_areas
 
@@ -104,9 +104,9 @@ class PepeMoriTest(Tabulated):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The two curves that are compared."""
-        return cumulative_incidence(self._record.causes.data, self._record.groups.columns).plot(
-            ax, measure="cpc"
-        )
+        from kleinbaum.methods.competing_risks.incidence.plot import draw
+
+        return draw(Incidence(self._record.causes, self._record.groups), ax, measures=["cpc"])
 
     def _blocks(self) -> Iterator[Block]:
         return working.printout(self._record)

@@ -1,21 +1,20 @@
 """Predicted incidence against time."""
 
-import numpy as np
+from typing import Unpack
+
 from matplotlib.axes import Axes
 
-from kleinbaum.display import number, plots
-from kleinbaum.methods.competing_risks.incidence.plot import risk_axes
+from kleinbaum.display.curve_options import AxisOptions
+from kleinbaum.display.curve_plot import CurvePlot
 from kleinbaum.methods.competing_risks.predicted.estimate import Predicted
 
 
-def draw(curves: Predicted, ax: Axes | None) -> Axes:
-    ax, data = plots.axes(ax), curves.data
-    end, reached = data.times.max(), []
-    for place, (name, values) in enumerate(zip(curves.names, curves.values.T, strict=True)):
-        line = {"end": end, "label": plots.text(name), **plots.look(place)}
-        plots.step_curve(ax, np.append(0, curves.times), np.append(0, values), **line)
-        reached.append(f"For {name} it reaches {values[-1]:.2f} by time {number(end, 4)}.")
-    risk_axes(ax, end)
-    alt = " ".join([f"Cumulative incidence of {curves.cause} from {curves.model}.", *reached[:6]])
-    y = plots.text(f"Predicted incidence: {curves.cause}")
-    return plots.finish(ax, plots.text(data.time_title), y, alt=alt, legend="upper left")
+def draw(curves: Predicted, ax: Axes | None, **options: Unpack[AxisOptions]) -> Axes:
+    names = {place if curves.names.count(name) > 1 else name: name for place, name in enumerate(curves.names)}
+    plot, end = CurvePlot(ax, names, **options), curves.data.times.max()
+    for place, name in enumerate(plot.names):
+        plot.curve(name, plot.look(place), curves.times, curves.values[:, place], origin=(0, 0), end=end)
+    what = f"Cumulative incidence of {curves.cause} from {curves.model}."
+    return plot.finish(
+        curves.data.time_title, f"Predicted incidence: {curves.cause}", what, (0, end), rising=True
+    )

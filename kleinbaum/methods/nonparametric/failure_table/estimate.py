@@ -41,8 +41,12 @@ class FailureCounts:
 
     @cached_property
     def at_risk(self) -> Floats:
-        from_start = np.bincount(self.groups.codes, self.data.case_weights * (self.data.entries == 0))
-        return self.by_line(self.sets.at_risk, from_start)
+        return self.by_line(self.sets.at_risk, self.from_start)
+
+    @cached_property
+    def from_start(self) -> Floats:
+        """How many of each group are there at time 0."""
+        return np.bincount(self.groups.codes, self.data.case_weights * (self.data.entries == 0)).astype(float)
 
     @cached_property
     def events(self) -> Floats:
@@ -87,6 +91,19 @@ class FailureCounts:
         """The group's last line at or before each time."""
         lines = self.lines_of(group)
         return lines.start + last_step(self.time[lines], times)
+
+    def censoring_times(self, group: int) -> Floats:
+        return np.unique(self.data.times[self.censored_rows & (self.groups.codes == group)])
+
+    @property
+    def has_repeated_events(self) -> bool:
+        """Whether some subject's (start, stop] rows hold more than one event."""
+        data = self.data
+        return data.entry is not None and np.bincount(data.subject_codes[data.failed], minlength=1).max() > 1
+
+    def set_at(self, line: int) -> int:
+        """The risk set of a line that has one."""
+        return int(self.by_line(np.arange(len(self.sets)), -1)[line])
 
     def end(self, group: int) -> float:
         """The group's last time under observation."""
@@ -143,13 +160,18 @@ def present(data: SurvivalData, time: float) -> Flags:
 def number_at_risk(data: SurvivalData, rows: Indices, times: Floats) -> Floats:
     """The weight of ``rows`` that is `present` at each time."""
     weights = data.case_weights[rows]
-    entered = weight_before(data.entries[rows], weights, np.maximum(times, np.finfo(float).tiny))
-    stays = entered - weight_before(data.times[rows], weights, times)
+    entered = _weight_before(data.entries[rows], weights, np.maximum(times, np.finfo(float).tiny))
+    stays = entered - _weight_before(data.times[rows], weights, times)
     # Sums of fractional weights need not cancel exactly.
     return np.where(stays > 1e-12 * entered, stays, 0.0)
 
 
-def weight_before(values: Floats, weights: Floats, limits: Floats) -> Floats:
+def number_ended(data: SurvivalData, rows: Indices, times: Floats) -> Floats:
+    """The weight of ``rows`` that end at or before each time."""
+    return _weight_before(data.times[rows], data.case_weights[rows], np.nextafter(times, np.inf))
+
+
+def _weight_before(values: Floats, weights: Floats, limits: Floats) -> Floats:
     """The total weight of the values below each limit."""
     order = np.argsort(values)
     return np.append(0, np.cumsum(weights[order]))[np.searchsorted(values[order], limits)]

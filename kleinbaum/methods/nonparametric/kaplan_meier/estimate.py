@@ -9,9 +9,11 @@ from kleinbaum._arrays import Flags, Floats
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
+from kleinbaum.methods.core.sandwich import clusters_of
 from kleinbaum.methods.core.step_curves import last_step, probability_limits, time_to_reach
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.nonparametric.failure_table.estimate import FailureCounts
+from kleinbaum.methods.nonparametric.robust_variance import robust_variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,7 @@ class ProductLimit:
     counts: FailureCounts
     ci: str = "plain"
     level: float = 0.95
+    robust: bool = False
 
     @classmethod
     def of(cls, data: SurvivalData, by: Names = None) -> "ProductLimit":
@@ -37,7 +40,7 @@ class ProductLimit:
     @cached_property
     def survivors(self) -> Floats:
         """n_f − m_f."""
-        return self.counts.by_line(self._survivors, self.counts.at_risk[self._first_lines])
+        return self.counts.by_line(self._survivors, self.counts.from_start)
 
     @cached_property
     def survival(self) -> Floats:
@@ -51,13 +54,28 @@ class ProductLimit:
 
     @cached_property
     def term_sum(self) -> Floats:
-        """Greenwood's sum: the variance of ln S."""
+        """Greenwood's sum."""
         return self.counts.by_line(self.counts.sets.running(self._term), 0.0)
+
+    @property
+    def log_variance(self) -> Floats:
+        """The variance of ln S: Greenwood's sum, or the robust one."""
+        if not self.robust:
+            return self.term_sum
+        return self.counts.by_line(
+            robust_variance(self.counts.sets, self.jump, clusters_of(self.data).codes), 0.0
+        )
+
+    @property
+    def jump(self) -> Floats:
+        """By risk set, how far ln S falls for one more failure: 1 / (n_f − m_f)."""
+        survivors = self._survivors
+        return np.divide(1, survivors, out=np.zeros(len(survivors)), where=survivors > 0)
 
     @cached_property
     def variance(self) -> Floats:
         # By the delta method, Var(S) = S² Var(ln S). As in the book, it is 0 once the curve is.
-        return self.survival**2 * np.where(self.survival > 0, self.term_sum, 0.0)
+        return self.survival**2 * np.where(self.survival > 0, self.log_variance, 0.0)
 
     @cached_property
     def se(self) -> Floats:
@@ -96,10 +114,6 @@ class ProductLimit:
     def times_to_reach(self, survival: float) -> list[float]:
         """For each group, the first time at which the curve is at or below a value; NaN if it never is."""
         return [time_to_reach(*self.steps(group), survival) for group in range(len(self.groups))]
-
-    @property
-    def _first_lines(self) -> list[int]:
-        return np.searchsorted(self.counts.line_groups, range(len(self.groups))).tolist()
 
     @cached_property
     def _survivors(self) -> Floats:

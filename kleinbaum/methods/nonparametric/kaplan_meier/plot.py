@@ -1,14 +1,14 @@
 """Pictures of Kaplan–Meier curves."""
 
+from typing import Unpack
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from kleinbaum.display import number, plots
-from kleinbaum.methods.nonparametric.failure_table.estimate import number_at_risk
+from kleinbaum.display import plots
+from kleinbaum.display.curve_options import CurveOptions
+from kleinbaum.methods.nonparametric.failure_table.plot import plot_of_groups
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
-
-# More ticks than this merge into a thick line.
-_MOST_MARKS = 400
 
 
 def draw(
@@ -16,42 +16,34 @@ def draw(
     ax: Axes | None,
     *,
     band: bool | None = None,
-    at_risk: bool | None = None,
     median: bool = False,
+    failure: bool = False,
+    test: tuple[str, float] | None = None,
+    **options: Unpack[CurveOptions],
 ) -> Axes:
-    data, groups = curve.data, curve.groups
-    band = len(groups) == 1 if band is None else band
-    at_risk = ax is None and len(groups) <= 6 if at_risk is None else at_risk
-    ax = plots.axes(ax, (plots.SIZE[0], plots.SIZE[1] + 0.2 * len(groups) * at_risk))
-    limits, medians, described = curve.limits, curve.times_to_reach(0.5), []
-    for group in range(len(groups)):
-        look, rows = plots.look(group), groups.rows(group)
-        lines = curve.counts.lines_of(group)
-        times, survival, end = curve.counts.time[lines], curve.survival[lines], curve.end(group)
-        name = plots.text(groups.name(group)) if groups.columns else None
-        plots.step_curve(ax, np.append(0, times), np.append(1, survival), end=end, label=name, **look)
-        censored = np.unique(data.times[rows[curve.counts.censored_rows[rows]]])
-        if len(censored) <= _MOST_MARKS:
-            heights = curve.at(group, censored)
-            plots.censor_marks(ax, censored, heights, look["color"])
-        if band:
-            lower, upper = (values[lines] for values in limits)
-            plots.step_band(ax, times, lower, upper, color=look["color"], end=end)
-        if median and not np.isnan(medians[group]):
-            ax.plot([medians[group]] * 2, [-1, 0.5], color=look["color"], linestyle=":", linewidth=1.4)
-        described.append(f"For {groups.name(group)} it falls to {survival[-1]:.2f} by time {number(end, 4)}.")
+    """``test`` is a test's name and its P-value."""
+    counts, data = curve.counts, curve.data
+    plot = plot_of_groups(ax, data, curve.groups, **options)
+    band = len(curve.groups) == 1 if band is None else band
+    values, (lower, upper) = curve.survival, curve.limits
+    if failure:
+        values, lower, upper = 1 - values, 1 - upper, 1 - lower
+    for group, (name, halfway) in enumerate(zip(plot.names, curve.times_to_reach(0.5), strict=True)):
+        lines, look = counts.lines_of(group), plot.look(group)
+        plot.curve(
+            name, look, counts.time[lines], values[lines],
+            origin=(0, 0 if failure else 1), end=curve.end(group),
+            limits=(lower[lines], upper[lines]) if band else None, censored=counts.censoring_times(group),
+        )  # fmt: skip
+        if median and not np.isnan(halfway):
+            plot.ax.plot([halfway, halfway], [-1, 0.5], color=look["color"], linestyle=":", linewidth=1.4)
     if median:
-        plots.guide(ax, y=0.5)
-    plots.probability_axes(ax, data.times.max())
-    if at_risk:
-        ticks = plots.time_ticks(ax)
-        counts = {
-            plots.text(groups.name(g)): list(number_at_risk(data, groups.rows(g), ticks))
-            for g in range(len(groups))
-        }
-        plots.at_risk_table(ax, ticks, counts)
-    alt = " ".join(["Kaplan–Meier survival against time.", *described[:6]])
-    return plots.finish(ax, plots.text(data.time_title), "Survival probability", alt=alt)
+        plots.guide(plot.ax, y=0.5)
+    if test is not None:
+        plot.note(*test)
+    what = "One minus Kaplan–Meier survival" if failure else "Kaplan–Meier survival"
+    y = "Probability of the event (1 − S)" if failure else "Survival probability"
+    return plot.finish(data.time_title, y, f"{what} against time.", (0, data.times.max()), rising=failure)
 
 
 def draw_median_interval(interval: MedianLimits, ax: Axes | None) -> Axes:

@@ -1,22 +1,26 @@
 """`kaplan_meier` and its result."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kleinbaum._errors import DataError, check_choice, check_level, check_number, warn
+from kleinbaum._errors import DataError, check_choice, check_level, check_number, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display.curve_options import AtRisk, Labels, Test
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
 from kleinbaum.methods.nonparametric.failure_table.estimate import FailureCounts
 from kleinbaum.methods.nonparametric.kaplan_meier import working
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
 from kleinbaum.methods.nonparametric.kaplan_meier.intervals import Greenwood, MedianInterval
+from kleinbaum.methods.nonparametric.logrank.result import logrank, shown_test
+from kleinbaum.methods.nonparametric.robust_variance import check_clusters_in_groups
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +29,7 @@ __all__ = ["KaplanMeier", "kaplan_meier"]
 
 
 def kaplan_meier(
-    data: SurvivalData, by: Names = None, ci: str = "plain", level: float = 0.95
+    data: SurvivalData, by: Names = None, ci: str = "plain", level: float = 0.95, *, robust: bool = False
 ) -> "KaplanMeier":
     r"""Estimate the survivor function by the product-limit formula.
 
@@ -37,10 +41,13 @@ def kaplan_meier(
     by : str or list of str, optional
         Columns whose groups each get a curve.
     ci : {"plain", "log", "log-log"}
-        The scale on which the limits are symmetric. All use Greenwood's variance. The book's is
+        The scale on which the limits are symmetric. The book's is
         ``"plain"``; R defaults to ``"log"``, and Stata and SAS to ``"log-log"``.
     level : float
         The confidence level.
+    robust : bool
+        Replace Greenwood's variance by the robust one, as R's ``survfit(robust=TRUE)`` does. Use it for
+        sampling or inverse-probability weights. It is clustered on the data's ``cluster``, or else ``id``.
 
     Returns
     -------
@@ -50,6 +57,7 @@ def kaplan_meier(
     See Also
     --------
     logrank : A test that the groups share one curve.
+    restricted_mean : The area under the curve.
     life_table : The estimate from counts in fixed intervals.
     cumulative_incidence : The risk of one cause when others compete.
 
@@ -64,9 +72,17 @@ def kaplan_meier(
     >>> round(km.at(4), 4), km.median
     (0.8, 5.0)
     """
-    curve = ProductLimit(FailureCounts.of(data, by), check_choice("ci", ci, CI_SCALES), check_level(level))
+    ci, level = check_choice("ci", ci, CI_SCALES), check_level(level)
+    if robust not in (True, False):
+        raise DataError(f"robust={quoted(robust)} must be True or False.")
+    curve = ProductLimit(FailureCounts.of(data, by), ci, level, bool(robust))
+    if robust:
+        check_clusters_in_groups(curve.counts)
+    else:
+        warn_if_not_robust(curve.data, "Greenwood's formula")
+    curve.groups.warn_if_many()
     warn_if_emptied(curve)
-    return KaplanMeier(curve, curve.ci, curve.level)
+    return KaplanMeier(curve, ci, level)
 
 
 def warn_if_emptied(curve: ProductLimit) -> None:
@@ -160,7 +176,7 @@ class KaplanMeier(Tabulated):
 
     def greenwood(self) -> Greenwood:
         """Greenwood's variance term by term, and the confidence limits that it gives."""
-        return Greenwood(self._record)
+        return Greenwood(replace(self._record, robust=False))
 
     def median_interval(self) -> MedianInterval:
         """Brookmeyer and Crowley's confidence interval for the median."""
@@ -177,17 +193,60 @@ class KaplanMeier(Tabulated):
         ax: "Axes | None" = None,
         *,
         band: bool | None = None,
-        at_risk: bool | None = None,
+        at_risk: AtRisk = None,
         median: bool = False,
+        counts: bool = False,
+        ticks: Sequence[float] | None = None,
+        failure: bool = False,
+        percent: bool = False,
+        labels: Labels = None,
+        p_value: bool | Test = False,
+        greyscale: bool = False,
+        marks: bool = True,
     ) -> "Axes":
-        """The curves, with a tick at each censoring.
+        """The curves, with a mark at each censoring and the numbers at risk.
 
-        ``band`` shades the confidence limits (by default for a single curve), ``at_risk`` adds the numbers
-        at risk (by default on a new figure), and ``median`` marks where each curve reaches one half.
+        Parameters
+        ----------
+        ax : Axes, optional
+        band : bool, optional
+            Shade the pointwise confidence intervals. By default, for a single curve.
+        at_risk : bool or list of float, optional
+            Write the numbers at risk under the ticks (by default, on a new figure), or at these times. They
+            are those of `interval`, and follow the axis if its limits or ticks are changed afterwards.
+        median : bool
+            Mark where each curve reaches one half.
+        counts : bool
+            Add the numbers censored and the events so far, as KMunicate (Morris et al., 2019) recommends. As
+            in R, one who leaves exactly at a tick is counted there both as at risk and as leaving.
+        ticks : list of float, optional
+            The times to label.
+        failure : bool
+            Draw 1 − S. With competing risks that overstates the risk: use `cumulative_incidence`.
+        percent : bool
+            Label the vertical axis in percentages.
+        labels : mapping or list of str, optional
+            The groups' names, such as ``{0: "6-MP", 1: "Placebo"}``.
+        p_value : bool or test
+            Print the log-rank P-value, or that of a test such as ``kb.logrank(data, "rx", strata="sex")``.
+        greyscale : bool
+            Use no colour. The curves differ in their dashes.
+        marks : bool
+            Mark the censoring times.
+
+        Examples
+        --------
+        >>> import kleinbaum as kb
+        >>> km = kb.kaplan_meier(kb.datasets.load("anderson"), by="rx")
+        >>> ax = km.plot(at_risk=[0, 12, 24, 36], counts=True, p_value=True, labels=["6-MP", "Placebo"])
         """
         from kleinbaum.methods.nonparametric.kaplan_meier.plot import draw
 
-        return draw(self._record, ax, band=band, at_risk=at_risk, median=median)
+        return draw(
+            self._record, ax, band=band, median=median, failure=failure, at_risk=at_risk, counts=counts,
+            ticks=ticks, percent=percent, labels=labels, greyscale=greyscale, marks=marks,
+            test=shown_test(p_value, self._record.groups, "Log-rank test", partial(logrank, self.data)),
+        )  # fmt: skip
 
     def _blocks(self) -> Iterator[Block]:
         return working.printout(self._record)

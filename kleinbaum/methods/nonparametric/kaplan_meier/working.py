@@ -22,6 +22,7 @@ from kleinbaum.display import (
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.nonparametric.failure_table.working import count_cells, count_headers, table_by_line
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
+from kleinbaum.methods.nonparametric.robust_working import robust_note, robust_step
 
 _S = r"$\hat S(t_{(f)})$"
 _GREENWOOD = (
@@ -48,7 +49,9 @@ def printout(curve: ProductLimit) -> Iterator[Block]:
         yield Heading(curve.groups.titled("Kaplan–Meier estimate", group))
         yield table_by_line(counts, group, headers, cells)
         yield Paragraph(f"Median: {'not reached' if np.isnan(median) else number(median) + unit}.")
-    if data.entry is not None and np.bincount(data.subject_codes[data.failed], minlength=1).max() > 1:
+    if curve.robust:
+        yield Paragraph(robust_note(data))
+    if counts.has_repeated_events:
         yield Paragraph(
             "Some subjects have several events, so this product is not the chance of staying free of the "
             "event. `event_curve` gives the curve to the first, or any other."
@@ -132,6 +135,10 @@ def one_time(curve: ProductLimit, time: float) -> Working:
 
 
 def _variance_at(curve: ProductLimit, group: int, shown: Sequence[int | None], last: int) -> Step:
+    if curve.robust:
+        formula = r"U = -\hat S(t) \sum_{t_{(f)} \le t} \frac{d_f - y_f \, m_f / n_f}{n_f - m_f}"
+        return robust_step(curve.counts, last, curve.jump, -curve.survival[last], formula)
+
     def term(line: int) -> str:
         events, (survivors, at_risk) = number(curve.counts.events[line]), _fraction(curve, line)
         return rf"\frac{{{events}}}{{{at_risk} \times {survivors}}}"

@@ -20,6 +20,7 @@ from kleinbaum.display import (
     Tabulated,
     Working,
 )
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
 from kleinbaum.methods.nonparametric.life_table import working
 from kleinbaum.methods.nonparametric.life_table.estimate import Actuarial, corners, time_at
@@ -96,7 +97,10 @@ def life_table(
         raise DataError(f"cuts={cuts!r} must be one or more positive times in increasing order.")
     starts = np.union1d(0.0, clock_of(data).snap(np.array(edges)))
     ci, level = check_choice("ci", ci, CI_SCALES), check_level(level)
-    return LifeTable(data, ci, level, Actuarial(data, Groups.of(data, by), starts, ci, level))
+    warn_if_not_robust(data, "the life table", has_robust=False)
+    groups = Groups.of(data, by)
+    groups.warn_if_many()
+    return LifeTable(data, ci, level, Actuarial(data, groups, starts, ci, level))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -18,7 +18,7 @@ class RankScores:
     """The parts of a rank test.
 
     ``at_risk``, ``events``, ``share``, ``expected``, ``variance`` and ``excess`` have a row for each of
-    ``sets`` and a column for each of ``groups``.
+    ``sets`` and a column for each of ``groups``. In a test for trend, ``trend`` has each group's score.
     """
 
     data: SurvivalData
@@ -27,6 +27,7 @@ class RankScores:
     weighting: str = "logrank"
     p: float = 0
     q: float = 0
+    trend: Floats | None = None
 
     @cached_property
     def sets(self) -> RiskSets:
@@ -106,12 +107,29 @@ class RankScores:
 
     @cached_property
     def statistic(self) -> float:
+        if self.trend is not None:
+            return self.trend_sum**2 / self.trend_variance
         kept = self.compared
         return float(self.score[kept] @ np.linalg.solve(self.cov[np.ix_(kept, kept)], self.score[kept]))
 
     @property
     def df(self) -> int:
-        return len(self.compared)
+        return len(self.compared) if self.trend is None else 1
+
+    @property
+    def trend_sum(self) -> float:
+        """The sum over the groups of score × (O − E)."""
+        return float(self._centred @ self.score)
+
+    @property
+    def trend_variance(self) -> float:
+        return float(self._centred @ self.cov @ self._centred)
+
+    @property
+    def _centred(self) -> Floats:
+        # The differences add up to 0, so a shift changes nothing but the rounding, as with calendar years.
+        scores = np.asarray(self.trend)
+        return scores - scores.mean()
 
     @property
     def p_value(self) -> float:

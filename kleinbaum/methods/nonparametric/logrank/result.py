@@ -1,6 +1,6 @@
 """`logrank` and its result."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kleinbaum._arrays import Indices
+from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_choice, check_number, listed, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, Tabulated, Working, record_of
+from kleinbaum.display.curve_options import Test
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.nonparametric.logrank import working
 from kleinbaum.methods.nonparametric.logrank.estimate import RankScores
 from kleinbaum.methods.nonparametric.logrank.weightings import WEIGHTINGS
@@ -35,6 +37,8 @@ def logrank(
     weighting: str = "logrank",
     p: float = 0,
     q: float = 0,
+    *,
+    trend: bool | Sequence[float] = False,
 ) -> "LogRank":
     r"""Test whether two or more groups share one survival curve.
 
@@ -55,6 +59,9 @@ def logrank(
         ``"fleming-harrington"`` with ``p=1``, not ``"peto"``.
     p, q : float
         The powers of Fleming and Harrington's weight.
+    trend : bool or list of float
+        Test for a trend over ordered groups, on one degree of freedom: :math:`(s'd)^2 / s'Vs` for the scores
+        s, one for each group in the order of ``table``. True scores the groups 1, 2, 3, ….
 
     Returns
     -------
@@ -69,7 +76,7 @@ def logrank(
 
     References
     ----------
-    Mantel (1966); Kleinbaum and Klein (2012), chapter 2.
+    Mantel (1966); Tarone (1975) for the trend; Kleinbaum and Klein (2012), chapter 2.
 
     Examples
     --------
@@ -89,23 +96,64 @@ def logrank(
     if data.weights is not None and (data.case_weights % 1).any():
         raise DataError(
             f"Column {quoted(data.weights)} holds weights that are not whole numbers, and the log-rank "
-            "variance counts whole subjects. Compare the groups with kb.cox(data, ..., robust=True) instead."
+            "variance counts whole subjects. It has no robust form: compare the groups with "
+            "kb.cox(data, ..., robust=True)."
         )
     groups, layers = Groups.of(data, by), Groups.of(data, strata)
     _check_groups(groups, layers)
-    test = RankScores(data, groups, layers, weighting, p, q)
-    if test.df == 0:
+    test = RankScores(data, groups, layers, weighting, p, q, _scores(trend, groups))
+    if not len(test.compared):
         raise DataError(
             f"No failure time can tell the groups of {listed(groups.columns)} apart. That needs a time, with "
             f"a weight above 0, when two groups{' of one stratum' if layers.columns else ''} are at risk and "
             "not everyone fails."
         )
-    if test.df < len(groups) - 1:
+    if test.trend is not None and test.trend_variance <= 1e-12 * np.ptp(test.trend) ** 2 * test.cov.max():
+        raise DataError("There is no trend to test: no groups with different scores are at risk together.")
+    warn_if_not_robust(data, "the log-rank test", has_robust=False)
+    if test.trend is None and test.df < len(groups) - 1:
         warn(
             f"Some groups of {listed(groups.columns)} are never at risk together at a failure time, so the "
             f"test has {test.df} degrees of freedom rather than {len(groups) - 1}."
         )
     return LogRank(data, weighting, p, q, test)
+
+
+def _scores(trend: bool | Sequence[float], groups: Groups) -> Floats | None:
+    if isinstance(trend, bool | np.bool_) or trend is None:
+        if not trend:
+            return None
+        if len(groups.columns) > 1:
+            raise DataError("Groups from several columns have no one order. Give trend= a score for each.")
+        if len(groups) > 2 and groups.index.inferred_type == "string":
+            warn(
+                f"The groups of {listed(groups.columns)} are text, so they are scored in alphabetical order: "
+                f"{listed(groups.index)}. Give trend= a score for each, in that order, to say what is meant."
+            )
+        return np.arange(1.0, len(groups) + 1)
+    if np.ndim(trend) != 1 or len(trend) != len(groups):
+        raise DataError(
+            f"trend={quoted(trend)} must be True, or a list with a score for each of {listed(groups.index)}."
+        )
+    scores = np.array([check_number("trend", score) for score in trend])
+    if np.ptp(scores) == 0:
+        raise DataError(f"trend={quoted(trend)} gives every group the same score.")
+    return scores
+
+
+def shown_test(
+    p_value: bool | Test, groups: Groups, name: str, usual: Callable[[Names], Test]
+) -> tuple[str, float] | None:
+    """The name and P-value that a plot's ``p_value=`` asks for: a given test's, or the ``usual`` one's."""
+    if isinstance(p_value, LogRank):
+        return working.title(record_of(p_value), str), p_value.p_value
+    if isinstance(p_value, Test):
+        return "", p_value.p_value
+    if p_value not in (True, False):
+        raise DataError(f"p_value={quoted(p_value)} must be True, False, or a test such as kb.logrank gives.")
+    if p_value and len(groups) < 2:
+        raise DataError("A P-value compares groups, and there is only one curve. Make the curves with by=.")
+    return (name, usual(groups.columns).p_value) if p_value else None
 
 
 def _check_groups(groups: Groups, layers: Groups) -> None:

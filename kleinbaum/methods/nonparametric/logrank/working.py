@@ -30,12 +30,14 @@ _MOST_GROUPS_IN_COLUMNS = 5
 _MOST_IN_A_MATRIX = 8
 
 
-def _title(test: RankScores) -> str:
+def title(test: RankScores, quote: Callable[[str], str] = label) -> str:
     title = f"{WEIGHTINGS[test.weighting].name} test"
+    if test.trend is not None:
+        title += " for trend"
     if test.weighting == "fleming-harrington":
         title += f" (p = {number(test.p)}, q = {number(test.q)})"
     if test.strata.columns:
-        title += f", stratified by {', '.join(map(label, test.strata.columns))}"
+        title += f", stratified by {', '.join(map(quote, test.strata.columns))}"
     return title
 
 
@@ -43,13 +45,17 @@ def printout(test: RankScores) -> Iterator[Block]:
     subjects, observed, expected = test.groups.subjects(), test.events.sum(axis=0), test.expected.sum(axis=0)
     rows = [[test.groups.name(g), subjects[g], observed[g], fixed(e, 2)] for g, e in enumerate(expected)]
     footer = ["Total", subjects.sum(), observed.sum(), fixed(expected.sum(), 2)]
-    yield Heading(_title(test))
-    yield Table.of(["Group", "$n$", "Events observed", "Events expected"], rows, footer=footer, left={0})
+    yield Heading(title(test))
+    headers = ["Group", "$n$", "Events observed", "Events expected"]
+    if test.trend is not None:
+        rows = [[*row, score] for row, score in zip(rows, test.trend, strict=True)]
+        headers, footer = [*headers, "Score"], [*footer, None]
+    yield Table.of(headers, rows, footer=footer, left={0})
     yield Paragraph(rf"$\chi^2$ = {fixed(test.statistic, 2)} on {test.df} df, {p_equals(test.p_value)}")
 
 
 def rank_test(test: RankScores) -> Working:
-    return Working(_title(test), _steps(test))
+    return Working(title(test), _steps(test))
 
 
 def _steps(test: RankScores) -> Iterator[Step]:
@@ -60,6 +66,9 @@ def _steps(test: RankScores) -> Iterator[Step]:
         yield _variance(test)
     if test.strata.columns:
         yield _strata(test)
+    if test.trend is not None:
+        yield _trend(test, test.trend)
+        return
     yield _two_groups(test) if len(test.groups) == 2 else _several_groups(test)
     if test.weighting == "logrank":
         yield _shortcut(test)
@@ -254,6 +263,40 @@ def _several_groups(test: RankScores) -> Step:
         ],
         [*numbers, rf"\chi^2 = {products} = {fixed(test.statistic, 3)}"],
         conclusion=_verdict(test),
+    )
+
+
+def _trend(test: RankScores, scores: Floats) -> Step:
+    total, variance = shown_digits(
+        lambda u, v: u**2 / v, [test.trend_sum, test.trend_variance], _three_decimals
+    )
+    difference = "$O - E$" if test.weighting == "logrank" else "weighted $O - E$"
+    rows = [
+        [test.groups.name(g), s, fixed(d), fixed(s * d), fixed(v), fixed(s * v)]
+        for g, (s, d, v) in enumerate(zip(scores, test.score, test.cov @ scores, strict=True))
+    ]
+    direction = "rises" if test.trend_sum > 0 else "falls"
+    reading = (
+        f"that is evidence that the hazard {direction} with the score"
+        if test.p_value < 0.05
+        else "no trend is shown"
+    )
+    return Step(
+        "Form the statistic for trend",
+        f"Multiply each group's {difference}, called $d$, by its score $s$, and add. The sum $U$ is far from "
+        "0 if the excess of failures grows or shrinks along the scores. The matrix $V$ holds the variances "
+        "and covariances of the $d$, as in the ordinary test.",
+        r"U = \sum_i s_i d_i, \qquad \mathrm{Var}(U) = \sum_i s_i (Vs)_i, "
+        r"\qquad \chi^2 = U^2 / \mathrm{Var}(U)",
+        rf"\chi^2 = \frac{{{bracketed(total)}^2}}{{{variance}}} = {fixed(test.statistic, 3)}",
+        Table.of(
+            ["Group", "$s$", "$d$", r"$s \times d$", "$Vs$", r"$s \times Vs$"],
+            rows,
+            footer=["Total", None, None, fixed(test.trend_sum), None, fixed(test.trend_variance)],
+            left={0},
+        ),
+        f"On 1 degree of freedom, {p_equals(test.p_value)}. At the 5% level {reading}. The test does not "
+        "show that the change is steady from each group to the next.",
     )
 
 

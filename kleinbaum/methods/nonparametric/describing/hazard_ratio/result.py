@@ -17,6 +17,7 @@ from kleinbaum.display import (
     Tabulated,
     Working,
 )
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.nonparametric.describing.hazard_ratio import working
 from kleinbaum.methods.nonparametric.describing.hazard_ratio.estimate import RateRatio
 
@@ -80,6 +81,7 @@ def mean_hazard_ratio(
             f"The ratio cannot be estimated: each group of {quoted(by)} needs an event"
             f"{' in a stratum' if layers.columns else ''} where the other group has some time at risk."
         )
+    warn_if_not_robust(data, "the rate ratio", has_robust=False)
     return MeanHazardRatio(data, rates.level, rates)
 
 
