@@ -96,7 +96,10 @@ TABLE = {
     ),
     "averages": Row(lambda s: by(s) | {"covariates": s.name("x")}),
     "baseline_table": Row(
-        lambda s: by(s) | {"data": s.data().complete(s.name("x"), s.name("s")), "columns": [s.name("x"), s.name("s")]},
+        lambda s: (
+            by(s)
+            | {"data": s.data().complete(s.name("x"), s.name("s")), "columns": [s.name("x"), s.name("s")]}
+        ),
         options={"by": "s", "labels": {"x": "Dose"}, "categorical": "x", "statistic": "mean"},
     ),
     "cause_specific": Row(model, MODEL, "competing"),
@@ -108,7 +111,7 @@ TABLE = {
     "cox varying": Row(with_a_step, MODEL),
     "cox_frailty": Row(model, MODEL, "recurrent", WEIGHTS, {"theta": 2}),
     "cox_likelihood": Row(lambda s: alone(s) | {"formula": s.formula("x"), "strata": s.name("g")}, {EVENTS}),
-    "cumulative_incidence": Row(by, shape="competing", options={"variance": "aalen"}),
+    "cumulative_incidence": Row(by, shape="competing", options={"variance": "aalen", "start": 3}),
     "dependence_sensitivity": Row(
         model, MODEL, "competing", options={"surviving": 0.5, "failing": 0.5}, beside={"failing": 0.3}
     ),

@@ -130,7 +130,7 @@ def appearance(function, arguments):
         return error
     if "ax" in arguments:
         ax = arguments["ax"]
-        lines = [line.get_xydata().tolist() for line in ax.lines]
+        lines = [(line.get_xydata().tolist(), line.get_color()) for line in ax.lines]
         lines += [path.vertices.tolist() for shape in ax.collections for path in shape.get_paths()]
         return repr(
             [lines, len(ax.get_children()), ax.get_xscale(), [t.get_text() for t in ax.get_yticklabels()]]
