@@ -45,6 +45,11 @@ METHODS = {
     "cox": lambda s: kb.cox(s.plain, TERMS),
     "cox, stratified and robust": lambda s: kb.cox(s.plain, TERMS, strata="centre", robust=True),
     "cox and ph_test": lambda s: kb.cox(s.plain, TERMS).ph_test(),
+    "cox, a step in time": lambda s: kb.cox(s.plain, TERMS, varying={"late": "x1 * (t >= 250)"}),
+    "cox, a 0/1 column times log(t)": lambda s: kb.cox(s.plain, TERMS, varying={"drift": "x0 * log(t)"}),
+    "cox and concordance": lambda s: kb.cox(s.plain, TERMS).concordance(),
+    "cox and standardized_survival": lambda s: kb.cox(s.plain, TERMS).standardized_survival({"x0": [0, 1]}),
+    "cox and spline": lambda s: kb.cox(s.plain, "x0 + ns(x1, df=3)").spline(),
     "log_log": lambda s: kb.log_log(s.plain, by="x0", adjust="x1"),
     "observed_expected": lambda s: kb.observed_expected(s.plain, by="x0"),
     "split": lambda s: kb.split(s.plain, CUTS),
@@ -90,9 +95,9 @@ def rows(words):
 
 
 def varying():
-    """Its work is rows times failure times, so it gets fewer rows and one run."""
-    fit = partial(kb.cox, Studies(20_000).plain, "x0 + x1", varying={"x0_t": "x0 * log(t)"})
-    print(f"\nvarying=, 20,000 rows: {seconds(fastest(fit)[0])}, {peak_memory(fit) / 1e6:.0f} MB")
+    """With a continuous column its work is rows times failure times, so it gets fewer rows and one run."""
+    fit = partial(kb.cox, Studies(20_000).plain, "x0 + x1", varying={"x1_t": "x1 * log(t)"})
+    print(f"\nvarying=, continuous, 20,000 rows: {seconds(fastest(fit)[0])}, {peak_memory(fit) / 1e6:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -41,6 +41,7 @@ from kleinbaum.methods.competing_risks.predicted.result import PredictedIncidenc
 from kleinbaum.methods.competing_risks.sensitivity.result import DependenceSensitivity, dependence_sensitivity
 from kleinbaum.methods.core.tail_areas import chi_square_p, normal_p
 from kleinbaum.methods.cox.age_or_study_time.result import TimeScales, time_scales
+from kleinbaum.methods.cox.concordance.result import Concordance
 from kleinbaum.methods.cox.curves.result import AdjustedCurves
 from kleinbaum.methods.cox.diagnostics.added_terms.result import AddedTermsTest
 from kleinbaum.methods.cox.diagnostics.log_log.result import LogLog, log_log
@@ -50,6 +51,8 @@ from kleinbaum.methods.cox.equality_tests.result import EqualityTests, equality_
 from kleinbaum.methods.cox.frailty.result import CoxFrailtyFit, cox_frailty
 from kleinbaum.methods.cox.likelihood import CoxRiskSet
 from kleinbaum.methods.cox.result import CoxFit, CoxLikelihood, cox, cox_likelihood
+from kleinbaum.methods.cox.spline.result import SplineEffect
+from kleinbaum.methods.cox.standardized.result import StandardizedCurves
 from kleinbaum.methods.cox.stratified.result import StrataInteraction, strata_interaction
 from kleinbaum.methods.cox.stratified.strata.result import StrataTable, strata_table
 from kleinbaum.methods.cox.three_tests import CoefficientTests, coefficient_tests
@@ -125,6 +128,7 @@ __all__ = [
     "CauseSpecific",
     "ChangingRatio",
     "CoefficientTests",
+    "Concordance",
     "Contrast",
     "CoxFit",
     "CoxFrailtyFit",
@@ -184,6 +188,8 @@ __all__ = [
     "Result",
     "ScoreTest",
     "SimulatedPower",
+    "SplineEffect",
+    "StandardizedCurves",
     "Step",
     "StrataInteraction",
     "StrataTable",

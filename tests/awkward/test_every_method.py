@@ -27,6 +27,7 @@ import kleinbaum as kb
 # Patterns for the numbers that a kind of input may fairly change, by their paths.
 NAMES = r", subject\]"
 BY_ROW = (
+    r"concordance.*, (se|lower|upper)\]|"
     r"\.n\b|(equality_tests|compare_fits|models).*, n\]|residual|linear_predictor|contributions|increments"
     r"|\.events|risk_set\.|^follow_up\.t|^history\.(at|ta|to)|^from_calendar"
 )

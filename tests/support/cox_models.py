@@ -28,3 +28,11 @@ def reported(name, **roles):
     return kb.SurvivalData(
         pd.read_csv(Path(__file__).parents[1] / "cases" / "reported" / f"{name}.csv"), **roles
     )
+
+
+def monthly_vets():
+    """With tied times, and columns that can serve as weights, entry times, clusters and an offset."""
+    columns = {"w": "1 + age % 3", "month": "ceil(survt / 30)", "known": "-0.03 * perf", "family": "age // 3"}
+    return (
+        kb.datasets.load("vets").assign(**columns, entry="minimum(age % 4, month - 1)").replace(time="month")
+    )

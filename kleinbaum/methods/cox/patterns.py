@@ -25,7 +25,7 @@ Changes: TypeAlias = Mapping[float, Mapping[str, object]] | None
 _TIMES_TRIED = 12
 
 
-def _varying_terms(model: CoxModel, patterns: pd.DataFrame, times: Floats) -> Floats:
+def varying_terms(model: CoxModel, patterns: pd.DataFrame, times: Floats) -> Floats:
     """The varying terms, by time, pattern and term."""
     terms, rows = model.engine.varying, np.arange(len(patterns))
     values = np.empty((len(times), len(rows), len(terms)))
@@ -95,7 +95,7 @@ class Comparison:
         """Both patterns' terms, with a row for each pair at each time. With no times, varying terms are 0."""
         extra: Floats = np.zeros((1, len(self._both), len(self._varying)))
         if times is not None:
-            extra = _varying_terms(self.model, self._both, times)
+            extra = varying_terms(self.model, self._both, times)
         first, second = (
             np.column_stack([np.tile(fixed, (len(own), 1)), own.reshape(len(own) * len(fixed), own.shape[2])])
             for fixed, own in zip(self._fixed, np.split(extra, 2, axis=1), strict=True)
@@ -189,7 +189,7 @@ def terms_and_offset(model: CoxModel, patterns: pd.DataFrame, times: Floats) -> 
         patterns = patterns.merge(data.frame[mixed].iloc[examples].reset_index(drop=True), how="cross")
     values = design.rows_for(patterns)[None]
     if model.engine.varying:
-        extra = _varying_terms(model, patterns, times)
+        extra = varying_terms(model, patterns, times)
         values = np.concatenate([np.repeat(values, len(times), axis=0), extra], axis=2)
     values = np.dstack([values, np.broadcast_to(design.offset_for(patterns), values.shape[:2])])
     return shares @ values.reshape(len(values), len(patterns) // len(shares), len(shares), -1)

@@ -1,9 +1,11 @@
 """Pictures of a Cox model: its hazard ratios and its likelihood."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_number, listed
@@ -57,3 +59,32 @@ def draw_likelihood(model: CoxModel, ax: Axes | None, term: str | None, span: Se
     )
     title = "Profile log likelihood" if len(chosen) > 1 else "Log likelihood"
     return plots.finish(ax, f"Coefficient of {plots.text(name)}", title, alt=alt)
+
+
+def ratio_scale(ax: Axes, low: float, high: float) -> None:
+    """A logarithmic y axis with plain numbers, on which a ratio and its reciprocal are equally far from 1."""
+    if ax.get_yscale() != "log":
+        ax.set_yscale("log")
+    ax.set_ylim(low, high)
+    marks = np.arange(1.0, 10) if high / low < 5 else (1, 2, 5) if high / low < 3000 else (1,)
+    # Over a narrow range, whole multiples would leave no mark above 1.
+    narrow = high / low < 3
+    ax.yaxis.set_major_locator(
+        MaxNLocator(6, steps=[1, 2, 5, 10]) if narrow else LogLocator(subs=list(marks), numticks=12)
+    )
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    ax.yaxis.set_minor_locator(NullLocator())
+
+
+def ratio_line(
+    ax: Axes, x: Floats, columns: Mapping[str, Floats], band: bool, look: Mapping[str, Any]
+) -> tuple[Floats, float, float]:
+    """Draw a hazard ratio along ``x``. Returns its heights, and the range that the axis should show."""
+    ratio, lower, upper = (columns[key].clip(1e-30, 1e30) for key in ("estimate", "lower", "upper"))
+    ax.plot(x, ratio, **look)
+    low, high = ratio.min(), ratio.max()
+    if band:
+        ax.fill_between(x, lower, upper, color=look["color"], alpha=0.16, linewidth=0)
+        # A band can flare without limit where the data are few, and must not flatten the curve.
+        low, high = max(lower.min(), low / 20), min(upper.max(), high * 20)
+    return ratio, min(low, 1) / 1.2, max(high, 1) * 1.2

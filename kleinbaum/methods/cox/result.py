@@ -7,18 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Flags
 from kleinbaum._errors import check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Working, record_of
-from kleinbaum.methods.core.patterns import Patterns
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.cox.checks import refuse_unless_nested
-from kleinbaum.methods.cox.curves.estimate import Curves
-from kleinbaum.methods.cox.curves.result import AdjustedCurves, adjusted_curves
 from kleinbaum.methods.cox.diagnostics.added_terms.estimate import by_band, by_period
 from kleinbaum.methods.cox.diagnostics.added_terms.result import AddedTermsTest
 from kleinbaum.methods.cox.diagnostics.ph_test.estimate import ResidualTrend
@@ -28,14 +24,10 @@ from kleinbaum.methods.cox.engine.terms import Varying
 from kleinbaum.methods.cox.estimate import CoxEstimate, score_test, warn_of_no_robust_form
 from kleinbaum.methods.cox.likelihood import PartialLikelihood
 from kleinbaum.methods.cox.model import Beta, CoxModel, TermNames
-from kleinbaum.methods.cox.patterns import Changes, Comparison
-from kleinbaum.methods.cox.time_dependent.ratio_curve.estimate import RatioOverTime
-from kleinbaum.methods.cox.time_dependent.ratio_curve.result import HazardRatioCurve
+from kleinbaum.methods.cox.predictions import CoxPredictions
 from kleinbaum.methods.cox.working import fit as fit_working
 from kleinbaum.methods.cox.working import residuals as residual_working
 from kleinbaum.methods.inference.coefficients import named
-from kleinbaum.methods.inference.contrast.result import HazardRatio
-from kleinbaum.methods.inference.fit import Fit
 from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio
 from kleinbaum.methods.inference.model_tests.result import ScoreTest
 from kleinbaum.methods.inference.summary import Summary, wald_table
@@ -182,7 +174,7 @@ def as_fit(estimate: CoxEstimate) -> "CoxFit":
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CoxFit(Fit):
+class CoxFit(CoxPredictions):
     """A fitted Cox model. It shows as its summary.
 
     Attributes
@@ -192,8 +184,6 @@ class CoxFit(Fit):
     likelihood : CoxLikelihood
         What was maximised. ``fit.likelihood.working(fit.coef)`` writes out its factors.
     """
-
-    _record: CoxEstimate
 
     @cached_property
     def likelihood(self) -> CoxLikelihood:
@@ -269,75 +259,6 @@ class CoxFit(Fit):
         if self.robust:
             table.insert(1, "model_se", self.model_se)
         return Summary(fit_working.title(self._record.model), table, tuple(notes), level=level)
-
-    def hazard_ratio(
-        self, a: Patterns, b: Patterns, *, t: ArrayLike | None = None, level: float = 0.95
-    ) -> HazardRatio:
-        """The hazard of the covariate pattern ``a`` over that of ``b``: ``exp(coef'(x_a - x_b))``.
-
-        Parameters
-        ----------
-        a, b : mapping
-            Such as ``{"rx": 1, "logwbc": 2}``. Products and indicators are formed before the difference is
-            taken. A column that cancels may be left out of both. Lists of values, a list of mappings or a
-            DataFrame give several ratios.
-        t : float or list of float, optional
-            The time at which to compare them, if a varying term makes that matter.
-        level : float
-            The confidence level.
-        """
-        return Comparison(self._coefficients, self._record.model, a, b).ratio(t, level)
-
-    def hazard_ratio_curve(
-        self, a: Patterns, b: Patterns, *, t: ArrayLike | None = None, level: float = 0.95
-    ) -> HazardRatioCurve:
-        """`hazard_ratio` of one pair of patterns as a function of time, to tabulate or to plot with its band.
-
-        The table is at the times ``t``: by default, in each interval of a staircase, or else at five times.
-        """
-        return HazardRatioCurve(
-            RatioOverTime.of(Comparison(self._coefficients, self._record.model, a, b), t, level)
-        )
-
-    def survival(
-        self,
-        at: Patterns | None = None,
-        *,
-        changes: Changes = None,
-        method: str = "exponential",
-        ci: str = "log",
-        level: float = 0.95,
-    ) -> AdjustedCurves:
-        """Adjusted survival curves ``S0(t) ** exp(coef'x)``, for each pattern in each stratum.
-
-        Parameters
-        ----------
-        at : mapping, list of mappings or DataFrame, optional
-            Covariate patterns, such as ``{"rx": [0, 1]}``. A number left out is put at its mean over all
-            subjects, and so are the indicators of a categorical column. (Stata puts 0, and so does R for
-            indicators and 0/1 columns.) Naming a stratum's value keeps only that stratum.
-        changes : mapping, optional
-            For a covariate path: ``{30: {"transplant": 1}}`` uses these values at times after 30. Such a
-            curve means something only if the path could be fixed in advance.
-        method : {"exponential", "product-limit"}
-            ``exp(-H)`` with Breslow's cumulative hazard (Efron's, for that rule), as in R; or Kalbfleisch
-            and Prentice's estimate, as in Stata, which is Kaplan–Meier when the coefficients are 0. Both
-            use the variance of ``H``, with the uncertainty of the coefficients, as that of ``ln S``.
-        ci : {"log", "plain", "log-log"}
-            The scale on which the limits are symmetric.
-        level : float
-            The confidence level.
-        """
-        return adjusted_curves(Curves.of(self._record, {} if at is None else at, changes, method, ci, level))
-
-    def baseline(
-        self, *, method: str = "exponential", ci: str = "log", level: float = 0.95
-    ) -> AdjustedCurves:
-        """Each stratum's baseline hazard and survival: every term, and any offset, at 0.
-
-        R's ``survfit`` without ``newdata`` puts 0/1 terms at 0 but the others at their means.
-        """
-        return adjusted_curves(Curves.of(self._record, None, None, method, ci, level))
 
     def residuals(self, kind: str = "martingale") -> pd.Series | pd.DataFrame:
         """Residuals, as R's ``residuals.coxph`` defines them. ``working(kind)`` shows the arithmetic.

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from support.checks import assert_close, assert_renders, r_values
-from support.cox_models import reported
+from support.cox_models import monthly_vets, reported
 
 import kleinbaum as kb
 from kleinbaum.methods.cox.engine import windows
@@ -14,8 +14,7 @@ RULES = pytest.mark.parametrize("ties", ["breslow", "efron"])
 
 @pytest.fixture(scope="module")
 def vets():
-    columns = {"w": "1 + age % 3", "month": "ceil(survt / 30)", "known": "-0.03 * perf", "family": "age // 3"}
-    return kb.datasets.load("vets").assign(**columns).replace(time="month")
+    return monthly_vets()
 
 
 @pytest.fixture(scope="module")

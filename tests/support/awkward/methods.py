@@ -76,6 +76,11 @@ def readings(s):
     return alone(s) | {"name": "dose", "readings": {s.t(1): 1, s.t(4): 2.5}, "before": 0}
 
 
+def with_a_spline(s):
+    """The knot is given, since the default ones are percentiles of the rows, whatever their weights."""
+    return alone(s) | {"formula": f"{s.formula('g')} + ns({s.formula('x')}, knots=[0])"}
+
+
 def with_a_step(s):
     step = kb.heaviside(s.name("g"), s.t(5), main_effect=True)
     return model(s) | {"strata": s.name("s"), "varying": step}
@@ -109,6 +114,7 @@ TABLE = {
     ),
     "cox": Row(model, MODEL),
     "cox varying": Row(with_a_step, MODEL),
+    "cox spline": Row(with_a_spline, MODEL),
     "cox_frailty": Row(model, MODEL, "recurrent", WEIGHTS, {"theta": 2}),
     "cox_likelihood": Row(lambda s: alone(s) | {"formula": s.formula("x"), "strata": s.name("g")}, {EVENTS}),
     "cumulative_incidence": Row(by, shape="competing", options={"variance": "aalen", "start": 3}),
@@ -259,6 +265,8 @@ def particular(s, result, method):
     """The arguments of the methods that `required` does not suit."""
     if method == "risk_set" and isinstance(result, kb.CoxLikelihood):
         return {"stratum": 1}
+    if method == "standardized_survival":
+        return {"at": {s.name("g"): [0, 1]}}
     if method == "contrast":
         return {"multipliers": {result.coef.index[-1]: 2}}
     if method in ("hazard_ratio", "odds_ratio") and isinstance(result, kb.CoxFit | kb.ParametricFit):

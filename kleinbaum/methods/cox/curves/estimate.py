@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_choice, check_level, check_number, listed, warn
+from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import Groups
 from kleinbaum.methods.core.patterns import Patterns, described
 from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, last_step, probability_limits
@@ -114,11 +115,7 @@ class Curves:
         idle = [name for name in patterns if name not in stated and patterns[name].nunique() > 1]
         if idle and isinstance(at, Mapping):
             warn(f"The model has no term in {listed(idle)}, so curves that differ only in it are the same.")
-        apart = stated.loc[:, stated.nunique() > 1]
-        if apart.duplicated().any() or (len(patterns) > 1 and apart.empty):
-            apart = apart.assign(curve=np.arange(1, len(patterns) + 1))
-        index = pd.Index(["all"]) if apart.empty else apart.set_index(list(apart.columns)).index
-        curves = Groups(tuple(apart.columns), np.arange(len(patterns)), index, fit.data)
+        curves = told_apart(stated, fit.data)
         scale = check_choice("ci", ci, CI_SCALES)
         x, offset = [path[:, :-1] for path in paths], [path[:, -1] for path in paths]
         return cls(
@@ -179,10 +176,6 @@ class Curves:
             for c in curves
         ]
 
-    def stacked(self, parts: list[dict[str, Floats]]) -> pd.DataFrame:
-        table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-        return self.groups.labelled(table, np.repeat(self.groups.codes, [len(p["time"]) for p in parts]))
-
     @cached_property
     def names(self) -> list[str]:
         """Each curve in words. It is the user's text."""
@@ -191,6 +184,21 @@ class Curves:
         return [
             name or "the mean subject" for name in described(self.fit.data, self.stated, list(self.stated))
         ]
+
+
+def told_apart(stated: pd.DataFrame, data: SurvivalData) -> Groups:
+    """A group for each pattern, named by the columns in which they differ, or else by number."""
+    apart = stated.loc[:, stated.nunique() > 1]
+    if apart.duplicated().any() or (len(stated) > 1 and apart.empty):
+        apart = apart.assign(curve=np.arange(1, len(stated) + 1))
+    index = pd.Index(["all"]) if apart.empty else apart.set_index(list(apart.columns)).index
+    return Groups(tuple(apart.columns), np.arange(len(stated)), index, data)
+
+
+def stacked(groups: Groups, parts: Sequence[Mapping[str, Floats]]) -> pd.DataFrame:
+    """One table from some columns for each curve, with what tells the curves apart in front."""
+    table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    return groups.labelled(table, np.repeat(np.arange(len(parts)), [len(part["time"]) for part in parts]))
 
 
 def _paths(fit: CoxEstimate, patterns: pd.DataFrame, spans: list[slice], changes: Changes) -> list[Floats]:

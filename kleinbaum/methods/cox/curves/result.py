@@ -13,7 +13,7 @@ from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import shaped, time_to_reach
 from kleinbaum.methods.cox.curves import working
-from kleinbaum.methods.cox.curves.estimate import Curves
+from kleinbaum.methods.cox.curves.estimate import Curves, stacked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +66,7 @@ class AdjustedCurves(Tabulated):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        return self._record.stacked(self._record.from_start)
+        return stacked(self._record.groups, self._record.from_start)
 
     @property
     def median(self) -> float | pd.Series:
@@ -88,7 +88,7 @@ class AdjustedCurves(Tabulated):
 
     def interval(self, t: ArrayLike, *, given: float | None = None) -> pd.DataFrame:
         """``time, cumulative_hazard, survival, se, lower, upper`` at one time or several."""
-        return self._record.stacked(self._record.read(t, given))
+        return stacked(self._record.groups, self._record.read(t, given))
 
     def working(self) -> Working:
         """Each pattern's power, the baseline step by step, and the baseline raised to those powers."""

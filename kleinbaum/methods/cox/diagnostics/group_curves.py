@@ -89,11 +89,6 @@ class GroupCurves:
         origin = f"These curves come from {how}, with `{label(adjust)}` at the means over all subjects."
         return cls(data, groups, curves, sources, origin)
 
-    def stacked(self, parts: list[dict[str, Floats]]) -> pd.DataFrame:
-        """One table from some columns for each curve."""
-        table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-        return self.groups.labelled(table, np.repeat(np.arange(len(parts)), [len(p["time"]) for p in parts]))
-
 
 def _own_fits(model: CoxModel) -> Iterator[Curves]:
     # The terms become columns, so that every group codes them alike and is given the same means.

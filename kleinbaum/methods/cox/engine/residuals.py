@@ -44,3 +44,11 @@ def scores(engine: Engine, beta: Floats) -> Floats:
 def schoenfeld(engine: Engine, beta: Floats) -> Floats:
     """For each failure, its covariates less those expected."""
     return np.concatenate([t.failures.x - t.expected_x()[t.failures.set_of] for t in engine.terms(beta)])
+
+
+def hazard_influence(engine: Engine, beta: Floats, per_set: Floats) -> Floats:
+    """For each row of the data, the derivative by its weight of sums of the steps in the baseline hazard."""
+    total = np.zeros((len(engine.order), per_set.shape[1]))
+    for terms in engine.terms(beta):
+        terms.add_hazard_influence(total, per_set[terms.failures.sets])
+    return engine.by_data_row(total / engine.sets.weights[:, None])

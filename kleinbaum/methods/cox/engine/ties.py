@@ -192,3 +192,16 @@ class Terms:
             centre = shares.mean[self._at] * self._cross[:, None] - self._own_mean * self._last[:, None]
             spared = self._tied.x * self._for_each_tied(self._spared)[:, None] - self._for_each_tied(centre)
             by_row[self._tied.rows] += self._own_share[:, None] * spared
+
+    def add_hazard_influence(self, by_row: Floats, per_set: Floats) -> None:
+        """Add each row's weight times the derivative, by that weight, of sums of the steps in the hazard.
+
+        ``per_set`` has a column for each sum: each step's multiplier, over its risk set's total.
+        """
+        failures = self.failures
+        own = per_set * (self.count / failures.total_weight)[:, None]
+        by_row[failures.rows] += failures.weights[:, None] * own[failures.set_of]
+        by_row[self.shares.rows] -= self.shares.by_row(per_set * self.second[:, None])
+        if self._tied is not None:
+            spared = self._for_each_tied(per_set[self._at] * self._cross[:, None])
+            by_row[self._tied.rows] += self._own_share[:, None] * spared

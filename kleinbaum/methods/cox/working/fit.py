@@ -199,6 +199,10 @@ def notes(fit: CoxEstimate) -> list[str]:
             f" Against the model with no terms: LR = {fixed(ratio, 2)} on {size} df, "
             f"{p_equals(chi_square_p(ratio, size))}{' (not robust)' if fit.robust else ''}."
         )
+    if fit.model.design.splines:
+        lines.append(
+            "A spline's coefficients mean nothing one by one. `.spline()` has its hazard ratios and tests."
+        )
     if fit.robust:
         _, count, column = clusters_of(fit.data)
         on = "rows" if column is None else f"`{label(column)}`"

@@ -14,6 +14,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Block, Tabulated, Working, record_of
 from kleinbaum.methods.core.step_curves import asked_times, shaped
+from kleinbaum.methods.cox.curves.estimate import stacked
 from kleinbaum.methods.cox.curves.result import AdjustedCurves
 from kleinbaum.methods.cox.diagnostics.group_curves import GroupCurves, banded, complete_rows
 from kleinbaum.methods.cox.diagnostics.log_log import working
@@ -112,7 +113,7 @@ class LogLog(Tabulated):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        return self._record.found.stacked(self._record.parts)
+        return stacked(self._record.found.groups, self._record.parts)
 
     def at(self, t: ArrayLike) -> float | pd.Series | pd.DataFrame:
         """Each curve's height; NaN before its first failure, once survival is 0, and after its follow-up."""

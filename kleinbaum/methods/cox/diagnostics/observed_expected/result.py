@@ -9,6 +9,7 @@ import pandas as pd
 
 from kleinbaum.data import SurvivalData
 from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.methods.cox.curves.estimate import stacked
 from kleinbaum.methods.cox.diagnostics.observed_expected import working
 from kleinbaum.methods.cox.diagnostics.observed_expected.estimate import CurvePairs
 from kleinbaum.methods.cox.result import CoxFit, as_fit
@@ -95,7 +96,7 @@ class ObservedExpected(Tabulated):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        return self._record.observed.stacked(self._record.parts)
+        return stacked(self._record.observed.groups, self._record.parts)
 
     def working(self) -> Working:
         """Each group's power, then the baseline raised to it beside the observed curve."""

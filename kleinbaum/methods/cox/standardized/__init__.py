@@ -1,0 +1,1 @@
+"""Standardised survival: every subject's curve with some covariates set, averaged."""
