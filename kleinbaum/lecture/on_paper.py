@@ -12,11 +12,15 @@ from kleinbaum.lecture import deck
 SCREEN_ONLY = "screen-only"
 _LIVE = re.compile(r"widgets\.|\.stepper\(|\binteract")
 _EXERCISE = re.compile(r"kb\.(exercise|practice|self_test)\(")
-_INTRODUCTION = re.compile(r"^#+ (Practice|Self-test|Case stud(y|ies))$((?!\n[#>]).)*", re.S | re.M)
+_INTRODUCTION = re.compile(
+    r"^#+ (Practice|Self-test|Case stud(y|ies))\b((?!\n[#>]).)*"
+    r"|^Here is (?:\w+ ){1,2}exercise\b((?!\n\n).)*",
+    re.S | re.M,
+)
 # These name a control, wherever they stand.
 _CONTROLS = re.compile(
     r"\bsliders?\b|Shift\+Enter|(?-i:Run All)|\brun (?:the|this|each)(?: next)? cell\b|\bthe empty cell\b"
-    r"|\bthe widget\b|\bas you slide\b"
+    r"|\bthe widget\b|\bas you slide\b|\bpress Enter\b|\bthe hints\b"
     r"|\b(?:press|click(?: on)?|tick|untick|toggle) (?:\*|the (?:\S+ ){0,3}(?:box|button))",
     re.I,
 )
