@@ -84,6 +84,13 @@ from kleinbaum.methods.nonparametric.kaplan_meier.intervals import Greenwood, Me
 from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
 from kleinbaum.methods.nonparametric.life_table.result import LifeTable, life_table
 from kleinbaum.methods.nonparametric.logrank.result import LogRank, logrank
+from kleinbaum.methods.nonparametric.median_follow_up import MedianFollowUp, median_follow_up
+from kleinbaum.methods.nonparametric.nelson_aalen.result import NelsonAalen, nelson_aalen
+from kleinbaum.methods.nonparametric.restricted_mean.result import (
+    MeanComparison,
+    RestrictedMean,
+    restricted_mean,
+)
 from kleinbaum.methods.parametric.aic import AicTable, aic_table
 from kleinbaum.methods.parametric.discrete_time.result import DiscreteTimeFit, discrete_time
 from kleinbaum.methods.parametric.distribution.result import Distribution, distribution
@@ -169,8 +176,11 @@ __all__ = [
     "LogLog",
     "LogRank",
     "LunnMcNeil",
+    "MeanComparison",
     "MeanHazardRatio",
+    "MedianFollowUp",
     "MedianInterval",
+    "NelsonAalen",
     "ObservedExpected",
     "PHTest",
     "ParametricFit",
@@ -185,6 +195,7 @@ __all__ = [
     "RecurrentCox",
     "RecurrentRiskSets",
     "RegressionTable",
+    "RestrictedMean",
     "Result",
     "ScoreTest",
     "SimulatedPower",
@@ -247,6 +258,8 @@ __all__ = [
     "lunn_mcneil",
     "lunn_mcneil_layout",
     "mean_hazard_ratio",
+    "median_follow_up",
+    "nelson_aalen",
     "normal_p",
     "observed_expected",
     "parametric",
@@ -263,6 +276,7 @@ __all__ = [
     "recurrent_risk_sets",
     "regression_table",
     "rejoin",
+    "restricted_mean",
     "review",
     "self_test",
     "simulate",

@@ -32,14 +32,16 @@ BY_ROW = (
     r"|\.events|risk_set\.|^follow_up\.t|^history\.(at|ta|to)|^from_calendar"
 )
 # As in R, a weighted row is one subject to a robust variance.
-ROBUST = r"^recurrent_cox.*, (se|z|p_value|lower|upper|statistic)\]"
+ROBUST = r"^(recurrent_cox|fine_gray).*, (se|z|p_value|lower|upper|statistic)\]|^fine_gray.(cov|se)"
+ROBUST += r"|^nelson_aalen(.robust|.*, (se|lower|upper)\])"
 BY_UNIT = (
     r"\[Intercept|intercept\]|log_time|loglik|aic|bic|trace"
     r"|(\bx\b|interaction\.(table|to_frame)\[[23]).*, (ratio|lower|upper)\]"
 )
 # A table of curves opens with a line for time 0, which an event there takes over. Its logarithm is not drawn.
 OPENING = (
-    r"^(kaplan_meier|failure_table|cumulative_incidence)\..*(table|to_frame)|survival\.to|^distribution_check"
+    r"^(kaplan_meier|nelson_aalen|failure_table|cumulative_incidence)\..*(table|to_frame)"
+    r"|survival\.to|^distribution_check"
 )
 
 # The kinds that leave the answer as it was.

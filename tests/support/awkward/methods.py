@@ -156,6 +156,8 @@ TABLE = {
     "lunn_mcneil": Row(model, MODEL, "competing", options={"coding": "alternative", "common": "x"}),
     "lunn_mcneil_layout": Row(alone, {EVENTS}, "competing", ("one_subject",)),
     "mean_hazard_ratio": Row(within, TEST | {RATIOS}, options={"strata": None, "reference": 1}),
+    "median_follow_up": Row(by),
+    "nelson_aalen": Row(by, options={"ci": "plain"}),
     "observed_expected": Row(
         by, TEST | {RATIOS}, options={"adjust": "g", "rule": "means"}, beside={"by": "x", "cuts": [-0.5, 0.5]}
     ),
@@ -195,6 +197,7 @@ TABLE = {
         refuses=ZERO,
         options={"drop": None},
     ),
+    "restricted_mean": Row(lambda s: by(s) | {"tau": s.t(4)}),
     "split": Row(lambda s: alone(s) | {"cuts": s.t(3, 6), "name": "piece"}, refuses=ZERO),
     "start_stop": Row(alone, refuses=ZERO + TAKEN),
     "strata_interaction": Row(lambda s: {"fit": cox(s, strata=s.name("s"))}, MODEL),
