@@ -84,7 +84,7 @@ def command_translator(data: kb.SurvivalData | None = None, formula: str = _TERM
             result.plot(ax)
             last = result.table.iloc[-1]
             found = f"At time {number(last['time'])} the standard error is {fixed(last['se'])}"
-            limits = f", and the limits are {fixed(last['lower'])} to {fixed(last['upper'])}"
+            limits = f", and the 95% CI is {fixed(last['lower'])} to {fixed(last['upper'])}"
             found += limits * (package in _MATCHING[job]) + "."
         command = jobs()[job].get(package, "the book shows no command for this")
         return [f"**{package}:** {command}", f"**Python:** `{call}`. {found}"]
@@ -129,18 +129,18 @@ def why_printouts_differ(
         plots.guide(ax, y=centre)
         ax.set_xticks(range(4), list(rules.values()))
         ax.set(xlim=(-0.5, 3.5), ylim=(centre - 1.3 * reach, centre + 1.3 * reach))
-        plots.finish(ax, "Rule for ties, and who uses it", f"Coefficient of {plots.text(term)}")
+        plots.finish(ax, "Method for ties, and who uses it", f"Coefficient of {plots.text(term)}")
         first, second = (fitted(width, ties, robust) for ties in ("breslow", "efron"))
         largest = first.likelihood.factors()["events"].max()
         return (
-            f"Up to {plural(largest, 'failure')} now share a time, and the four rules span "
+            f"Up to {plural(largest, 'failure')} now share a time, and the four methods span "
             f"**{fixed(np.ptp(values), 4)}**. The standard error is {fixed(first.se[term], 5)} with "
-            f"Breslow's rule, and {fixed(second.se[term], 5)} with Efron's."
+            f"Breslow's method, and {fixed(second.se[term], 5)} with Efron's."
         )
 
     errors = {"from the model": False, "robust (SAS, R)": True, "robust × G/(G − 1) (Stata)": "stata"}
     return Panel(
-        "If times were recorded by the month, which rule would drift towards 0, and which away from it?",
+        "If times were recorded by the month, which method would move towards 0, and which away from it?",
         draw,
         {"width": stops("Times rounded up to", widths), "robust": menu("Variance", errors)},
         size=(7.2, 3.2),
@@ -248,14 +248,15 @@ def split_the_records() -> Panel:
         proper = coefficient_text(fitted(column, expression, False).coef["product"])
         if wrong:
             return (
-                f"From day 1, each person's value now gives away how long they will stay. The product's "
+                "From day 1, each person's value now gives away how long they will stay. The interaction "
+                "term's "
                 f"coefficient is **{coefficient_text(coef['product'])}**, and should be {proper}."
             )
         pieces = kb.split(data, cut if is_step else np.unique(data.times[data.failed]).tolist())
         where = f"day {cut}" if is_step else "every event time"
         return (
             f"Everyone at risk has the same $g(t)$. Splitting at {where} turns {data.n} rows into "
-            f"{pieces.n:,}, which alone changes no estimate. The product's coefficient is **{proper}**."
+            f"{pieces.n:,}, which alone changes no estimate. The interaction coefficient is **{proper}**."
         )
 
     return Panel(

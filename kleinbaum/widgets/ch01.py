@@ -59,7 +59,7 @@ def study_window() -> Panel:
     controls = {
         "end": slider("Study closes at month", 9, 28, 14),
         "loss": slider("Losses per month", 0.0, 0.15, 0.03, 0.01),
-        "calendar": menu("Clock", {"calendar": True, "time since enrolment": False}),
+        "calendar": menu("Time axis", {"calendar": True, "time since enrolment": False}),
         "reveal": tick("Show what we never saw"),
     }
     question = "If the study closes sooner, do people's true times change? Does the average that we record?"
@@ -67,7 +67,7 @@ def study_window() -> Panel:
 
 
 def smooth_and_stepped() -> Panel:
-    """The smooth survivor function of a population, and the stepped estimate from a sample of it."""
+    """The smooth survival function of a population, and the stepped estimate from a sample of it."""
     truth, times = kb.Hazard.weibull(median=4, shape=1.5), np.linspace(0, 12, 120)
 
     def draw(ax: Any, size: int, time: float, seed: int) -> str:
@@ -81,7 +81,7 @@ def smooth_and_stepped() -> Panel:
         ax.plot(time, curve.at(time), "o", color=plots.BLUE)
         plots.guide(ax, x=time)
         plots.probability_axes(ax, 12)
-        plots.finish(ax, "Time (years)", "Share still event-free", legend="upper right")
+        plots.finish(ax, "Time (years)", "Proportion still event-free", legend="upper right")
         return (
             rf"{np.sum(sample.times > time)} of the {size} get past year {number(time)}, so $\hat "
             rf"S({number(time)})"
@@ -117,7 +117,7 @@ _SHAPES = {
 
 
 def four_hazards() -> Panel:
-    """Constant, rising, falling and humped hazards with one median, beside their survivor functions."""
+    """Constant, rising, falling and humped hazards with one median, beside their survival functions."""
     shapes, times = {name: make(3) for name, make in _SHAPES.items()}, np.linspace(0.01, 10, 250)
     curves = {name: (shape.at(times), shape.survival(times)) for name, shape in shapes.items()}
 
@@ -150,7 +150,7 @@ def shape_a_hazard() -> Panel:
         area = fixed(hazard.cumulative(time * scale), 2)
         return (
             f"At {number(time * scale, 4)} {unit} the hazard is **{significant(hazard.at(time * scale), 2)} "
-            f"per {unit[:-1]}**. The area so far is {area}, so survival is $e^{{-{area}}} \\approx "
+            f"per {unit[:-1]}**. The cumulative hazard is {area}, so survival is $e^{{-{area}}} \\approx "
             f"{fixed(result.estimate, 2)}$."
         )
 
@@ -255,7 +255,8 @@ def confounding_or_interaction() -> Panel:
             )
         if abs(mild - severe) > 1e-9:
             found.append(
-                "**Interaction:** the effect differs between the strata, so no one ratio describes it."
+                "**Interaction:** the effect differs between the strata, so no single hazard ratio describes "
+                "it."
             )
         return " ".join(found) or "**Neither:** the arms are comparable, and one effect holds in both strata."
 
@@ -293,7 +294,7 @@ def hazard_ratio_meaning() -> Panel:
 
 
 def who_leaves() -> Panel:
-    """Five-year survival in two groups, when a share of each leaves at year 3."""
+    """Five-year survival in two groups, when a proportion of each leaves at year 3."""
     early, late_risk = pd.Series({"A": 10, "B": 40}), pd.Series({"A": 0.1, "B": 0.45})
 
     def draw(ax: Any, share_a: int, share_b: int, frailty: float) -> str:
@@ -315,11 +316,13 @@ def who_leaves() -> Panel:
         if frailty != 1 and lost.any():
             side = "high" if frailty > 1 else "low"
             return (
-                "**Not independent.** Those who leave are unlike the stayers of their own group, so even "
+                "**Not independent.** Those who leave are unlike those who stay in their own group, so even "
                 f"group by group the estimate is too {side}. Nothing in the data would warn you."
             )
         if share_a == share_b:
-            return "**Random.** The leavers are like the stayers overall, and both estimates are right."
+            return (
+                "**Random.** Those who leave are like those who stay overall, and both estimates are right."
+            )
         return (
             f"**Independent, but not random.** Group {'A' if share_a > share_b else 'B'} is over-represented "
             "among the leavers. Ignoring the groups gives a wrong answer; going group by group repairs it."
@@ -332,6 +335,6 @@ def who_leaves() -> Panel:
     }
     question = (
         "Group A is healthier than group B. Which is harder to repair: losing more from one group, or losing "
-        "the frailest of each?"
+        "the sickest of each?"
     )
     return Panel(question, draw, controls, size=(7.2, 2.1))

@@ -137,7 +137,8 @@ def logrank_ledger(data: kb.SurvivalData | None = None, by: str = "rx") -> Panel
         ]
 
     return Panel(
-        "One failure time says little. Do the small surprises cancel out, or add up?",
+        "One failure time says little. Do the differences between observed and expected cancel out, or add "
+        "up?",
         draw,
         {"time": stops("Failure time", times.tolist(), float(times[len(times) // 4]))},
         size=(7.2, 3.1),
@@ -174,7 +175,7 @@ def shuffle_labels(data: kb.SurvivalData | None = None, by: str = "rx") -> Panel
         )
         ax.axvline(min(test.statistic, edges[-1]), label="the real labels", **plots.look(1))
         ax.set(xlim=(0, edges[-1] * 1.01), ylim=(0, 1))
-        plots.finish(ax, "Log-rank statistic", "Share of shuffles", legend="upper center")
+        plots.finish(ax, "Log-rank statistic", "Proportion of shuffles", legend="upper center")
         return (
             f"Of {count} shuffles, {percent(np.mean(statistics > 3.84), 0)} give more than 3.84; chi-square "
             f"expects 5%. The real statistic, {fixed(test.statistic, 2)}, is reached by "
@@ -182,7 +183,8 @@ def shuffle_labels(data: kb.SurvivalData | None = None, by: str = "rx") -> Panel
         )
 
     question = (
-        "If the groups were alike, their labels could be shuffled. How large a statistic would luck give?"
+        "If the groups were alike, their labels could be shuffled. How large a statistic would sampling "
+        "variation give?"
     )
     return Panel(question, draw, {"count": slider("Shuffles", 20, 400, 40, 20)})
 
@@ -268,7 +270,7 @@ def stratify(data: kb.SurvivalData | None = None, by: str = "rx", strata: str = 
 
 
 def median_band() -> Panel:
-    """The interval for the median as a slice through the confidence band, on simulated data."""
+    """The interval for the median read from the pointwise confidence intervals, on simulated data."""
     truth = kb.Hazard.weibull(median=10, shape=1.3)
 
     def draw(ax: Any, size: int, end: int, level: float, show_truth: bool, seed: int) -> str:
@@ -288,10 +290,14 @@ def median_band() -> Panel:
         plots.probability_axes(ax, 30)
         median = "not reached" if math.isnan(interval.median) else f"{number(interval.median)} months"
         if math.isnan(interval.lower):
-            return f"The median is {median}, and the band is nowhere near 0.5, so there is no interval."
+            return (
+                f"The median is {median}, and no confidence interval for survival includes 0.5, so the "
+                "median has none."
+            )
         if math.isnan(interval.upper_extended):
             reach = (
-                "onwards: it has **no upper limit**, since the band still includes 0.5 when follow-up ends"
+                "onwards: it has **no upper limit**, since the confidence interval for survival still "
+                "includes 0.5 when follow-up ends"
             )
         else:
             reach = f"up to {number(interval.upper_extended)}"
@@ -308,6 +314,7 @@ def median_band() -> Panel:
         "seed": another(),
     }
     question = (
-        "What do four times the subjects do to the median's interval? What does ending the study early do?"
+        "What do four times the subjects do to the median's confidence interval? What does ending the study "
+        "early do?"
     )
     return Panel(question, draw, controls)

@@ -47,7 +47,7 @@ def _ratio_axis(ax: Any, low: float, high: float) -> None:
 
 def _with_limits(ratio: kb.Contrast) -> str:
     estimate, lower, upper = (significant(value, 3) for value in (ratio.estimate, ratio.lower, ratio.upper))
-    return f"**{estimate}** (95% limits {lower} to {upper})"
+    return f"**{estimate}** (95% CI {lower} to {upper})"
 
 
 def _arms(fit: kb.CoxFit) -> kb.HazardRatio:
@@ -89,7 +89,7 @@ def crude_or_adjusted() -> Panel:
         else:
             why = (
                 f"The exposed are {'sicker' if imbalance > 0 else 'healthier'} to begin with, and the crude "
-                "model puts that down to the exposure."
+                "model attributes that to the exposure."
             )
         return f"Crude {_with_limits(found[0])}; adjusted {_with_limits(found[1])}. {why}"
 
@@ -163,16 +163,16 @@ def _nearest(values: list[float], wanted: float) -> float:
 
 
 def contrast_builder(data: kb.SurvivalData | None = None, by: str = "rx", covariate: str = "logwbc") -> Panel:
-    """The hazard ratio of two patients, term by term, in a model with or without a product."""
+    """The hazard ratio of two patients, term by term, in a model with or without interaction."""
     data, values = _exposure_and_covariate(data, by, covariate)
     formulas = {
         "crude": in_formula(by),
         "adjusted": f"{in_formula(by)} + {in_formula(covariate)}",
-        "with product": f"{in_formula(by)} * {in_formula(covariate)}",
+        "with interaction": f"{in_formula(by)} * {in_formula(covariate)}",
     }
     fits = {name: kb.cox(data, formula) for name, formula in formulas.items()}
     groups = {data.describe_value(by, value): value for value in (0, 1)}
-    terms = [plots.text(term) for term in fits["with product"].coef.index]
+    terms = [plots.text(term) for term in fits["with interaction"].coef.index]
 
     def draw(ax: Any, model: str, group_a: int, value_a: float, group_b: int, value_b: float) -> str:
         fit = fits[model]
@@ -210,7 +210,7 @@ def contrast_builder(data: kb.SurvivalData | None = None, by: str = "rx", covari
         f"Give both patients the same {label(covariate)}. In which models does it matter what that value is?",
         draw,
         {
-            "model": menu("Model", list(fits), "with product"),
+            "model": menu("Model", list(fits), "with interaction"),
             "group_a": menu("Patient A", groups, 1),
             "value_a": stops(f"A's {covariate}", values, start),
             "group_b": menu("Patient B", groups, 0),
@@ -223,7 +223,7 @@ def contrast_builder(data: kb.SurvivalData | None = None, by: str = "rx", covari
 def ratio_by_modifier(
     data: kb.SurvivalData | None = None, by: str = "rx", covariate: str = "logwbc"
 ) -> Panel:
-    """A hazard ratio and its limits at each value of a modifier, and what centring does to the printout."""
+    """A hazard ratio and its CI at each value of an effect modifier, and the effect of centring."""
     data, values = _exposure_and_covariate(data, by, covariate)
     seen = columns.numbers_in(data.frame[covariate])
     step, fit = values[1] - values[0], kb.cox(data, f"{in_formula(by)} * {in_formula(covariate)}")
@@ -247,7 +247,7 @@ def ratio_by_modifier(
             ax.plot(
                 grid,
                 band.coef + sign * careless,
-                label="limits without the covariance" * (sign > 0),
+                label="CI without the covariance" * (sign > 0),
                 **plots.look(1),
             )
         ax.plot([value, value], np.log([band.lower[k], band.upper[k]]), color=plots.INK, lw=2)
@@ -256,7 +256,10 @@ def ratio_by_modifier(
         _ratio_axis(ax, low, high)
         ax.plot(seen[:500], np.full(len(seen[:500]), math.log(low)), "|", color=plots.GREY, ms=16)
         ax.set_xlim(grid[0] - step / 2, grid[-1] + step / 2)
-        alt = "The hazard ratio against the modifier, in a band that is narrowest where the patients are."
+        alt = (
+            "The hazard ratio against the modifier, with confidence intervals that are narrowest where the "
+            "patients are."
+        )
         plots.finish(
             ax,
             plots.text(f"{covariate} (a tick for each subject)"),
@@ -356,9 +359,7 @@ def risky_operation() -> Panel:
         axes[0].set_ylim(0, 0.19)
         plots.finish(axes[0], "Days since randomisation", "Hazard (per day)", legend="upper right")
         axes[1].plot(times, np.log(ratios), label="the truth", **plots.look(2) | {"linestyle": "-"})
-        axes[1].plot(
-            [0, end], [found.coef] * 2, color=plots.INK, lw=2, linestyle="--", label="Cox's one number"
-        )
+        axes[1].plot([0, end], [found.coef] * 2, color=plots.INK, lw=2, linestyle="--", label="Cox estimate")
         _ratio_axis(axes[1], 0.25, 7)
         plots.finish(axes[1], "Days since randomisation", "Surgery ÷ no surgery", legend="upper right")
         for ax in axes:

@@ -1,4 +1,4 @@
-"""Chapter 3: the risk sets behind a Cox model, as a lottery and on two clocks."""
+"""Chapter 3: the risk sets behind a Cox model, as a lottery and on two time scales."""
 
 import math
 from functools import cache
@@ -27,7 +27,7 @@ def _few(data: kb.SurvivalData, by: str, most: int) -> tuple[kb.SurvivalData, An
     data = checked(data).complete(by)
     if not 2 <= data.n <= most or data.entry is not None or data.weights is not None:
         raise DataError(
-            f"This draws each subject, so it takes 2 to {most} rows, with no weights or late entry."
+            f"This draws each subject, so it takes 2 to {most} rows, with no weights or delayed entry."
         )
     exposed = columns.numbers_in(data.frame[by])
     if not np.isin(exposed, (0, 1)).all():
@@ -54,7 +54,7 @@ def likelihood_lottery(data: kb.SurvivalData | None = None, by: str = "smoke") -
         axes: Any, beta: float, steps: int, time: float, exposed: tuple[int, ...], censored: tuple[int, ...]
     ) -> str:
         if len(censored) == data.n:
-            plots.finish(axes[0], "Share of the tickets", "Failure time")
+            plots.finish(axes[0], "Probability of failing", "Failure time")
             return "With no failures there is no draw, and the data say nothing about β."
         likelihood, curve = study(time, exposed, censored)
         path = _newton_path(likelihood, beta, steps)
@@ -63,9 +63,9 @@ def likelihood_lottery(data: kb.SurvivalData | None = None, by: str = "smoke") -
             _draw_tickets(axes[0], row, likelihood.risk_set(failure, path[-1]).table, names, exposed)
         axes[0].set(xlim=(0, 1), ylim=(len(factors) - 0.5, -0.5))
         axes[0].set_yticks(range(len(factors)), [number(failure) for failure in factors["time"]])
-        alt = "A bar for each failure time, cut into the shares of those at risk."
+        alt = "A bar for each failure time, divided into the probabilities of those at risk."
         plots.finish(
-            axes[0], "Share of the tickets (solid: who fails; orange*: exposed)", "Failure time", alt=alt
+            axes[0], "Probability of failing (solid: who fails; orange*: exposed)", "Failure time", alt=alt
         )
         heights = [likelihood.loglik(value) for value in path]
         axes[1].plot(grid, curve, **plots.look(0))
@@ -119,13 +119,13 @@ def _where_the_top_is(likelihood: kb.CoxLikelihood, curve: Any, beta: float) -> 
         return "No risk set mixes exposed and unexposed people, so every β is as good as any other."
     if likelihood.score(-12).iloc[0] < 0 or likelihood.score(12).iloc[0] > 0:
         return (
-            "Whenever the two kinds meet, the same kind fails, so the curve has no top: the estimate is "
+            "Whenever the two kinds meet, the same kind fails, so the curve has no maximum: the estimate is "
             "infinite."
         )
     return (
-        "This is the top, or very near it."
+        "This is the maximum, or very near it."
         if abs(slope) < 0.015
-        else f"The top lies to the {'right' if slope > 0 else 'left'}."
+        else f"The maximum lies to the {'right' if slope > 0 else 'left'}."
     )
 
 
@@ -156,7 +156,7 @@ _TEN = {
     "status": [1, 0, 1, 1, 0, 1, 0, 1, 0, 1],
     "smoke": [1, 0, 1, 1, 1, 0, 0, 1, 0, 0],
 }
-_CLOCKS = {"time on study": "study", "age, with late entry": "age", "age, ignoring entry": "birth"}
+_CLOCKS = {"time on study": "study", "age, with delayed entry": "age", "age, ignoring entry": "birth"}
 
 
 def two_clocks(data: kb.SurvivalData | None = None, entry_age: str = "entry_age", by: str = "smoke") -> Panel:
@@ -226,11 +226,11 @@ def two_clocks(data: kb.SurvivalData | None = None, entry_age: str = "entry_age"
         )
 
     return Panel(
-        "Switch the clock. Is each failure still compared with the same people? What if all had joined at "
-        "one age?",
+        "Change the time scale. Is each failure still compared with the same people? What if all had joined "
+        "at one age?",
         draw,
         {
-            "scale": menu("Clock", _CLOCKS, "age"),
+            "scale": menu("Time scale", _CLOCKS, "age"),
             "failure": stops("Failure of", {f"{names[row]}": int(row) for row in failures}),
             "spread": slider("Spread of entry ages", 0.0, 1.0, 1.0, 0.25),
         },

@@ -107,7 +107,7 @@ def log_log_line_up() -> Panel:
         if not guess:
             return f"In eight of these trials the hazard ratio is always 2. In one it is {truth}. Which?"
         p = kb.cox(trial(size, swing, seed, odd)[0], "arm").ph_test().table["p_value"].iloc[0]
-        verdict = "**Yes.**" if guess == odd + 1 else f"**No:** plot {guess} wobbles by chance alone."
+        verdict = "**Yes.**" if guess == odd + 1 else f"**No:** plot {guess} shows only sampling variation."
         return f"{verdict} Plot {odd + 1} has a ratio of {truth}. Its residual test gives {p_equals(p, 3)}."
 
     controls = {
@@ -137,7 +137,7 @@ def _formula(names: Sequence[str], without: str | None = None) -> str:
 
 
 def _cuts(data: kb.SurvivalData, name: str, count: int, shift: float = 0.0) -> list[float] | None:
-    """Cuts at quantiles, moved by ``shift`` of a band; None for a column that has only two values."""
+    """Cuts at quantiles, moved by ``shift`` of a category; None for a column that has only two values."""
     values = columns.numbers_in(data.frame[name])
     distinct = np.unique(values)
     if len(distinct) == 2:
@@ -147,7 +147,7 @@ def _cuts(data: kb.SurvivalData, name: str, count: int, shift: float = 0.0) -> l
 
 
 def cut_and_compare(data: kb.SurvivalData | None = None, predictors: Any = _REMISSION) -> Panel:
-    """Both graphical checks of one of the numerical ``predictors``, cut into bands as you choose."""
+    """Both graphical checks of one of the numerical ``predictors``, categorised as you choose."""
     used, names = _study(data, predictors)
 
     def draw(axes: Any, name: str, count: int, shift: float, source: str, view: str) -> str:
@@ -174,17 +174,17 @@ def cut_and_compare(data: kb.SurvivalData | None = None, predictors: Any = _REMI
         reading = "Look for a steady gap." if view == "log-log" else "Solid is observed, and dashed expected."
         thin = " That is too few to judge a curve by." * bool(events.min() < 5)
         whole = f" `{label(name)}` has two values, so there is nothing to cut." * (cuts is None)
-        return f"{reading} The thinnest group has {plural(events.min(), 'event')}.{thin}{whole}"
+        return f"{reading} The smallest group has {plural(events.min(), 'event')}.{thin}{whole}"
 
     sources = {"Kaplan–Meier": "crude", "strata, adjusted": "strata", "the model itself": "model"}
     controls = {
         "name": menu("Predictor", names, max(names, key=lambda name: used.frame[name].nunique())),
         "source": menu("Curves from", sources),
         "view": menu("Plot", {"log–log": "log-log", "observed and expected": "observed"}),
-        "count": slider("Bands", 2, 6, 3),
+        "count": slider("Categories", 2, 6, 3),
         "shift": slider("Move the cuts", -0.6, 0.6, 0.0, 0.2),
     }
-    question = "Will more bands give a clearer answer? Does it matter where the cuts go?"
+    question = "Will more categories give a clearer answer? Does it matter where the cuts go?"
     return Panel(question, draw, controls, columns=2, size=(8.8, 3.3), width_ratios=[2.4, 1])
 
 
@@ -244,7 +244,7 @@ def residual_builder(data: kb.SurvivalData | None = None, formula: str = "rx + l
 
 
 def _extended(fit: kb.CoxFit, name: str, g: str) -> tuple[kb.CoxFit, float]:
-    """``fit`` with the product of a column and a function of time, and the likelihood-ratio p-value."""
+    """``fit`` with an interaction between a column and a function of time, and its likelihood-ratio P."""
     varying = {free_name(fit.data.frame, "product"): f"{backticked(name)} * ({g})"}
     larger = kb.cox(fit.data, record_of(fit).model.design.formula, varying=varying)
     return larger, kb.likelihood_ratio(fit, larger).p_value
@@ -339,7 +339,7 @@ def verdict_by_g(data: kb.SurvivalData | None = None, predictors: Any = _REMISSI
         axes[1].set_yticks(np.sqrt(levels), [number(level) for level in levels])
         axes[1].set(xlim=(0, 1.45 * steps[-1] or 1), ylim=(0, 1.03))
         plots.finish(axes[1], "Time of the step", "P (grey: below 0.05)", legend="upper right")
-        truth = " Here the hazards are truly proportional, so each is a false alarm." * bool(size)
+        truth = " Here the hazards are truly proportional, so each is a type I error." * bool(size)
         return (
             f"This $g(t)$ gives **{p_equals(p, 3)}**. The {len(every)} choices on the right give from "
             f"{fixed(np.nanmin(every), 3)} to {fixed(np.nanmax(every), 3)}, with {np.sum(every < 0.05)} "

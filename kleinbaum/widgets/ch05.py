@@ -22,7 +22,7 @@ _MOST_STRATA = 4
 
 
 def four_models() -> Panel:
-    """Log–log curves with sex as a covariate or as strata, with or without a product with treatment."""
+    """Log–log curves with sex as a covariate or as strata, with or without interaction."""
 
     def draw(
         ax: Any, stratified: bool, product: bool, effect: float, extra: float, shape: float
@@ -48,12 +48,15 @@ def four_models() -> Panel:
 
     controls = {
         "stratified": menu("Sex is", {"a covariate": False, "the strata": True}, True),
-        "product": tick("Product rx × sex"),
+        "product": tick("Interaction rx × sex"),
         "effect": slider("Placebo's β₁", 0.0, 1.4, 0.8, 0.1),
-        "extra": slider("Product's γ", -1.0, 1.0, 0.8, 0.1),
+        "extra": slider("Interaction γ", -1.0, 1.0, 0.8, 0.1),
         "shape": slider("Slope of women's stratum", 0.2, 2.0, 1.8, 0.1),
     }
-    question = "Stratifying frees the women's lines to tilt. Does it also free their gap between treatments?"
+    question = (
+        "Stratifying gives the women their own baseline hazard. Does it also give them their own hazard "
+        "ratio?"
+    )
     return Panel(question, draw, controls, size=(7.2, 3.1))
 
 
@@ -108,7 +111,7 @@ def split_risk_sets() -> Panel:
     controls = {
         "moved": switches("In stratum 2:", dict(zip(people["name"], range(6), strict=True)), (1, 4, 5)),
         "beta": slider("β", -3.0, 3.0, 0.7, 0.1),
-        "stretch": slider("Stretch stratum 2's clock", 0.5, 2.0, 1.0, 0.25),
+        "stretch": slider("Multiply stratum 2's times by", 0.5, 2.0, 1.0, 0.25),
     }
     question = "If everyone in stratum 2 lived twice as long, would the likelihood change?"
     return Panel(question, draw, controls, columns=2, size=(8.8, 2.6))
@@ -133,7 +136,7 @@ def build_strata() -> Panel:
         places = np.arange(1, len(events) + 1)
         axes[0].vlines(places, 0, events, color=plots.BLUE, lw=min(30, 170 / len(events)), capstyle="butt")
         axes[0].set_ylim(0, 130)
-        axes[1].axhspan(lower, upper, color=plots.ORANGE, alpha=0.25, lw=0, label="common ratio's limits")
+        axes[1].axhspan(lower, upper, color=plots.ORANGE, alpha=0.25, lw=0, label="common ratio's 95% CI")
         words = f"The common hazard ratio is **{fixed(ratio, 2)}** ({fixed(lower, 2)} to {fixed(upper, 2)})."
         if test:
             usable = test.table["se"].notna().to_numpy() & ~record_of(test).infinite[0]
@@ -158,7 +161,9 @@ def build_strata() -> Panel:
         "strata": switches("Stratify by:", variables, ("able", "cell")),
         "cut": slider("Cut performance at", 30, 90, 60, 10),
     }
-    question = "As strata multiply, which suffers more: the common hazard ratio, or each stratum's own?"
+    question = (
+        "With more strata, which loses more precision: the common hazard ratio, or the stratum-specific ones?"
+    )
     return Panel(question, draw, controls, columns=2, size=(8.8, 3.0))
 
 
@@ -176,13 +181,13 @@ def _few_strata(fit: kb.CoxFit | None, term: str | None) -> tuple[kb.StrataInter
 
 
 def recode_strata(fit: kb.CoxFit | None = None, term: str | None = None) -> Panel:
-    """The rows of a printout with products, refitted under other codes, and their sum in one stratum."""
+    """The rows of a printout with interaction terms under other codings, and their sum in one stratum."""
     test, term, names = _few_strata(fit, term)
     likelihood, count = test.reduced.likelihood, len(names)
     chosen, x = test.terms.index(term), record_of(likelihood).design.matrix
 
     def codes(reference: int, off: int) -> Any:
-        """For each stratum, the multiplier of the main effect and of each product."""
+        """For each stratum, what multiplies the main effect and each interaction coefficient."""
         return np.column_stack([np.ones(count), np.delete(np.eye(count), reference, axis=1) + off])
 
     @cache
@@ -212,10 +217,12 @@ def recode_strata(fit: kb.CoxFit | None = None, term: str | None = None) -> Pane
         plots.guide(ax, x=0)
         plots.guide(ax, x=total)
         ax.set(xlim=(low - (high - low) / 20, high + (high - low) / 20), ylim=(count + 0.5, -0.5))
-        ax.set_yticks(range(count + 1), ["main effect", *(f"product {j}" for j in places[1:]), "their sum"])
+        ax.set_yticks(
+            range(count + 1), ["main effect", *(f"interaction {j}" for j in places[1:]), "their sum"]
+        )
         alt = "A bar for each row's contribution, laid end to end, and a bar for their sum."
         plots.finish(ax, f"Contribution to the stratum's coefficient of {plots.text(term)}", "", alt=alt)
-        terms = [term, *(f"{term} × dummy for {name}" for g, name in enumerate(names) if g != reference)]
+        terms = [term, *(f"{term} × indicator for {name}" for g, name in enumerate(names) if g != reference)]
         rows = [[terms[j], fixed(coef[j], 3), values[j], fixed(parts[j], 3)] for j in places]
         on = set(np.flatnonzero(values).tolist())
         return [
@@ -228,7 +235,7 @@ def recode_strata(fit: kb.CoxFit | None = None, term: str | None = None) -> Pane
     controls = {
         "stratum": menu("Find the coefficient in", strata, count - 1),
         "reference": menu("Reference", strata),
-        "off": menu("Dummy's codes", {"0 and 1": 0, "1 and 2": 1}),
+        "off": menu("Indicator's codes", {"0 and 1": 0, "1 and 2": 1}),
     }
     question = "Change the reference or the codes. Which numbers move, and which stay?"
     return Panel(question, draw, controls, size=(7.2, 1.3 + 0.3 * count))
@@ -287,5 +294,5 @@ def shared_or_separate(fit: kb.CoxFit | None = None, term: str | None = None) ->
         "freed": menu("Differs between strata", options, "all"),
         "copies": stops("Size of the study", {f"× {copies}": copies for copies in (1, 2, 4, 8)}),
     }
-    question = "How different must the strata's hazard ratios look before the test is convinced?"
+    question = "How different must the strata's hazard ratios look before the test is significant?"
     return Panel(question, draw, controls, columns=2, size=(8.8, 3.2), width_ratios=[3, 2])

@@ -53,7 +53,8 @@ def kinds_of_variable() -> Panel:
             ax.set(xlim=(-0.4, 12.4), ylim=(-0.06 * np.max(paths), 1.1 * np.max(paths)))
             plots.finish(ax, "Time (weeks)", name, title=kind, legend="upper left" * (kind == "Defined"))
         return (
-            f"At week {now}, only the defined variable's future is known. Neighbours share the ancillary one."
+            f"At week {now}, only the defined variable's future is known. Neighbours have the same external "
+            "one."
         )
 
     question = "Ada and Ben live in one town, and Ada is treated. Which paths can be drawn in advance?"
@@ -61,7 +62,7 @@ def kinds_of_variable() -> Panel:
 
 
 def drifting_ratio() -> Panel:
-    """Two hazards and their ratio in the model with an exposure E and the product E × g(t)."""
+    """Two hazards and their ratio in the model with an exposure E and the interaction term E × g(t)."""
     t = np.linspace(0.25, 24, 191)
     baseline = 0.05 + 0.07 * np.exp(-t / 5)
     shapes = {"t / 12": t / 12, "ln t": np.log(t), "1 from month 12": 1.0 * (t >= 12)}
@@ -147,7 +148,7 @@ def choose_g(data: kb.SurvivalData | None = None, column: str = "sex", adjust: s
         plots.finish(
             ax, ax.get_xlabel(), plots.text(f"HR for {column}"), alt=ax.get_label(), legend="lower left"
         )
-        said = "With no product term the model *assumes* a constant ratio."
+        said = "With no interaction term the model *assumes* a constant ratio."
         if g:
             test = kb.likelihood_ratio(constant, fit)
             said = (
@@ -165,13 +166,14 @@ def choose_g(data: kb.SurvivalData | None = None, column: str = "sex", adjust: s
 
     controls = {"g": menu("g(t)", shapes, "(t >= {})"), "cut": stops("Cut", cuts, cuts[len(cuts) // 2])}
     question = (
-        f"Will every g(t) tell the same story about {label(column)}? Can it affect the *other* estimates?"
+        f"Will every g(t) give the same conclusion about {label(column)}? Can it affect the *other* "
+        "estimates?"
     )
     return Panel(question, draw, controls, size=(7.2, 3.3))
 
 
 def drag_the_cut(data: kb.SurvivalData | None = None, column: str = "tx") -> Panel:
-    """A staircase of hazard ratios with cuts that move, and the test of it against the place of the cut."""
+    """Piecewise-constant hazard ratios with cut points that move, and the test at each cut point."""
     constant = kb.cox(datasets.load("gastric") if data is None else checked(data), in_formula(column))
     used = constant.data
     pair = _pair(used, column)
@@ -382,16 +384,21 @@ def wrong_product() -> Panel:
             plots.guide(ax, y=0.05, color=plots.INK, label="a fair test")
             ax.set(xlim=(0, 1), ylim=(0, 1.03))
             plots.finish(
-                ax, "P-value of the product term", "Share of trials", title=title, legend="upper right"
+                ax,
+                "P-value of the interaction term",
+                "Proportion of trials",
+                title=title,
+                legend="upper right",
             )
         wrong, right = (found < 0.05).sum(axis=1)
         return (
-            f"Of {count} trials with exactly proportional hazards, the product with one's own time gives "
-            f"P < 0.05 in **{wrong}**, and the product with $t$ in **{right}**. A fair test averages 1 in 20."
+            f"Of {count} trials with exactly proportional hazards, the term made from each subject's own "
+            f"time gives P < 0.05 in **{wrong}**, and the interaction with $t$ in **{right}**. A valid test "
+            "averages 1 in 20."
         )
 
     question = (
-        "Hazards are proportional in every one of these trials. How often will each product term say that "
-        "they are not?"
+        "Hazards are proportional in every one of these trials. How often will each interaction term say "
+        "that they are not?"
     )
     return Panel(question, draw, {"count": slider("Trials", 10, 80, 20, 5)}, columns=2, size=(8.8, 3.0))

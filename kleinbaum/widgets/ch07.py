@@ -43,7 +43,7 @@ def fit_a_family(data: kb.SurvivalData | None = None) -> Panel:
         curve, grid = fit.distribution(), np.linspace(0, end, 201)
         plots.step_curve(axes[0], km["time"], km["survival"], end=last, color=plots.INK, label="Kaplan–Meier")
         for ax, function in zip(axes, (curve.survival, curve.hazard), strict=True):
-            ax.axvspan(last, end, color=plots.PALE, lw=0, label="beyond the data")
+            ax.axvspan(last, end, color=plots.PALE, lw=0, label="extrapolation")
             ax.plot(grid, function(grid), label="fitted", **plots.look(0))
         plots.probability_axes(axes[0], end)
         axes[1].set(xlim=axes[0].get_xlim(), ylim=(0, 4 * mean_hazard))
@@ -105,7 +105,7 @@ def stretch_or_scale() -> Panel:
 
     controls = {
         "dist": menu("Family", _TWO_FAMILIES),
-        "acts": menu("Treatment", {"stretches time": "time", "divides the hazard": "hazard"}),
+        "acts": menu("Treatment", {"multiplies time": "time", "divides the hazard": "hazard"}),
         "effect": slider("By", 1.2, 3.0, 2.0, 0.2),
         "p": slider("Shape p", 0.6, 2.4, 1.4, 0.2),
         "q": slider("Ruler at S =", 0.2, 0.9, 0.5, 0.1),

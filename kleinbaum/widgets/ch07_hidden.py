@@ -71,7 +71,8 @@ def build_a_likelihood() -> Panel:
         kinds = [kind.partition("-")[0] for kind in data.kinds]
         return [
             f"$\\ln L$ = **{fixed(logs.sum(), 2)}**, which is {fixed(max(surface.max() - logs.sum(), 0), 1)} "
-            f"below the peak. The shading, within 3 of the peak, covers {percent((drop > -3).mean(), 0)} of "
+            "below the maximum. The shading, within 3 of the maximum, covers "
+            f"{percent((drop > -3).mean(), 0)} of "
             f"the map.",
             Table.of(
                 ["", *(f"{name}: {kind}" for name, kind in zip(_EVENT_TIMES, kinds, strict=True))],
@@ -87,7 +88,8 @@ def build_a_likelihood() -> Panel:
         "midpoints": tick("Pretend that midpoints are exact"),
     }
     question = (
-        "Find the peak by hand. Then see everyone only at rare visits: does the shaded region grow or shrink?"
+        "Find the maximum by hand. Then see everyone only at rare visits: does the shaded region grow or "
+        "shrink?"
     )
     return Panel(question, draw, controls, columns=2)
 
@@ -97,7 +99,7 @@ _WIDTHS, _MONTHS = (1, 2, 4, 6, 12), 24
 
 @cache
 def _grouped_fits(rate: float, ratio: float, width: int) -> dict[str, kb.DiscreteTimeFit]:
-    """Both links, on a trial so large that each period holds just its expected share of each arm."""
+    """Both links, on a trial so large that each period holds just its expected proportion of each arm."""
     ends = np.arange(width, _MONTHS + 1, width)
     arms = []
     for exposed in (0, 1):
@@ -139,13 +141,14 @@ def coarser_visits() -> Panel:
         "ratio": menu("True hazard ratio", [0.5, 2.0, 3.0], 2.0),
     }
     question = (
-        "In a very large study the hazards are proportional. Which link stays on target as visits get rarer?"
+        "In a very large study the hazards are proportional. Which link still gives the true hazard ratio as "
+        "visits get rarer?"
     )
     return Panel(question, draw, controls, size=(7.2, 3.2))
 
 
 def who_is_left() -> Panel:
-    """How the early loss of the frail bends a population's hazard, and fades a hazard ratio."""
+    """How selection on frailty changes the marginal hazard function and the marginal hazard ratio."""
     grid, frailties = np.linspace(0.05, 20, 200), np.linspace(0.005, 3, 240)
 
     def draw(axes: Any, theta: float, time: float, p: float, ratio: float, law: str) -> str:
@@ -188,7 +191,7 @@ def who_is_left() -> Panel:
         "law": menu("Frailty", {"gamma": "gamma", "inverse Gaussian": "inverse-gaussian"}),
     }
     question = (
-        "Every person's hazard rises. Can the hazard of the population fall? And what happens to a hazard "
-        "ratio?"
+        "Every person's hazard rises. Can the marginal (population) hazard fall? And what happens to a "
+        "hazard ratio?"
     )
     return Panel(question, draw, controls, columns=3, size=(9.4, 3.2))

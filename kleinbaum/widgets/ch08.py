@@ -124,8 +124,8 @@ def why_cluster() -> Panel:
         "seed": another("Other trials"),
     }
     question = (
-        "Some people are more prone to events than others. Do 95% intervals still cover the truth 95% of "
-        "the time?"
+        "Some people are more prone to events than others. Do 95% confidence intervals still cover the truth "
+        "95% of the time?"
     )
     return Panel(question, draw, controls, columns=2, size=(8.8, 2.9), sharey=True)
 
@@ -174,7 +174,7 @@ def four_answers() -> Panel:
             f"CP finds **{second[STRATIFIED]}**, gap time **{second[GAP_TIME]}**, and the marginal approach, "
             f"which times it from entry, **{second[MARGINAL]}**."
         )
-        alt = "Hazard ratios with 95% limits, by approach and event number."
+        alt = "Hazard ratios with 95% CI, by approach and event number."
         plots.finish(ax, "", "Hazard ratio", alt=alt, legend="center right")
         return said
 
@@ -192,7 +192,7 @@ def four_answers() -> Panel:
 
 
 def which_event_curve(data: kb.SurvivalData | None = None, by: str | None = "tx") -> Panel:
-    """The curve for any event number on either clock, and the product-limit of all rows pooled."""
+    """The curve for any event number on either time scale, and Kaplan–Meier on all rows pooled."""
     histories = Histories.of(datasets.load("defibrillator") if data is None else data).complete(by)
     used = histories.data
     pooled = kb.kaplan_meier(used).table
@@ -213,7 +213,7 @@ def which_event_curve(data: kb.SurvivalData | None = None, by: str | None = "tx"
         return (
             f"{who_is_timed(approach, event)} That makes {plural(whole.data.n_subjects, 'subject')}, "
             f"and the median is **{median}**."
-            + " The pooled product is not the chance of any of these."
+            + " The Kaplan–Meier curve of all the rows is not a survival probability."
             * overlay
         )
 
@@ -223,12 +223,12 @@ def which_event_curve(data: kb.SurvivalData | None = None, by: str | None = "tx"
         "overlay": tick("Pool all rows"),
         **({} if by is None else {"apart": tick(f"By {by}")}),
     }
-    question = "How long until a second event? Does the answer depend on when the clock starts?"
+    question = "How long until a second event? Does the answer depend on the time origin?"
     return Panel(question, draw, controls, size=(7.2, 3.3))
 
 
 def _theta_profile(data: kb.SurvivalData, formula: str, thetas: Any) -> Any:
-    """The Weibull model's log likelihood at each variance of a shared frailty, less that at its best."""
+    """The Weibull model's log likelihood at each variance of a shared frailty, minus its maximum."""
     model: Any = {"metric": "ph", "frailty": "gamma", "shared": data.id}
     fit = kb.parametric(data, formula, **model)
     terms, start = record_of(fit).likelihood.terms, record_of(fit).estimates.values[:-1]
@@ -256,13 +256,13 @@ def frailty_dial() -> Panel:
         axes[1].vlines(np.arange(most + 1), 0, share, plots.BLUE, lw=10)
         axes[1].set(xlim=(-0.7, most + 0.7), ylim=(0, 0.5))
         axes[1].set_xticks([0, 2, 4, 6, 8, most], ["0", "2", "4", "6", "8", f"{most}+"])
-        plots.finish(axes[1], "Number of events", "Share of subjects")
+        plots.finish(axes[1], "Number of events", "Proportion of subjects")
         drop, limit = float(np.interp(theta, thetas, profile)), -(z_for(0.95) ** 2) / 2
         axes[2].plot(thetas, profile, **plots.look(1))
         axes[2].plot(theta, drop, "o", color=plots.INK, clip_on=False)
         plots.guide(axes[2], y=limit)
         axes[2].set(xlim=(0, thetas[-1]), ylim=(profile.min() - 0.3, 0.3))
-        plots.finish(axes[2], "θ, for the bladder data", "ln L less its best")
+        plots.finish(axes[2], "θ, for the bladder data", "ln L minus its maximum")
         top = np.sort(counts)[-size // 5 :].sum() / counts.sum()
         trend = "evenly over time" if shape == 1 else "mostly early" if shape < 1 else "mostly late"
         return (
@@ -277,7 +277,9 @@ def frailty_dial() -> Panel:
         "theta": slider("Frailty variance θ", 0.0, 2.0, 0.5, 0.1),
         "shape": slider("Weibull shape p", 0.5, 2.0, 1.0, 0.25),
     }
-    question = "The mean number of events is held fixed. As θ grows, what happens to the share with none?"
+    question = (
+        "The mean number of events is held fixed. As θ grows, what happens to the proportion with none?"
+    )
     return Panel(question, draw, controls, columns=3, size=(9.2, 3.0))
 
 
@@ -296,7 +298,7 @@ def choose_an_approach() -> Panel:
     def draw(ax: Any, ordered: bool, everyone: bool, restarts: bool) -> str:
         approach = POOLED if not ordered else MARGINAL if everyone else GAP_TIME if restarts else STRATIFIED
         kb.recurrent_risk_sets(pair, approach).plot(ax)
-        unused = " Its clock cannot restart, since not everyone has an earlier event." * (
+        unused = " Gap time cannot be used, since not everyone has an earlier event." * (
             approach == MARGINAL and restarts
         )
         unused += " The other two answers matter only if the events differ." * (approach == POOLED)

@@ -37,7 +37,7 @@ def _two_causes(frame: Any, **roles: Any) -> kb.SurvivalData:
 
 
 def _race(n: int, own: float, other: float, censoring: float, seed: int) -> kb.SurvivalData:
-    """Whichever of three exponential clocks rings first. One seed gives the same people at any rates."""
+    """The first of three exponential event times. One seed gives the same people at any rates."""
     clocks = np.random.default_rng(seed).exponential(size=(n, 3)) / np.maximum([censoring, own, other], 1e-12)
     clocks[:, 0] = np.minimum(clocks[:, 0], _YEARS)
     return _two_causes({"time": clocks.min(axis=1), "cause": clocks.argmin(axis=1)})
@@ -48,13 +48,13 @@ def _true_incidence(own: float, other: float) -> Any:
 
 
 def three_risks() -> Panel:
-    """The CIC, the CPC and 1 − KM in a simulated study with constant hazards, and their true curves."""
+    """The CIF, the CPC and 1 − KM in a simulated study with constant hazards, and their true curves."""
 
     def draw(axes: Any, own: float, other: float, censoring: float, n: int, seed: int) -> str:
         curves = kb.cumulative_incidence(_race(n, own, other, censoring, seed))
         table, cic = curves.table[curves.table["cause"] == 1], _true_incidence(own, other)
         measures = {
-            "CIC": ("incidence", cic),
+            "CIF": ("incidence", cic),
             "1 − KM": ("one_minus_km", -np.expm1(-own * _GRID)),
             "CPC": ("conditional", cic / (1 - _true_incidence(other, own))),
         }
@@ -128,16 +128,21 @@ def build_the_incidence(data: kb.SurvivalData | None = None) -> Panel:
         plots.probability_axes(ax, end)
         ax.set_xlim(0, end * 1.45 or 1)
         ax.set_xticks([t for t in plots.time_ticks(ax) if t <= end * 1.03])
-        plots.finish(ax, plots.text(data.time_title), "Share of all subjects", legend="upper right")
+        plots.finish(ax, plots.text(data.time_title), "Proportion of all subjects", legend="upper right")
         was = f", against {fixed(original.at(upto), 3)} as observed" * (codes != observed).any().item()
-        total = f"The CIC is **{fixed(now.incidence, 3)}**{was}."
+        total = f"The CIF is **{fixed(now.incidence, 3)}**{was}."
         if now.events:
             product = rf"{fixed(now.survival_before, 3)} \times {number(now.events)}/{number(now.at_risk)}"
-            return f"At time {number(upto)}, the slice is ${product} = {fixed(now.increment, 3)}$. {total}"
+            return (
+                f"At time {number(upto)}, the increment is ${product} = {fixed(now.increment, 3)}$. {total}"
+            )
         if now.competing:
-            return f"At time {number(upto)}, a competing failure takes a share out of play for good. {total}"
+            return (
+                f"At time {number(upto)}, a competing failure lowers the probability of being event-free. "
+                f"{total}"
+            )
         return (
-            f"At time {number(upto)}, a censoring: its share stays in the grey band, for the others to "
+            f"At time {number(upto)}, a censoring: its probability stays in the grey area, for the others to "
             f"carry. {total}"
         )
 
@@ -246,7 +251,7 @@ def hidden_dependence() -> Panel:
             loc="upper left", ncols=3, frameon=False, fontsize=9, handletextpad=0, columnspacing=0.6
         )
         plots.step_curve(
-            curves, table["time"], table["incidence"], label="share who do die of it", **plots.look(0)
+            curves, table["time"], table["incidence"], label="proportion who do die of it", **plots.look(0)
         )
         plots.step_curve(curves, table["time"], table["one_minus_km"], label="1 − KM", **plots.look(1))
         curves.plot(_GRID, risk, color=plots.BLACK, linewidth=2, label="true risk without other causes")
@@ -259,8 +264,8 @@ def hidden_dependence() -> Panel:
         )
 
     question = (
-        "Here the frail are prone to both kinds of death. Weaken that link: what changes in the data we "
-        "collect?"
+        "Here people with high frailty have a higher hazard of both kinds of death. Weaken that link: what "
+        "changes in the data we collect?"
     )
     return Panel(question, draw, {"tau": slider("Dependence (0 is none)", 0, 0.9, 0.5, 0.05)}, columns=2)
 
@@ -286,16 +291,16 @@ def sensitivity_path(data: kb.SurvivalData | None = None, formula: str = "tx + n
         ax.plot(share, row.ratio, "o", color=plots.ORANGE, markersize=9)
         plots.guide(ax, y=1)
         ax.set(xlim=(-3, 103), ylim=(0, np.ceil(4 * min(max(table["upper"].max(), 1.2), 20)) / 4))
-        plots.finish(ax, "Competing failures given that fate (%)", plots.text(f"Hazard ratio of {term}"))
+        plots.finish(ax, "Competing failures recoded (%)", plots.text(f"Hazard ratio of {term}"))
         return (
-            f"With {share}% recoded, the hazard ratio is **{ratio_text(row.ratio)}**, with 95% limits "
+            f"With {share}% recoded, the hazard ratio is **{ratio_text(row.ratio)}**, with 95% CI "
             f"{ratio_text(row.lower)} and {ratio_text(row.upper)}: the interval "
             f"{'includes' if row.lower <= 1 <= row.upper else 'excludes'} 1. The data cannot say which point "
             f"is true."
         )
 
     controls = {
-        "share": slider("Share recoded (%)", 0, 100, 40, 20),
+        "share": slider("Proportion recoded (%)", 0, 100, 40, 20),
         "fate": menu(
             "Their fate", {"about to fail anyway": "failing", "would have lasted to the end": "surviving"}
         ),
@@ -337,7 +342,11 @@ def lunn_mcneil_workbench(data: kb.SurvivalData | None = None, formula: str = "t
     names = {f"{place + 1}. {causes.name(cause)}": place for place, cause in enumerate(causes.values)}
     controls = {
         "coding": menu(
-            "Coding", {"reference cause and differences": "reference", "a product for each cause": "separate"}
+            "Coding",
+            {
+                "reference cause and differences": "reference",
+                "an interaction term for each cause": "separate",
+            },
         ),
         "reference": menu("Reference", names, causes.chosen()[0]),
         "stratified": tick("Stratified by cause", True),

@@ -35,7 +35,7 @@ def power_picture() -> Panel:
         plots.guide(left, x=critical, ymax=0.75, color=plots.INK)
         left.set(xlim=(-4, 8), ylim=(0, 0.55), yticks=[])
         left.legend(loc="upper center", ncols=4, frameon=False, columnspacing=1, handlelength=1.4)
-        alt = f"Two bell curves, at 0 and {fixed(centre, 1)}, with both errors shaded."
+        alt = f"Two normal curves, at 0 and {fixed(centre, 1)}, with both errors shaded."
         plots.finish(left, "Log-rank z", "", alt=alt, legend=None)
         right.plot(counts, record_of(design).power_at(counts), **plots.look(0))
         right.plot(events, design.power, "o", color=plots.ORANGE, markersize=8)
@@ -171,8 +171,8 @@ def leaky_trial(design: kb.TrialSize | None = None) -> Panel:
 
     controls = {
         "loss": slider("% lost", 0, 40, 20, 5),
-        "drop_out": slider("% who drop out", 0, 30, 10, 5),
-        "drop_in": slider("% who drop in", 0, 30, 10, 5),
+        "drop_out": slider("% who stop treatment", 0, 30, 10, 5),
+        "drop_in": slider("% who start treatment", 0, 30, 10, 5),
     }
     question = "Which costs more subjects: losing 20%, or having 10% of each arm cross over?"
     return Panel(question, draw, controls, columns=2, size=(8.8, 3.1))
@@ -196,10 +196,10 @@ def does_it_deliver() -> Panel:
         ax.axvline(90, color=plots.INK, linestyle="--", lw=1.2)
         ax.set(xlim=(60, 100.5), ylim=(2.6, -0.6))
         ax.set_yticks(range(3), list(methods.values()))
-        alt = "Simulated power with a 95% interval for each formula, against the target of 90%."
-        plots.finish(ax, "Simulated power (%), with its 95% interval", "", alt=alt)
+        alt = "Simulated power with a 95% confidence interval for each formula, against the target of 90%."
+        plots.finish(ax, "Simulated power (%), with its 95% confidence interval", "", alt=alt)
         return [
-            f"Each formula's design was run {trials:,} times. The dashed line is the power promised.",
+            f"Each formula's design was run {trials:,} times. The dashed line is the planned power.",
             Table.of(["Formula", "Events", "Subjects", "Simulated power"], rows, left={0}),
         ]
 
@@ -211,5 +211,5 @@ def does_it_deliver() -> Panel:
         "trials": menu("Trials", [200, 500, 1500], 500),
         "seed": another("Run again"),
     }
-    question = "All three formulas promise 90% power. Do they keep the promise at 1 : 1? At 2 : 1? At 1 : 2?"
+    question = "All three formulas plan for 90% power. Do they give it at 1 : 1? At 2 : 1? At 1 : 2?"
     return Panel(question, draw, controls, size=(7.2, 2.1))

@@ -57,15 +57,15 @@ def climb_likelihood() -> Panel:
         axes[1].set_xticks(
             range(6), [f"{who}\n{x}" for who, x in zip("ABCDEF", samples[sample], strict=True)]
         )
-        plots.finish(axes[1], "Subject, and x", "Share of the hazard")
+        plots.finish(axes[1], "Subject, and x", "Probability of failing")
         if sample != "mixed" and target > beta > 0:
-            verdict = "The curve rises for ever, so the steps never shrink: **there is no top**."
+            verdict = "The curve rises for ever, so the steps never shrink: **there is no maximum**."
         elif abs(target) > _EDGE or likelihood.loglik(target) < height - 1e-9:
             verdict = (
                 "That **overshoots**: the curve is too straight here. The library would shorten the step."
             )
         else:
-            verdict = "The step is nearly 0, so **this is the top**." if abs(target - beta) < 5e-4 else ""
+            verdict = "The step is nearly 0, so **this is the maximum**." if abs(target - beta) < 5e-4 else ""
         return (
             rf"At $\beta = {fixed(beta, 3)}$, $U = {fixed(slope, 3)}$ and $I = {number(bend, 3)}$. The "
             r"parabola "
@@ -79,12 +79,12 @@ def climb_likelihood() -> Panel:
         "time": stops("Risk set at time", [2, 3, 6, 8]),
         "sample": menu("Sample", list(samples)),
     }
-    question = "How many steps does it take to reach the top? Does every start get there?"
+    question = "How many steps does it take to reach the maximum? Does every start get there?"
     return Panel(question, draw, controls, columns=2, size=(8.8, 3.2), width_ratios=[5, 3])
 
 
 def three_tests() -> Panel:
-    """The likelihood-ratio, Wald and score tests as three measurements of one curve, on simulated trials."""
+    """The likelihood-ratio, Wald and score tests from one log likelihood, on simulated trials."""
 
     def draw(ax: Any, size: int, ratio: float, seed: int) -> list[Any]:
         data = kb.simulate(size, 1.0, covariates={"x": "arms"}, hazard_ratios={"x": ratio}, seed=seed)

@@ -62,7 +62,7 @@ def which_history() -> Panel:
 
 
 def _draw_waits(ax: Any, data: kb.SurvivalData, analysis: str) -> None:
-    """The follow-up of a few recipients and a few others, as one analysis files it."""
+    """The follow-up of a few recipients and a few others, as one analysis treats it."""
     shown = data.frame.groupby(data.frame["wait"].isna()).head(_PATIENTS_SHOWN // 2).sort_values("time")
     time, wait, rows = shown["time"].to_numpy(), shown["wait"].to_numpy(), np.arange(len(shown))
     treated = ~np.isnan(wait)
@@ -77,10 +77,10 @@ def _draw_waits(ax: Any, data: kb.SurvivalData, analysis: str) -> None:
     died = shown["status"].to_numpy() == 1
     ax.plot((time - moved)[died], rows[died], "x", color=plots.INK)
     ax.set(xlim=(-110, 375), ylim=(-1, _PATIENTS_SHOWN), yticks=[])
-    alt = f"Twelve patients' follow-up, as the {analysis} analysis files it."
+    alt = f"Twelve patients' follow-up, as the {analysis} analysis treats it."
     plots.finish(
         ax,
-        "Days on the analysis's clock (× is a death)",
+        "Days from the analysis's time origin (× is a death)",
         "Twelve of the patients",
         alt=alt,
         legend="lower right",
@@ -141,7 +141,7 @@ def _checks(data: kb.SurvivalData | None, formula: str) -> dict[str, tuple[kb.Co
 
 
 def residual_sums(data: kb.SurvivalData | None = None, formula: str = "nodes + hormon") -> Panel:
-    """Residuals cut into three periods or bands, their sums, and the score test that those make."""
+    """Residuals cut into three periods or categories, their sums, and the score test that those make."""
     checks = _checks(data, formula)
 
     def draw(axes: Any, check: str, first: int, second: int) -> str:
@@ -154,7 +154,7 @@ def residual_sums(data: kb.SurvivalData | None = None, formula: str = "nodes + h
         trend = ""
         if in_time and values.min() > 0:
             p = fit.ph_test("score", "log").table["p_value"][term]
-            trend = rf" A product with $\ln t$ gives {p_equals(p, 3)}."
+            trend = rf" An interaction with $\ln t$ gives {p_equals(p, 3)}."
         return (
             f"With cuts at {' and '.join(map(number, cuts))}, `{label(term)}` has "
             f"**{p_equals(test.p_value, 3)}**.{trend} *Cuts chosen after looking make P too small.*"

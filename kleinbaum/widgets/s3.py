@@ -186,11 +186,17 @@ def periods_from_aalen_plot(
         ]
         return [
             Table.of(
-                ["Period", "Slope of $B(t)$", f"Cox hazard ratio, {label(term)}", "95% interval", "$P$"],
+                [
+                    "Period",
+                    "Slope of $B(t)$",
+                    f"Cox hazard ratio, {label(term)}",
+                    "95% confidence interval",
+                    "$P$",
+                ],
                 table,
                 left={0},
             ),
-            "*These P-values are honest only if the cuts were chosen for a reason outside the data.*",
+            "*These P-values are valid only if the cuts were chosen for a reason outside the data.*",
         ]
 
     first, second = (90.0, 180.0) if data is None else (grid[len(grid) // 4], grid[len(grid) // 2])

@@ -36,7 +36,7 @@ def free_or_constant(
     formula: str = "log_nodes + hormon + size_cm",
     tau: float | None = None,
 ) -> Panel:
-    """Each effect either free to vary, with its band, or held constant, as a straight line."""
+    """Each effect either free to vary, with confidence intervals, or held constant, as a straight line."""
     data, tau = _data_and_tau(data, tau)
     design = Design.of(data, formula)
     if not 1 <= len(design.names) == len(design.terms) <= _MOST_TERMS:
@@ -69,7 +69,8 @@ def free_or_constant(
                 grid = np.linspace(since, end, 201)[1:]
                 outside = np.interp(grid, times, np.abs(curve - slope * (times - since)) - half) > 0
                 said.append(
-                    f"{label(name)}: the line is outside the band {percent(outside.mean(), 0)} of the time."
+                    f"{label(name)}: the line is outside the confidence intervals "
+                    f"{percent(outside.mean(), 0)} of the time."
                 )
             else:
                 said.append(
@@ -89,7 +90,8 @@ def free_or_constant(
 
     starts = [origin, *(float(f"{origin + (end - origin) * tenth / 10:.3g}") for tenth in range(1, 9))]
     return Panel(
-        "Free each effect in turn. For which does the straight line leave the band, and after what time?",
+        "Free each effect in turn. For which does the straight line leave the confidence intervals, and "
+        "after what time?",
         draw,
         {
             "free": switches("Free to vary:", list(design.names), design.names[:1]),

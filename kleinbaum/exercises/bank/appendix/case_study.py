@@ -63,7 +63,8 @@ def bladder(rng: Rng) -> Problem:
         ],
         hints=[
             'R needs `ties="efron"`, and Stata needs `robust="stata"` or `metric="ph"`.',
-            '`kb.recurrent_layout(bladder, "gap-time")` restarts the clock, and adds `event_number`.',
+            '`kb.recurrent_layout(bladder, "gap-time")` measures time from the previous event, and adds '
+            "`event_number`.",
         ],
         solution=lambda: [
             Step(

@@ -27,7 +27,7 @@ from kleinbaum.exercises.authoring import (
 
 ONE_DEFAULT = Misconception(
     "defaults_assumed_universal",
-    "The packages do not share a rule for ties. R uses Efron's; Stata, SAS, SPSS and this library, "
+    "The packages use different methods for ties. R uses Efron's; Stata, SAS, SPSS and this library, "
     "Breslow's.",
 )
 
@@ -69,7 +69,7 @@ def which_ties(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "Fit it both ways",
-                "Breslow's rule leaves tied failures in one another's risk sets, which pulls the estimate "
+                "Breslow's method leaves tied failures in one another's risk sets, which moves the estimate "
                 "towards 0.",
                 table=Table.of(
                     ["Default of", "Rule", "Coefficient"],
@@ -116,7 +116,7 @@ def robust_factor(rng: Rng) -> Problem:
             Number(coef / se, 2, label="And what $z$?", follows=f"{coef} / a"),
         ],
         hints=[
-            "Both use Breslow's rule, so the coefficient is the same.",
+            "Both use Breslow's method, so the coefficient is the same.",
             "Stata multiplies the robust variance by $G/(G - 1)$, for $G$ clusters.",
         ],
         solution=lambda: [
@@ -147,7 +147,7 @@ def contrast(rng: Rng) -> Problem:
     require(abs(log_ratio) > 0.1)
     ignored = Misconception("product_ignored", "The main effect alone is the ratio at a site coded 0.")
     as_one = Misconception(
-        "coded_zero_one", "The product is treatment times the site's *code*, which is not 1."
+        "coded_zero_one", "The interaction term is treatment times the site's *code*, which is not 1."
     )
     added = Misconception(
         "covariance_dropped", "The two estimates are correlated. Add $2c$ times their covariance."
@@ -156,7 +156,7 @@ def contrast(rng: Rng) -> Problem:
     return Problem(
         [
             f"A trial among {study.subjects} ran at two sites, coded 1 and {site}. A Cox model stratified by "
-            "site has treatment (0 or 1) and its product with that code.",
+            "site has treatment (0 or 1) and its interaction with that code.",
             Table.of(
                 ["Term", "Coefficient", "Variance"],
                 [
@@ -280,8 +280,8 @@ def ph_tests(rng: Rng) -> Problem:
             ),
             choice(
                 rng,
-                "Stratify on it, or give it a product with time",
-                {"Leave it out of the model": None, "Use Efron's rule for ties": None},
+                "Stratify on it, or give it an interaction with time",
+                {"Leave it out of the model": None, "Use Efron's method for ties": None},
                 label="What would mend the term that fails?",
             ),
         ],
@@ -294,7 +294,8 @@ def ph_tests(rng: Rng) -> Problem:
                 "Read the table",
                 f'Only `{names[guilty]}` has small P-values. In {_PH_METHODS[method]}, it is `"{method}"`, '
                 f"which gives `{names[largest]}` {p_text(p[largest, column])}.",
-                conclusion=f"Each test ranks the {events} event times. Strata, or a product with time, would "
+                conclusion=f"Each test ranks the {events} event times. Strata, or an interaction with time, "
+                "would "
                 f"let the effect of `{names[guilty]}` change.",
             )
         ],

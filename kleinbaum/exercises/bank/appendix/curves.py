@@ -163,7 +163,8 @@ def life_table(rng: Rng) -> Problem:
         "withdrawals_dropped", "The censored were at risk for part of the interval. Count half of each."
     )
     not_multiplied = Misconception(
-        "conditional_only", "That is the chance of getting through this interval alone. Multiply by the last."
+        "conditional_only",
+        "That is the probability of getting through this interval alone. Multiply by the last.",
     )
     rows = []
     for k, line in enumerate(result.table.iloc[:3].itertuples(), 1):
@@ -191,7 +192,7 @@ def life_table(rng: Rng) -> Problem:
             [study.units.capitalize(), "Events", "Censored", "Effective $n'$", r"$\hat S$ at its end"], rows
         ),
         hints=[
-            "Those who enter an interval are those who entered the last, less its events and censorings.",
+            "Those who enter an interval are those who entered the last, minus its events and censorings.",
             f"The first effective number is {total} − {lost[0]}/2 = {fixed(total - lost[0] / 2, 1)}.",
         ],
         solution=lambda: [result.working()[0]],

@@ -93,7 +93,7 @@ def frailty(rng: Rng) -> Problem:
         r"$\theta = 0$ is the edge of its range, so the P-value is half the chi-square tail.",
     )
     unshrunk = Misconception(
-        "frailty_not_shrunk", "Observed over expected is too extreme. The model pulls it towards 1."
+        "frailty_not_shrunk", "Observed over expected is too extreme. The model shrinks it towards 1."
     )
     return Problem(
         [
@@ -124,7 +124,7 @@ def frailty(rng: Rng) -> Problem:
         ],
         hints=[
             "The I-likelihood is on the same scale as the Cox model's log likelihood.",
-            r"`scipy.stats.chi2.sf(x, 1)` is the whole tail. The frailty is $(1 + \theta D)/(1 + \theta H)$.",
+            r"`kb.chi_square_p(x)` is the whole tail. The frailty is $(1 + \theta D)/(1 + \theta H)$.",
         ],
         solution=lambda: [
             Step(

@@ -29,7 +29,7 @@ def fifteen(rng: Rng) -> Problem:
         [
             ordered_grid(data),
             Number(result.mean_time, 1, label="What is the mean of the recorded times?"),
-            Number(result.mean_hazard, label="What is the mean hazard?", mistakes=slips),
+            Number(result.mean_hazard, label="What is the incidence rate?", mistakes=slips),
         ],
         hints=["The last row's $q_f$ takes everyone censored from then on.", "The times add up to 33."],
         solution=lambda: [*kb.failure_table(data).working(), *result.working()[:3]],
@@ -60,7 +60,7 @@ def evans(rng: Rng) -> Problem:
                 healthy.at_risk(9.2), 0, label="Without chronic disease, how many are at risk at 9.2 years?"
             ),
             Number(healthy.at_risk(9.8), 0, label="And at the next failure time, 9.8 years?"),
-            Number(result.mean_hazard[0], label="What is the mean hazard without chronic disease?"),
+            Number(result.mean_hazard[0], label="What is the incidence rate without chronic disease?"),
             Number(result.mean_hazard[1], label="What is it with chronic disease?"),
             choice(
                 groups,

@@ -43,7 +43,7 @@ def timeline(rng: Rng) -> Problem:
     data = kb.from_calendar(diary, "joined", "left", "why", failure="event", id="id", unit=study.units)
     result = kb.follow_up(data, enrolled="joined", reason="why")
     calendar = Misconception(
-        "exit_date_taken_for_time", "That is the date of leaving. The clock starts when this person enrols."
+        "exit_date_taken_for_time", "That is the date of leaving. The time origin is when this person enrols."
     )
     rows = [
         [
@@ -85,20 +85,20 @@ def what_we_know(rng: Rng) -> Problem:
     wrong = {
         f"They had the event at {study.unit} {time}.": CENSORING_AS_EVENT,
         "They never had the event.": Misconception(
-            "censored_as_cured", "We stopped watching. The event may have come the very next day."
+            "censored_as_cured", "Follow-up ended. The event may have come the very next day."
         ),
         "Their record is of no use, and should be deleted.": Misconception(
             "censored_as_useless", "All the time for which we saw them event-free is real information."
         ),
     }
     why = (
-        f"We watched for {time} {study.units} and saw no event. We know everything up to then, and nothing "
-        f"after."
+        f"We followed this person for {time} {study.units} and saw no event. We know everything up to then, "
+        f"and nothing after."
     )
     return Problem(
         [f"In a study of {study.subjects}, one person's time until {study.event} is written **{time}+**."],
         multi(rng, right, wrong, label="What can we be sure of?"),
-        hints=["The plus marks where our watching ended, not where their story did."],
+        hints=["The plus marks the end of follow-up, not the time of the event."],
         solution=lambda: [Step("Split the time at the plus", why)],
     )
 
@@ -140,7 +140,7 @@ def why_censored(rng: Rng) -> Problem:
     return Problem(
         ["A trial follows people until their next attack of migraine. How does each one's follow-up end?"],
         Grid(["What happens", "It ends in"], rows),
-        hints=["Was the event seen before anything else? If not, what stopped us from watching?"],
+        hints=["Was the event seen before anything else? If not, why did follow-up end?"],
         solution=lambda: [
             Step("Ask what came first", "A death from another cause counts as a withdrawal.", table=table)
         ],
@@ -153,8 +153,8 @@ def censoring_type(rng: Rng) -> Problem:
     late = whole(rng, 2, 9)
     at_start = Misconception(
         "late_entry_taken_for_left_censoring",
-        "Joining late only moves the start of the clock. Left censoring is when the *event* has already "
-        "happened.",
+        "Staggered entry only changes the date of the time origin. Left censoring is when the *event* has "
+        "already happened.",
     )
     exact = Misconception(
         "first_positive_taken_for_exact",
@@ -197,11 +197,11 @@ def censoring_type(rng: Rng) -> Problem:
         ],
         Grid(["Record", "Censoring", "Known free until"], rows),
         hints=[
-            "Write down the two limits on the true time. Is the lower one 0? Is there an upper one at all?"
+            "Write down the two bounds on the true time. Is the lower one 0? Is there an upper one at all?"
         ],
         solution=lambda: [
             Step(
-                "Find the limits",
+                "Find the bounds",
                 "No upper limit is right censoring. A lower limit of 0 is left censoring. Otherwise it is an "
                 "interval.",
                 table=Table.of(["Record", "True time lies in", "Censoring"], known, left={0}),
@@ -225,7 +225,7 @@ def two_periods(rng: Rng) -> Problem:
         ): (stayed - late) / (n - lost),
     }
     diluted = Misconception(
-        "late_risk_of_everyone", "The second year's risk is among those watched in that year."
+        "late_risk_of_everyone", "The second year's risk is among those followed in that year."
     )
     return Problem(
         [
@@ -247,7 +247,10 @@ def two_periods(rng: Rng) -> Problem:
                 mistakes=mistakes,
             ),
         ],
-        hints=["How many stayed, and what share of them had the event?", "Give the lost that same share."],
+        hints=[
+            "How many stayed, and what proportion of them had the event?",
+            "Give the lost that same proportion.",
+        ],
         solution=result.working,
     )
 
@@ -281,10 +284,10 @@ def assumption(rng: Rng) -> Problem:
         dict.fromkeys(options, frail) if case == 2 else {**dict.fromkeys(options, same), options[2]: unequal}
     )
     reasons = (
-        "Leavers are like stayers within each group, and the groups lose equal shares, so they are alike "
-        "overall.",
-        "Leavers are like stayers within each group. But more of them are old, so overall they are at higher "
-        "risk.",
+        "Those who leave are like those who stay within each group, and the groups lose equal proportions, "
+        "so they are alike overall.",
+        "Those who leave are like those who stay within each group. But more of them are old, so overall "
+        "they are at higher risk.",
         "Even within a group, the leavers are at higher risk than the stayers. Survival will be "
         "overestimated.",
     )

@@ -62,7 +62,7 @@ _AIMS = ("Estimate one curve", "Compare curves", "Explain with several variables
 def three_aims(rng: Rng) -> Problem:
     study = pick(rng, STUDIES)
     questions = {
-        f"What share get past {study.unit} {whole(rng, 6, 18)} without {study.event}?": 0,
+        f"What proportion get past {study.unit} {whole(rng, 6, 18)} without {study.event}?": 0,
         f"When is the hazard of {study.event} at its highest?": 0,
         f'Does the "{study.treated}" group stay event-free longer than the "{study.control}" group?': 1,
         "Do the curves for women and for men differ?": 1,
@@ -160,7 +160,7 @@ def confounding(rng: Rng) -> Problem:
     ratios = [0.5, 0.5] if not modified else some(rng, [0.25, 1.0], 2)
     share = pick(rng, [15, 20, 80, 85]) if unbalanced else 50
     rows = [
-        ["Share who are severe cases", f"{share}%", "50%"],
+        ["Proportion who are severe cases", f"{share}%", "50%"],
         ["Hazard in mild cases", fixed(mild * ratios[0], 3), fixed(mild, 3)],
         ["Hazard in severe cases", fixed(mild * severity * ratios[1], 3), fixed(mild * severity, 3)],
     ]

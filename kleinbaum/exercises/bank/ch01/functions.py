@@ -71,20 +71,20 @@ def _which_could_be(rng: Rng, column: int, name: str, patterns: Any, rule: str) 
 
 
 @exercise(
-    "ch01.could_be_survival", "Could it be a survivor function?", section="III", objective="O5", kind="multi"
+    "ch01.could_be_survival", "Could it be a survival function?", section="III", objective="O5", kind="multi"
 )
 def could_be_survival(rng: Rng) -> Problem:
     patterns = {
         Misconception(
             "rising_survival_accepted",
-            "Nobody can undo having had the event, so the share without it cannot rise.",
+            "Nobody can undo having had the event, so the proportion without it cannot rise.",
         ): lambda y: y[0] == 1 and y.min() >= 0,
         Misconception("negative_survival_accepted", "A probability cannot go below 0."): lambda y: (
             y[0] == 1 and (np.diff(y) <= 0).all()
         ),
     }
-    rule = "A survivor function starts at 1, never rises, and never goes below 0."
-    return _which_could_be(rng, 1, "a survivor function", patterns, rule)
+    rule = "A survival function starts at 1, never rises, and never goes below 0."
+    return _which_could_be(rng, 1, "a survival function", patterns, rule)
 
 
 @exercise("ch01.could_be_hazard", "Could it be a hazard?", section="III", objective="O6", kind="multi")
@@ -153,7 +153,7 @@ def rate(rng: Rng) -> Problem:
                 mistakes=converted,
             ),
         ],
-        hints=[r"$P$ is the share who have the event, and $\Delta t$ is the length of the interval."],
+        hints=[r"$P$ is the proportion who have the event, and $\Delta t$ is the length of the interval."],
         solution=other.working,
     )
 
@@ -177,7 +177,7 @@ def survival_from_hazard(rng: Rng) -> Problem:
         Misconception(
             "linear_decay", "Subtracting the area would take survival below 0 in time. Use its exponential."
         ): 1 - area,
-        Misconception("failure_for_survival", "That is the chance of having had the event."): 1
+        Misconception("failure_for_survival", "That is the probability of having had the event."): 1
         - result.estimate,
     }
     return Problem(
@@ -214,7 +214,7 @@ def hazard_from_survival(rng: Rng) -> Problem:
         Misconception("area_for_hazard", "That is the area under the hazard. Divide it by the time."): hazard
         * time,
         Misconception(
-            "failure_for_survival", "Take the logarithm of the share who have *not* had the event."
+            "failure_for_survival", "Take the logarithm of the proportion who have *not* had the event."
         ): -math.log(1 - share / 100) / time,
     }
     return Problem(
@@ -245,11 +245,11 @@ def match_hazard(rng: Rng) -> Problem:
         "The hazard is not the curve's height. It is how fast the curve falls, for its height.",
     )
     steady = Misconception(
-        "change_of_pace_missed", "A constant hazard takes the same *share* in each equal stretch."
+        "change_of_pace_missed", "A constant hazard takes the same *proportion* in each equal interval."
     )
     flattening = Misconception(
         "flattening_taken_for_falling_hazard",
-        "A curve flattens when few are left to fail. Compare shares, not drops.",
+        "A curve flattens when few are left to fail. Compare proportions, not drops.",
     )
     wrong = dict.fromkeys(shapes, mirror) | {"the same throughout": steady}
     wrong |= {"high, then low": flattening} if right == "the same throughout" else {}
@@ -259,14 +259,15 @@ def match_hazard(rng: Rng) -> Problem:
         ax.set(xlabel="Time", ylabel="Survival probability", xlim=(0, 10), ylim=(0, 1.02))
         ax.grid(alpha=0.35)
 
-    alt = "A survivor function with " + ", ".join(
+    alt = "A survival function with " + ", ".join(
         f"S({t}) = {fixed(survival(t), 2)}" for t in range(2, 11, 2)
     )
     return Problem(
-        [f"This is the survivor function of a group of {pick(rng, STUDIES).subjects}.", drawn(draw, alt)],
+        [f"This is the survival function of a group of {pick(rng, STUDIES).subjects}.", drawn(draw, alt)],
         choice(list(shapes), right, wrong, label="What is their hazard like?"),
         hints=[
-            "What share of those present is lost between times 0 and 2? And in an equal stretch later on?"
+            "What proportion of those present is lost between times 0 and 2? And in an equal interval later "
+            "on?"
         ],
         solution=kb.hazard_from_survival({t: survival(t) for t in (2, cut, cut + 2)}).working,
     )
@@ -293,7 +294,7 @@ def crossing_curves(rng: Rng) -> Problem:
     )
     slips = {
         Misconception(
-            "value_before_the_drop", "$S(t)$ is the share who get *past* $t$: read the foot of the step."
+            "value_before_the_drop", "$S(t)$ is the proportion who get *past* $t$: read the foot of the step."
         ): before
     }
     median, groups = curves.median[quick], ["Group X", "Group Y"]
@@ -305,7 +306,7 @@ def crossing_curves(rng: Rng) -> Problem:
         curves.plot(ax).set(xticks=range(0, 21, 2), yticks=np.linspace(0, 1, 11))
         ax.grid(alpha=0.35)
 
-    alt = "Two survivor curves, from these times. " + " ".join(
+    alt = "Two survival curves, from these times. " + " ".join(
         f"{name}: {text}." for name, text in sorted(lists.items())
     )
     return Problem(
@@ -334,7 +335,10 @@ def crossing_curves(rng: Rng) -> Problem:
                 mistakes={never: 20} if math.isnan(median) else {},
             ),
         ],
-        hints=["The height is the share still event-free.", "For a median, go across from 0.5, then down."],
+        hints=[
+            "The height is the proportion still event-free.",
+            "For a median, go across from 0.5, then down.",
+        ],
         solution=lambda: [
             Step(
                 "Read the heights",

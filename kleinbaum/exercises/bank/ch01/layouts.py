@@ -84,7 +84,7 @@ def start_stop(rng: Rng) -> Problem:
     data = kb.start_stop(history, recurrent=True)
     from_zero = Misconception("every_start_zero", "Each row takes up where the one before stopped.")
     length = Misconception(
-        "length_for_stop", "That is the row's length. Start and stop are both on the study's clock."
+        "length_for_stop", "That is the row's length. Start and stop are both measured from entry."
     )
     rows = [
         [
@@ -193,7 +193,7 @@ def risk_set(rng: Rng) -> Problem:
     )
 
 
-@exercise("ch01.averages", "Mean time and mean hazard", section="VII", objective="O13", kind="parts")
+@exercise("ch01.averages", "Mean time and incidence rate", section="VII", objective="O13", kind="parts")
 def averages(rng: Rng) -> Problem:
     study, (times, status) = pick(rng, STUDIES), _sample(rng, whole(rng, 7, 9))
     data = as_data({"all": (times, status)}, study.units)
@@ -216,12 +216,14 @@ def averages(rng: Rng) -> Problem:
                 label="What is the mean of all the recorded times?",
                 mistakes={FAILURES_ONLY: failures_time / events},
             ),
-            Number(result.mean_hazard, label=f"What is the mean hazard, per {study.unit}?", mistakes=slips),
+            Number(
+                result.mean_hazard, label=f"What is the incidence rate, per {study.unit}?", mistakes=slips
+            ),
             choice(
                 groups,
                 groups[better],
                 {groups[1 - better]: HIGHER_IS_BETTER},
-                label=f"Another group has a mean hazard of {other}. Which fares better?",
+                label=f"Another group has an incidence rate of {other}. Which does better?",
                 follows=f"0 if b < {other} else 1",
             ),
         ],
@@ -252,7 +254,7 @@ def hazard_ratio(rng: Rng) -> Problem:
         "wrong_side_of_one", "No difference is a ratio of 1, not 0. Which side of 1 is this?"
     )
     survival = Misconception(
-        "ratio_of_survival", "A hazard ratio compares rates of failing, not shares surviving."
+        "ratio_of_survival", "A hazard ratio compares rates of failing, not proportions surviving."
     )
     return Problem(
         [
@@ -267,7 +269,7 @@ def hazard_ratio(rng: Rng) -> Problem:
             Number(
                 ratio,
                 2,
-                label=f'What is the ratio of mean hazards, "{study.treated}" against "{study.control}"?',
+                label=f'What is the incidence rate ratio, "{study.treated}" against "{study.control}"?',
                 mistakes={
                     UPSIDE_DOWN: 1 / ratio,
                     counts: totals["events"].iloc[0] / totals["events"].iloc[1],
@@ -275,16 +277,16 @@ def hazard_ratio(rng: Rng) -> Problem:
             ),
             Number(1 / ratio, 2, label="What is it with the groups the other way round?", follows="1 / a"),
             choice(
-                [*readings, "It is the share surviving in one group over that in the other."],
+                [*readings, "It is the proportion surviving in one group over that in the other."],
                 readings[ratio > 1],
                 {
                     readings[ratio < 1]: null,
-                    "It is the share surviving in one group over that in the other.": survival,
+                    "It is the proportion surviving in one group over that in the other.": survival,
                 },
                 label="What does the ratio in (a) say?",
                 follows="0 if a < 1 else 1",
             ),
         ],
-        hints=["Each group's mean hazard is its events over its total time."],
+        hints=["Each group's incidence rate is its events over its total time."],
         solution=result.working,
     )

@@ -138,7 +138,8 @@ def choose_test(rng: Rng) -> Problem:
     }
     wrong["Run all three, and report the smallest P-value"] = Misconception(
         "fishing",
-        "Picking the best of several tests gives a false alarm more often than the 5% that is claimed.",
+        "This is multiple testing: the best of several tests makes a type I error more often than the 5% "
+        "that is claimed.",
     )
     return Problem(
         [f"You are writing the analysis plan of a trial. {expectation}"],

@@ -73,16 +73,18 @@ def white_cells(rng: Rng) -> Problem:
                 ["low", "medium", "high"],
                 km.at(10).idxmin(),
                 {"low": EXCESS_IS_GOOD},
-                label="Which band relapses soonest?",
+                label="Which category relapses soonest?",
             ),
             Number(
-                test.table["expected"]["high"], 2, label="How many relapses are expected in the high band?"
+                test.table["expected"]["high"],
+                2,
+                label="How many relapses are expected in the high category?",
             ),
             Number(test.statistic, 2, label="What is the log-rank statistic?"),
             Number(test.df, 0, label="On how many degrees of freedom?", mistakes={DF_IS_GROUPS: 3}),
         ],
         hints=[
-            '`banded = kb.datasets.load("anderson").band("logwbc", [2.3, 3.0])` adds the column '
+            '`grouped = kb.datasets.load("anderson").band("logwbc", [2.3, 3.0])` adds the column '
             "`logwbc_band`."
         ],
         solution=lambda: test.working()[:2],

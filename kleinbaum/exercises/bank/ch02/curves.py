@@ -28,20 +28,20 @@ from kleinbaum.exercises.authoring import (
 
 CENSORED_KEPT = Misconception(
     "censored_left_in_risk_set",
-    "Those who were censored have been left in the risk set. Once censored, a subject is no longer watched, "
-    "so take off the censorings as well as the failures.",
+    "Those who were censored have been left in the risk set. Once censored, a subject is no longer under "
+    "observation, so take off the censorings as well as the failures.",
 )
 TIED_CENSORING_EARLY = Misconception(
     "tied_censoring_removed_early",
-    "Someone censored at a failure time was still being watched at that time. Keep them in that risk set, "
-    "and take them out of the next.",
+    "Someone censored at a failure time was still under observation at that time. Keep them in that risk "
+    "set, and take them out of the next.",
 )
 TIES_ONCE = Misconception(
     "tied_failures_counted_once", "Two subjects fail at this time. $m_f$ counts subjects, not distinct times."
 )
 LAST_FACTOR = Misconception(
     "last_factor_only",
-    "That is the chance of getting past one failure time, for those who reach it. Multiply it by the "
+    "That is the probability of getting past one failure time, for those who reach it. Multiply it by the "
     "survival up to then.",
 )
 CENSORED_AS_FAILURES = Misconception(
@@ -185,12 +185,12 @@ def conditional(rng: Rng) -> Problem:
     mistakes = {
         Misconception(
             "not_conditioned",
-            "That is the chance seen from the start. This subject has already got past the early failure "
-            "times, so their fractions drop out.",
+            "That is the probability seen from the start. This subject has already got past the early "
+            "failure times, so their fractions drop out.",
         ): at_late,
         Misconception(
             "difference_of_survival",
-            "That difference is the chance, seen from the start, of failing between the two times. A "
+            "That difference is the probability, seen from the start, of failing between the two times. A "
             "conditional probability is a ratio.",
         ): at_early - at_late,
         Misconception(
@@ -257,10 +257,10 @@ def read_curves(rng: Rng) -> Problem:
         )
 
     lower = Misconception(
-        "lower_curve_chosen", "The height is the share still event-free, so higher is better."
+        "lower_curve_chosen", "The height is the proportion still event-free, so higher is better."
     )
     failing = Misconception(
-        "read_as_failure", "The height of the curve is the share who have *not* had the event."
+        "read_as_failure", "The height of the curve is the proportion who have *not* had the event."
     )
     survival = curves[worse][time]
     reading = (
@@ -296,7 +296,7 @@ def read_curves(rng: Rng) -> Problem:
             median_of("Y"),
         ],
         hints=[
-            "A curve's height is the share still event-free.",
+            "A curve's height is the proportion still event-free.",
             "The median is where a curve first reaches 0.5.",
         ],
         solution=lambda: [Step("Read the picture", reading + ".")],

@@ -59,8 +59,8 @@ def greenwood(rng: Rng) -> Problem:
         [
             f"{story} Its Kaplan–Meier table begins:",
             Table.of(_COUNTS, rows),
-            rf"Find the 95% interval for survival past time {time}, as $\hat S \pm 1.96 \times$ standard "
-            "error. The interval is cut at 0 and at 1, since it is for a probability.",
+            rf"Find the 95% confidence interval for survival past time {time}, as $\hat S \pm 1.96 \times$ "
+            "standard error. The interval is cut at 0 and at 1, since it is for a probability.",
         ],
         [
             Number(
@@ -121,7 +121,7 @@ def median_interval(rng: Rng) -> Problem:
         [
             f"{story} Here are all its failure times, with Greenwood's variance.",
             Table.of(["$t_{(f)}$", r"$\hat S(t_{(f)})$", "variance"], rows),
-            "Find the median, and its 95% interval by Brookmeyer and Crowley's method.",
+            "Find the median, and its 95% confidence interval by Brookmeyer and Crowley's method.",
         ],
         [
             Number(km.median, 0, label="The median."),

@@ -131,7 +131,9 @@ def _trial(rng: Rng, groups: list[str], size: Any, rate: float, study: Study) ->
     return kb.simulate(size, hazards, censoring=rate / 3, end=24, decimals=0, seed=rng, unit=study.units)
 
 
-@exercise("ch02.one_failure_time", "One failure time's share", section="IV", objective="O3", kind="parts")
+@exercise(
+    "ch02.one_failure_time", "Expected events at one failure time", section="IV", objective="O3", kind="parts"
+)
 def one_failure_time(rng: Rng) -> Problem:
     study = pick(rng, STUDIES)
     sizes = {study.treated: whole(rng, 20, 40), study.control: whole(rng, 20, 40)}
@@ -173,14 +175,15 @@ def one_failure_time(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            "A group's expected share of the failures is its share of those at risk.",
+            "A group's expected number of failures is its proportion of the risk set, times all the "
+            "failures.",
             r"The variance term is $n_{1f} n_{2f} m_f (n_f - m_f) / [n_f^2 (n_f - 1)]$, where $n_f$ and "
             "$m_f$ are totals over both groups.",
         ],
         solution=lambda: [
             Step(
-                "Share out the failures",
-                "The group expects its share of the risk set, times all the failures.",
+                "Find the expected failures",
+                "Multiply the group's proportion of the risk set by the number of failures.",
                 numbers=rf"e = \frac{{{one.at_risk}}}{{{at_risk}}} \times {events} = "
                 rf"{fixed(one.expected, 3)}",
             ),
@@ -207,7 +210,8 @@ def logrank_statistic(rng: Rng) -> Problem:
     score, variance = abs(second["score"]), second["variance"]
     require(test.statistic > 1 and abs(test.statistic - 3.84) > 0.3)
     confused = (
-        "That is the shortcut, which divides by each $E$. The log-rank statistic divides by the variance."
+        "That is the approximate statistic, which divides by each $E$. The log-rank statistic divides by the "
+        "variance."
     )
     mistakes = {
         Misconception("difference_not_squared", "$O - E$ must be squared before it is divided."): score
@@ -218,7 +222,9 @@ def logrank_statistic(rng: Rng) -> Problem:
         ): score**2 / math.sqrt(variance),
         Misconception("shortcut_for_statistic", confused): test.approximate,
     }
-    one_group = Misconception("one_group_only", "The shortcut has a term for each group. Add both.")
+    one_group = Misconception(
+        "one_group_only", "The approximate statistic has a term for each group. Add both."
+    )
     return Problem(
         [
             f"A trial follows {study.subjects} until {study.event}. The variance of $O - E$ is "
@@ -230,7 +236,7 @@ def logrank_statistic(rng: Rng) -> Problem:
             Number(
                 test.approximate,
                 2,
-                label=r"What does the shortcut, $\sum (O - E)^2 / E$, give?",
+                label=r"What is the approximate log-rank statistic, $\sum (O - E)^2 / E$?",
                 mistakes={one_group: score**2 / second["expected"]},
             ),
             choice(
@@ -295,7 +301,7 @@ def several_groups(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            "The null hypothesis is that all the clinics share one curve.",
+            "The null hypothesis is that all the clinics have the same survival function.",
             "An event is a bad outcome here.",
         ],
         solution=lambda: [Step("Read the printout", reading)],
@@ -318,7 +324,8 @@ def what_p_says(rng: Rng) -> Problem:
     wrong = {
         f"The probability that the curves are the same is {fixed(p, 3)}.": Misconception(
             "p_as_probability_of_null",
-            "P is worked out *assuming* that the curves are the same. It is not their chance of being so.",
+            "P is worked out *assuming* that the curves are the same. It is not the probability that they "
+            "are the same.",
         ),
         "The P-value shows how large the difference in survival is.": Misconception(
             "p_as_effect_size",
@@ -345,7 +352,7 @@ def what_p_says(rng: Rng) -> Problem:
 
 @exercise(
     "ch02.band_and_test",
-    "Band a covariate, then test",
+    "Categorise a covariate, then test",
     section="V",
     objective="O2",
     kind="parts",
@@ -363,40 +370,40 @@ def band_and_test(rng: Rng) -> Problem:
     require(test.df == 2 and test.table["n"].min() >= 3)
     boundary = Misconception(
         "boundary_in_wrong_band",
-        'A score equal to a cut belongs in the band above it here: use `closed="left"`.',
+        'A score equal to a cut belongs in the category above it here: use `closed="left"`.',
     )
     unbanded = Misconception(
-        "each_value_a_group", "That makes a group of every distinct score. Test by the bands."
+        "each_value_a_group", "That makes a group of every distinct score. Test by the categories."
     )
     low, high = cuts
     return Problem(
         [
             "These 18 men come from the veterans' lung cancer trial: `survt` is in days, `status` is 1 for a "
-            f"death, and `perf` is a performance score. Make three bands: under {low}, from {low} to under "
-            f"{high}, and {high} or more. Use the computer; the rows are this exercise's `.data`.",
+            f"death, and `perf` is a performance score. Make three categories: under {low}, from {low} to "
+            f"under {high}, and {high} or more. Use the computer; the rows are this exercise's `.data`.",
             listing(data.frame.T.rename(columns=lambda row: row + 1).reset_index(names="man")),
         ],
         [
             Number(
                 test.table["n"].iloc[0],
                 0,
-                label="How many are in the lowest band?",
+                label="How many are in the lowest category?",
                 mistakes={boundary: slipped.table["n"].iloc[0]},
             ),
             Number(
                 test.statistic,
                 2,
-                label="What is the log-rank statistic for the three bands?",
+                label="What is the log-rank statistic for the three categories?",
                 mistakes={boundary: slipped.statistic, unbanded: kb.logrank(data, "perf").statistic},
             ),
         ],
         hints=[
             "Give the exercise a name, as in `ex = kb.exercise(...)`. Then `ex.data` holds the rows.",
-            f'`banded = ex.data.band("perf", [{low}, {high}], closed="left")` adds the column `perf_band`.',
+            f'`grouped = ex.data.band("perf", [{low}, {high}], closed="left")` adds the column `perf_band`.',
         ],
         solution=lambda: [
             Step(
-                "Make the bands",
+                "Make the categories",
                 "; ".join(f"{label(band)}: {n} men" for band, n in test.table["n"].items()) + ".",
             ),
             *test.working()[:2],

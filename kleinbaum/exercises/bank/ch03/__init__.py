@@ -5,7 +5,7 @@ OBJECTIVES = {
     "O2": "Write down a Cox model for a study",
     "O3": "Say what the baseline hazard is, and what is assumed of it",
     "O4": "Explain why the Cox model is so widely used",
-    "O5": "Find a hazard ratio, with or without product terms",
+    "O5": "Find a hazard ratio, with or without interaction terms",
     "O6": "Say what proportional hazards means",
     "O7": "Recognise what crossing hazards imply",
     "O8": "Work out an adjusted survival curve",

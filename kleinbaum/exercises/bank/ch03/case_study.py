@@ -75,7 +75,8 @@ def _stacked(fits: dict[int, PrintedFit], decimals: int, loglik_decimals: int) -
 )
 def symbols(rng: Rng) -> Problem:
     one_step = Misconception(
-        "one_unit_only", "The two people are two points apart, in the index and in each of its products."
+        "one_unit_only",
+        "The two people are two points apart, in the index and in each of its interaction terms.",
     )
     social = r"$\exp(2\beta + 2\delta_1 \text{age} + 2\delta_2 \text{race} + 2\delta_3 \text{sex})$"
     infants = r"$\exp(2\beta_1 + \beta_2)$"
@@ -83,7 +84,7 @@ def symbols(rng: Rng) -> Problem:
         [
             r"**First study.** Older adults are followed until death. The model has a social network index "
             r"from 0 to 5 (coefficient $\beta$); "
-            r"age, race and sex; and the index's product with each of those three ($\delta_1, \delta_2, "
+            r"age, race and sex; and the index's interaction with each of those three ($\delta_1, \delta_2, "
             r"\delta_3$).",
             r"**Second study.** Infants get one of three programmes against passive smoking, and are "
             r"followed until a respiratory infection. Two variables, with "
@@ -100,32 +101,33 @@ def symbols(rng: Rng) -> Problem:
             Number(
                 3,
                 0,
-                label="How many degrees of freedom has the chunk test of its products?",
+                label="How many degrees of freedom has the chunk test of its interaction terms?",
                 mistakes={DF_OF_FULL_MODEL: 7},
             ),
             choice(
                 rng,
                 infants,
                 {r"$\exp(\beta_1)$": LAST_LEVEL_AS_ZEROS, r"$\exp(\beta_1 - \beta_2)$": None},
-                label="In the second, with no products, which compares A with C?",
+                label="In the second, with no interaction terms, which compares A with C?",
             ),
             Number(
                 2 * 3,
                 0,
-                label="How many products would let all three covariates modify the programmes' effects?",
+                label="How many interaction terms would let all three covariates modify the programmes' "
+                "effects?",
             ),
         ],
         hints=["Write out every term for each of the two people, and subtract."],
         solution=lambda: [
             Step(
                 "The social network",
-                "The index differs by 2, so each product differs by twice its covariate, which gives "
-                f"{social}. The chunk test drops three terms.",
+                "The index differs by 2, so each interaction term differs by twice its covariate, which "
+                f"gives {social}. The chunk test drops three terms.",
             ),
             Step(
                 "The programmes",
                 f"(1, 0) minus (−1, −1) is (2, 1), which gives {infants}. Two variables times three "
-                "covariates make six products.",
+                "covariates make six interaction terms.",
             ),
         ],
     )
@@ -161,7 +163,7 @@ def lung_cancer(rng: Rng) -> Problem:
                     RATIOS_SUBTRACTED: large.estimate - math.exp(fit.coef["squamous"]),
                 },
             ),
-            Number(test.p_value, 3, label="What is the Wald p-value for treatment?"),
+            Number(test.p_value, 3, label="What is the Wald P-value for treatment?"),
             decision(test.p_value, "c"),
         ],
         hints=[
@@ -212,7 +214,7 @@ def myeloma(rng: Rng) -> Problem:
             Number(
                 test.statistic,
                 2,
-                label="What is the LR statistic for both products?",
+                label="What is the LR statistic for both interaction terms?",
                 mistakes={NOT_DOUBLED: test.statistic / 2},
             ),
             decision(test.p_value, "chi_square_p(c, 2)"),
@@ -224,7 +226,7 @@ def myeloma(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            "Add the coefficient of `platelets` to each product's coefficient times the person's value.",
+            "Add the coefficient of `platelets` to each interaction coefficient times the person's value.",
             "Model 2 is the standard for models 3 to 5.",
         ],
         solution=lambda: [
@@ -256,7 +258,7 @@ def evans(rng: Rng) -> Problem:
             Number(
                 test.statistic,
                 2,
-                label="What is the LR statistic for the product?",
+                label="What is the LR statistic for the interaction term?",
                 mistakes={NOT_DOUBLED: test.statistic / 2},
             ),
             Number(effect.estimate, 2, label="What is the hazard ratio of `chr`, adjusted for age?"),
@@ -280,8 +282,8 @@ def evans(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            "The product adds almost nothing, so take the hazard ratio from model 2, and compare it with "
-            "that of model 1."
+            "The interaction term adds almost nothing, so take the hazard ratio from model 2, and compare it "
+            "with that of model 1."
         ],
         solution=lambda: [
             *test.working()[1:],
@@ -305,27 +307,28 @@ def remission(rng: Rng) -> Problem:
     fit = kb.cox(data, "rx * sex + logwbc")
     ratios = [fit.hazard_ratio({"rx": 1, "sex": sex}, {"rx": 0, "sex": sex}) for sex in (0, 1)]
     caution = (
-        "The chunk test spreads its evidence over two products, and falls short of 5%. The product with sex "
-        "is significant alone, but it was "
+        "The chunk test spreads its evidence over two interaction terms, and falls short of 5%. The "
+        "interaction with sex is significant alone, but it was "
         "picked after a look at the results, in a trial of 42. Treat it as a lead."
     )
     return Problem(
         [
             "Go back to `anderson`, and bring in `sex`. The formula `rx * (sex + logwbc)` has the three "
-            "variables, and the products of `rx` with the other two."
+            "variables, and the interactions of `rx` with the other two."
         ],
         [
             Number(
                 chunk.statistic,
                 2,
-                label="What is the LR statistic for both products?",
+                label="What is the LR statistic for both interaction terms?",
                 mistakes={NOT_DOUBLED: chunk.statistic / 2},
             ),
             decision(chunk.p_value, "chi_square_p(a, 2)"),
             Number(
                 ratios[0].estimate,
                 2,
-                label="Keep only the product with `sex`. What is the hazard ratio of `rx` when `sex` is 0?",
+                label="Keep only the interaction with `sex`. What is the hazard ratio of `rx` when `sex` is "
+                "0?",
             ),
             Number(
                 ratios[1].estimate,

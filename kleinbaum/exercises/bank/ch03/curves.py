@@ -58,7 +58,8 @@ def adjusted_survival(rng: Rng) -> Problem:
         "covariate_set_to_zero", "Leaving a covariate out puts it at 0. Put it at its mean."
     )
     times_power = Misconception(
-        "survival_times_power", "The multiplier scales the hazard, which raises survival to a *power*."
+        "survival_times_power",
+        "The relative hazard multiplies the hazard, which raises survival to a *power*.",
     )
     rows = []
     for x, power in enumerate(powers):
@@ -87,7 +88,7 @@ def adjusted_survival(rng: Rng) -> Problem:
             f"is {number(mean)}.",
             printout(fit, ["coef"]),
             rf"With both variables at 0, the fitted baseline is $\hat S_0({time})$ = {fixed(baseline, 3)}. "
-            r"Find each group's chance of getting "
+            r"Find each group's probability of getting "
             f"past {cohort.unit} {time}, adjusted for `{measure.name}`.",
         ],
         Grid(

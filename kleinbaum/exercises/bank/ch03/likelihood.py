@@ -52,7 +52,7 @@ def likelihood_factors(rng: Rng) -> Problem:
         ): np.full(data.n, tickets.sum()),
         Misconception(
             "failure_left_out",
-            "The one who fails was at risk too, so their multiplier is in the denominator as well.",
+            "The one who fails was at risk too, so their relative hazard is in the denominator as well.",
         ): np.append(left[1:], left[-1]),
     }
     wrong = {why: np.where(failed, tickets / total, 1) for why, total in totals.items()}

@@ -41,13 +41,13 @@ def hazard_from_model(rng: Rng) -> Problem:
     early, late = (between(rng, 0.02, 0.12, 3) for _ in times)
     ratio = fit.hazard_ratio({first.name: 1, second.name: 1}, {}, "this patient against the baseline")
     added = Misconception(
-        "multipliers_added", "The coefficients add in the exponent, so their multipliers multiply."
+        "multipliers_added", "The coefficients add in the exponent, so their hazard ratios multiply."
     )
     shifted = Misconception(
         "added_to_baseline", "The covariates multiply the baseline hazard. They are not added to it."
     )
     kept = Misconception(
-        "hazard_taken_as_constant", "The multiplier is the same at every time, but the baseline is not."
+        "hazard_taken_as_constant", "The relative hazard is the same at every time, but the baseline is not."
     )
     return Problem(
         [
@@ -81,14 +81,14 @@ def hazard_from_model(rng: Rng) -> Problem:
         ],
         solution=lambda: [
             Step(
-                "Find the multiplier",
+                "Find the relative hazard",
                 "It depends on the covariates alone.",
                 r"\exp(\beta_1 X_1 + \beta_2 X_2)",
                 rf"\exp({signed_sum([fixed(b1, 3), fixed(b2, 3)])}) = {fixed(ratio.estimate, 4)}",
             ),
             Step(
                 "Scale the baseline",
-                "The same multiplier serves at every time.",
+                "The same relative hazard serves at every time.",
                 numbers=[
                     rf"h({t}) = {fixed(h, 3)} \times {fixed(ratio.estimate, 4)} = "
                     rf"{fixed(h * ratio.estimate, 3)}"
@@ -118,14 +118,15 @@ def specify_model(rng: Rng) -> Problem:
     )
     one_product = Misconception(
         "one_product_for_all_levels",
-        "Each indicator of the exposure needs its own product with each modifier.",
+        "Each indicator of the exposure needs its own interaction with each modifier.",
     )
     no_main = Misconception(
-        "main_effect_dropped", "A product does not replace its parts. Both stay in the model."
+        "main_effect_dropped",
+        "An interaction term does not replace its main effects. Both stay in the model.",
     )
     wrong_product = Misconception(
         "product_of_covariates",
-        "A product of two covariates leaves the exposure's effect the same for everyone.",
+        "An interaction between two covariates leaves the exposure's effect the same for everyone.",
     )
     plain = levels - 1 + k
     return Problem(
@@ -140,22 +141,23 @@ def specify_model(rng: Rng) -> Problem:
             Number(
                 plain,
                 0,
-                label="How many coefficients has the Cox model without products?",
+                label="How many coefficients has the Cox model without interaction terms?",
                 mistakes={intercept: plain + 1, no_reference: plain + 1},
             ),
             Number(
                 (levels - 1) * m,
                 0,
-                label="How many product terms does the suspicion add?",
+                label="How many interaction terms does the suspicion add?",
                 mistakes={one_product: m, no_reference: levels * m},
             ),
             choice(
                 rng,
-                f"`{name}`, `{first}` and their products",
+                f"`{name}`, `{first}` and their interaction terms",
                 {
-                    f"The products of `{name}` and `{first}`, in place of both": no_main,
-                    f"`{name}`, and the product of `{first}` and `{controls[1].name}`": wrong_product,
-                    f"An intercept, `{name}`, `{first}` and their products": intercept,
+                    f"The interaction terms of `{name}` and `{first}`, in place of both": no_main,
+                    f"`{name}`, and the interaction between `{first}` and "
+                    f"`{controls[1].name}`": wrong_product,
+                    f"An intercept, `{name}`, `{first}` and their interaction terms": intercept,
                 },
                 label=f"What must the model hold if `{first}` is to modify the effect of `{name}`?",
             ),
@@ -172,7 +174,7 @@ def specify_model(rng: Rng) -> Problem:
                 numbers=f"({levels} - 1) + {k} = {plain}",
             ),
             Step(
-                "Count the products",
+                "Count the interaction terms",
                 "Each indicator is multiplied by each modifier, and the main effects stay.",
                 numbers=rf"({levels} - 1) \times {m} = {(levels - 1) * m}",
             ),
@@ -201,9 +203,9 @@ def _true_or_false(
 @exercise("ch03.model_facts", "The baseline hazard", section="II", objective="O3", kind="multi")
 def model_facts(rng: Rng) -> Problem:
     true = {
-        "It is the hazard of someone whose covariates are all 0.": "The multiplier is then $e^0 = 1$.",
+        "It is the hazard of someone whose covariates are all 0.": "The relative hazard is then $e^0 = 1$.",
         "It may rise, fall or do both over time.": "Its shape is left entirely free.",
-        "It is the same function for every subject.": "Subjects differ only in their multipliers.",
+        "It is the same function for every subject.": "Subjects differ only in their relative hazards.",
         "It cancels from the ratio of two subjects' hazards.": "It is a factor of both, at any one time.",
         "It changes if a covariate is measured from another zero.": "It is then someone else's hazard.",
     }

@@ -37,11 +37,12 @@ from kleinbaum.exercises.cox_material import (
 
 WRONG_SCALE = Misconception(
     "limits_on_the_ratio_scale",
-    "The standard error belongs to the coefficient. Find the limits there, and exponentiate last.",
+    "The standard error belongs to the coefficient. Find the confidence interval there, and exponentiate "
+    "last.",
 )
 SIGNIFICANCE_FOR_CONFOUNDING = Misconception(
     "significance_taken_for_confounding",
-    "A covariate's p-value says whether it predicts the event. Confounding is about whether the "
+    "A covariate's P-value says whether it predicts the event. Confounding is about whether the "
     "*exposure's* hazard ratio moves.",
 )
 
@@ -57,7 +58,9 @@ def complete_printout(rng: Rng) -> Problem:
         "The Wald statistic divides the coefficient, not the hazard ratio, by the standard error.",
     )
     one_sided = Misconception("one_sided_p", "That is one tail. The printout counts both.")
-    logs = Misconception("limits_left_as_logs", "Those are the limits of the coefficient. Exponentiate them.")
+    logs = Misconception(
+        "limits_left_as_logs", "Those are the confidence limits of the coefficient. Exponentiate them."
+    )
     rows = []
     for i, row in enumerate(table.itertuples(), 1):
         limits = [
@@ -94,8 +97,8 @@ def complete_printout(rng: Rng) -> Problem:
         Grid(["Term", "Coef.", "Std. err.", "$z$", "$P$", "Haz. ratio", "95% lower", "95% upper"], rows),
         hints=[
             r"$z = \hat\beta / \text{SE}$, and the hazard ratio is $e^{\hat\beta}$.",
-            "$P$ is the normal area beyond $z$ in both tails. In Python it is `math.erfc(abs(z) / 2**0.5)`.",
-            r"The limits are $\exp(\hat\beta \pm 1.96 \times \text{SE})$.",
+            "$P$ is the normal area beyond $z$ in both tails. In Python it is `kb.normal_p(z)`.",
+            r"The 95% confidence interval is $\exp(\hat\beta \pm 1.96 \times \text{SE})$.",
         ],
         solution=lambda: [
             Step(
@@ -131,7 +134,7 @@ def lr_test(rng: Rng) -> Problem:
     name = {key: f"Model {place}" for place, key in enumerate(order, 1)}
     too_small = Misconception(
         "reduced_model_too_small",
-        "That model also lacks a main effect, so the test would be of more than the products.",
+        "That model also lacks a main effect, so the test would be of more than the interaction terms.",
     )
     backwards = Misconception(
         "lr_negative", "The statistic cannot be negative: the larger model always fits at least as well."
@@ -139,8 +142,8 @@ def lr_test(rng: Rng) -> Problem:
     return Problem(
         [
             f"{cohort.opening} Four Cox models are fitted to the same subjects. Each term has one "
-            "coefficient, and `a:b` is a product. "
-            f"Test all the products in {name['full'].lower()} at once, by the likelihood ratio. "
+            "coefficient, and `a:b` is an interaction term. "
+            f"Test all the interaction terms in {name['full'].lower()} at once, by the likelihood ratio. "
             "The 5% points of chi-square are 3.84, 5.99 and 7.81 on 1, 2 and 3 degrees of freedom.",
             Table.of(
                 ["", "Terms", r"$\ln L$"],
@@ -226,7 +229,8 @@ def confounding(rng: Rng) -> Problem:
         [
             f"{cohort.opening} The exposure is {cohort.trait.coding}. The investigators agreed "
             "beforehand that a change of more than "
-            f"10% in its hazard ratio would count as confounding by {cohort.exposure.coding}.",
+            f"10% in its hazard ratio would count as confounding by {cohort.exposure.coding}. That was fixed "
+            "at baseline. Assume that the exposure has no effect on it, so that it is not a mediator.",
             "**The crude model**",
             printout(fits["crude"], columns),
             "**The adjusted model**",
@@ -248,9 +252,9 @@ def confounding(rng: Rng) -> Problem:
                 answers,
                 answers[not confounded],
                 {answers[not significant]: SIGNIFICANCE_FOR_CONFOUNDING},
-                label=f"Is `{z}` a confounder?",
+                label=f"By that rule, is `{z}` a confounder?",
             ),
-            Number(width[0], 2, label="How wide is the crude interval?"),
+            Number(width[0], 2, label="How wide is the crude confidence interval?"),
             Number(width[1], 2, label="How wide is the adjusted one?"),
             choice(
                 list(fits),

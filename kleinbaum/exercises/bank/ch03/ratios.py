@@ -33,7 +33,8 @@ from kleinbaum.exercises.cox_material import (
 
 PRINTED_COLUMN = Misconception(
     "printed_ratio_trusted",
-    "That is the exposure's coefficient alone, which holds only where every modifier is 0. Add the products.",
+    "That is the exposure's coefficient alone, which holds only where every modifier is 0. Add the "
+    "interaction terms.",
 )
 MAIN_EFFECT_ADDED = Misconception(
     "modifier_main_effect_added",
@@ -131,7 +132,7 @@ def ratio_steps(*ratios: kb.HazardRatio) -> list[Step]:
     return [*(ratio.working()[0] for ratio in ratios), Step("Exponentiate", "", numbers=lines)]
 
 
-@exercise("ch03.hr_interaction", "A hazard ratio with products", section="V", objective="O5", kind="parts")
+@exercise("ch03.hr_interaction", "A hazard ratio with interaction", section="V", objective="O5", kind="parts")
 def hr_interaction(rng: Rng) -> Problem:
     cohort, zero = pick(rng, COHORTS), whole(rng, 0, 1)
     e, measure, trait = cohort.exposure.name, cohort.measure, cohort.trait
@@ -158,20 +159,26 @@ def hr_interaction(rng: Rng) -> Problem:
         [
             f"{cohort.opening} Its model uses {cohort.exposure.coding}, {measure.coding} and `{v}` "
             f"({zero + 1} = {trait.one}, "
-            f"{zero} = {trait.zero}). A term `a:b` is a product.",
+            f"{zero} = {trait.zero}). A term `a:b` is an interaction term.",
             printout(fit, ["coef", "ratio"]),
         ],
         asks,
         hints=[
             f"Only the terms that contain `{e}` differ between the two people.",
             r"$\text{HR} = \exp(\hat\beta + \hat\delta_1 W_1 + \hat\delta_2 W_2)$, where the $\hat\delta$ "
-            r"belong to the products.",
+            r"belong to the interaction terms.",
         ],
         solution=lambda: ratio_steps(*ratios),
     )
 
 
-@exercise("ch03.ci_interaction", "An interval with a product", section="VI", objective="O10", kind="parts")
+@exercise(
+    "ch03.ci_interaction",
+    "A confidence interval with interaction",
+    section="VI",
+    objective="O10",
+    kind="parts",
+)
 def ci_interaction(rng: Rng) -> Problem:
     cohort, w = pick(rng, COHORTS), whole(rng, 2, 5)
     e, product = cohort.exposure.name, f"{cohort.exposure.name}:frailty"
@@ -194,8 +201,8 @@ def ci_interaction(rng: Rng) -> Problem:
         Misconception("covariance_counted_once", "The covariance enters twice."): v11 + w**2 * v33 + w * v13,
         Misconception(
             "modifier_squared_on_covariance",
-            "The square of the modifier goes with the product's variance. The covariance is multiplied by "
-            "twice the modifier itself.",
+            "The square of the modifier goes with the interaction coefficient's variance. The covariance is "
+            "multiplied by twice the modifier itself.",
         ): v11 + w**2 * v33 + 2 * w**2 * v13,
         Misconception(
             "standard_errors_added", "Standard errors do not add. Work with variances and the covariance."
@@ -207,9 +214,9 @@ def ci_interaction(rng: Rng) -> Problem:
     return Problem(
         [
             f"{cohort.opening} Its model uses {cohort.exposure.coding}, a `frailty` score from 0 to 6, and "
-            "their product.",
+            "their interaction term.",
             printout(fit, ["coef"]),
-            f"The coefficient of `{e}` has variance {fixed(v11, 5)}, and that of the product "
+            f"The coefficient of `{e}` has variance {fixed(v11, 5)}, and that of the interaction term "
             f"{fixed(v33, 5)}. Their covariance is "
             f"{fixed(v13, 5)}. Find the effect of `{e}` at a score of {w}.",
         ],
@@ -235,7 +242,7 @@ def ci_interaction(rng: Rng) -> Problem:
             r"$\ell = \hat\beta + w \hat\delta$, where $w$ is the score.",
             r"$\text{Var}(\ell) = \text{Var}(\hat\beta) + w^2 \text{Var}(\hat\delta) + 2w "
             r"\text{Cov}(\hat\beta, \hat\delta)$.",
-            r"The limits are $\exp(\ell \pm 1.96 \sqrt{\text{Var}(\ell)})$.",
+            r"The 95% confidence interval is $\exp(\ell \pm 1.96 \sqrt{\text{Var}(\ell)})$.",
         ],
         solution=ratio.working,
     )

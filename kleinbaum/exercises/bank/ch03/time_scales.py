@@ -25,7 +25,7 @@ from kleinbaum.exercises.authoring import (
 
 ENTRY_IGNORED = Misconception(
     "late_entry_ignored",
-    "That treats people as watched from birth. Nobody is at risk in the study before the age at which they "
+    "That treats people as followed from birth. Nobody is at risk in the study before the age at which they "
     "joined it.",
 )
 _ELDERS = (
@@ -37,7 +37,7 @@ _ELDERS = (
 )
 
 
-@exercise("ch03.age_risk_sets", "Risk sets on two clocks", section="X", objective="O14", kind="table")
+@exercise("ch03.age_risk_sets", "Risk sets on two time scales", section="X", objective="O14", kind="table")
 def age_risk_sets(rng: Rng) -> Problem:
     (subjects, event), count = pick(rng, _ELDERS), 6
     entry, time = (
@@ -62,7 +62,7 @@ def age_risk_sets(rng: Rng) -> Problem:
     )
     reused = Misconception(
         "study_risk_set_reused",
-        "That is the risk set by time on study. By age, ask who is being watched at this *age*.",
+        "That is the risk set by time on study. By age, ask who is under observation at this *age*.",
     )
     rows = []
     for row in failing:
@@ -119,7 +119,8 @@ def age_model(rng: Rng) -> Problem:
         "carries it.",
     )
     other = Misconception(
-        "time_on_study_model", "That model adjusts for age at entry, but its clock is still time on study."
+        "time_on_study_model",
+        "That model adjusts for age at entry, but its time scale is still time on study.",
     )
     right = r"$h_0(a \mid a_0) \exp(\beta X)$, at risk from $a_0$"
     return Problem(
@@ -153,13 +154,13 @@ def age_model(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "Write the row",
-                "They are watched from their age at entry to their age at the event.",
+                "They are followed from their age at entry to their age at the event.",
                 "(a_0,\\ a_0 + t]",
                 rf"({age},\ {age} + {months}/12] = ({age},\ {number(person.times[0])}]",
             ),
             Step(
                 "Write the model",
-                f"The hazard is {right}. Age needs no coefficient, because it is the clock.",
+                f"The hazard is {right}. Age needs no coefficient, because it is the time scale.",
             ),
         ],
     )
@@ -177,7 +178,7 @@ _STUDIES_BY_SCALE = {
 
 @exercise(
     "ch03.choose_time_scale",
-    "Truncated or censored? And which clock?",
+    "Truncated or censored? And which time scale?",
     section="X",
     objective="O12",
     kind="parts",
@@ -185,7 +186,7 @@ _STUDIES_BY_SCALE = {
 def choose_time_scale(rng: Rng) -> Problem:
     unseen, late, left = (
         "Left truncated, and never in the data",
-        "Left truncated, and enters late",
+        "Left truncated, with delayed entry",
         "Left censored",
     )
     confused = Misconception(
@@ -222,7 +223,7 @@ def choose_time_scale(rng: Rng) -> Problem:
     order, setting = some(rng, list(people), 3), pick(rng, list(_STUDIES_BY_SCALE))
     scales = {
         "study": "Time on study",
-        "age": "Age, with late entry",
+        "age": "Age, with delayed entry",
         "birth": "Age, with everyone at risk from birth",
     }
     reason = {
@@ -257,6 +258,6 @@ def choose_time_scale(rng: Rng) -> Problem:
         ],
         solution=lambda: [
             *(Step(people[text][0], f"*{text}* {people[text][2]}") for text in order),
-            Step("Choose the clock", reason.explanation),
+            Step("Choose the time scale", reason.explanation),
         ],
     )

@@ -50,7 +50,7 @@ def lung_cancer(rng: Rng) -> Problem:
             Number(
                 together.statistic,
                 2,
-                label=r"Add every term's product with $\ln t$. What is the likelihood-ratio statistic?",
+                label=r"Add every term's interaction with $\ln t$. What is the likelihood-ratio statistic?",
                 mistakes={NOT_DOUBLED: together.statistic / 2},
             ),
             Number(together.df, 0, label="On how many degrees of freedom?", mistakes={DF_OF_FULL_MODEL: 16}),
@@ -82,7 +82,7 @@ def performance(rng: Rng) -> Problem:
     return Problem(
         [
             "In `vets`, call the performance score `perf` poor if it is below 50. The gap is the "
-            r"$-\ln(-\ln \hat S)$ curve of the others less that of the poor group. Use software."
+            r"$-\ln(-\ln \hat S)$ curve of the others minus that of the poor group. Use software."
         ],
         [
             Number(curves.gap(20), 2, label="What is the gap at day 20?"),

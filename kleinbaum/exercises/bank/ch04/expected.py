@@ -95,7 +95,7 @@ def expected_curve(rng: Rng) -> Problem:
 
 @exercise(
     "ch04.expected_continuous",
-    "Expected curves for a measurement",
+    "Expected curves for a continuous variable",
     section="IV",
     objective="O3",
     kind="parts",
@@ -114,10 +114,11 @@ def expected_continuous(rng: Rng) -> Problem:
     table = [[k + 1, ", ".join(map(number, band))] for k, band in enumerate(values)]
     return Problem(
         [
-            f"{cohort.opening} To check {measure.coding}, it is cut into {count} bands, with these values.",
-            Table.of(["Band", f"`{measure.name}`"], table, left={1}),
-            f"**Model 1** has indicators of the bands, with band 1 as reference. Band {count}'s coefficient "
-            "is "
+            f"{cohort.opening} To check {measure.coding}, it is cut into {count} categories, with these "
+            "values.",
+            Table.of(["Category", f"`{measure.name}`"], table, left={1}),
+            f"**Model 1** has indicators of the categories, with category 1 as reference. Category {count}'s "
+            "coefficient is "
             f"{top}, and the baseline survival at {cohort.unit} 12 is {lowest}.",
             f"**Model 2** has `{measure.name}` as it is, with the coefficient {beta}. Its baseline survival "
             "at "
@@ -129,51 +130,52 @@ def expected_continuous(rng: Rng) -> Problem:
                 0,
                 label="How many indicators has model 1?",
                 mistakes={
-                    Misconception("no_reference_band", "The reference band needs no indicator."): count
+                    Misconception("no_reference_band", "The reference category needs no indicator."): count
                 },
             ),
             Number(
                 lowest ** math.exp(top),
-                label=f"What survival does it expect of band {count} at {cohort.unit} 12?",
+                label=f"What survival does it expect of category {count} at {cohort.unit} 12?",
                 mistakes={NO_EXP: lowest**top, MULTIPLIED: lowest * math.exp(top)},
             ),
             Number(
                 mean,
                 2,
-                label=f"Which value of `{measure.name}` goes into model 2 for band {count}?",
+                label=f"Which value of `{measure.name}` goes into model 2 for category {count}?",
                 mistakes={
                     Misconception(
                         "overall_mean_put_in",
-                        "That is the mean of everyone, which would give every band the same curve.",
+                        "That is the mean of everyone, which would give every category the same curve.",
                     ): values.mean(),
                     Misconception(
                         "band_number_put_in",
-                        "That is only the band's label. The coefficient is for one unit of the measurement.",
+                        "That is only the category's label. The coefficient is for one unit of the variable.",
                     ): count,
                 },
             ),
             Number(
                 by_number,
                 2,
-                label="What survival does model 2 expect of that band?",
+                label="What survival does model 2 expect of that category?",
                 follows=f"{at_zero} ** exp({beta} * c)",
             ),
         ],
         hints=[
             r"Both models give $\hat S_0^{\exp(\hat\beta x)}$, each with its own baseline.",
-            "In model 1, $x$ is the band's indicator. In model 2, it is the mean of the band's own values.",
+            "In model 1, $x$ is the category's indicator. In model 2, it is the mean of the category's own "
+            "values.",
         ],
         solution=lambda: [
             Step(
                 "Use the indicators",
-                f"{count} bands need {count - 1} indicators. For band {count} its own is 1, and the others "
-                "0.",
+                f"{count} categories need {count - 1} indicators. For category {count} its own is 1, and the "
+                "others 0.",
                 _FORMULA,
                 _raised(lowest, top),
             ),
             Step(
-                "Use the measurement",
-                f"The band's mean is {number(mean)}. This baseline is for `{measure.name}` = 0, which is "
+                "Use the continuous variable",
+                f"The category's mean is {number(mean)}. This baseline is for `{measure.name}` = 0, which is "
                 "why it "
                 "is so close to 1.",
                 numbers=[

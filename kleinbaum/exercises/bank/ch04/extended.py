@@ -30,7 +30,8 @@ G_ALONE = Misconception(
     "multiply a predictor.",
 )
 MAIN_EFFECT_LOST = Misconception(
-    "main_effect_lost", r"The product's coefficient $\delta$ adds to the predictor's own $\beta$. Keep both."
+    "main_effect_lost",
+    r"The interaction coefficient $\delta$ adds to the predictor's own $\beta$. Keep both.",
 )
 RATIOS_ADDED = Misconception(
     "ratios_added", "Coefficients add, and then the sum is exponentiated. The hazard ratios do not add."
@@ -51,9 +52,9 @@ def extended_model(rng: Rng) -> Problem:
     df, size = sum(columns[name] for name in tested), levels + 1
     slips = {DF_OF_FULL_MODEL: size + df}
     if "region" in tested:
-        why = "A predictor with several indicators needs a product for each of them."
+        why = "A predictor with several indicators needs an interaction term for each of them."
         slips[Misconception("one_df_for_a_factor", why)] = len(tested)
-    right = f"Keep every term, and add the product of $g(t)$ with {which}"
+    right = f"Keep every term, and add the interaction of $g(t)$ with {which}"
     return Problem(
         [
             f"{cohort.opening} Its Cox model has {cohort.exposure.coding}, {cohort.measure.coding} and "
@@ -66,7 +67,7 @@ def extended_model(rng: Rng) -> Problem:
                 right,
                 {
                     "Keep every term, and add $g(t)$ as a term of its own": G_ALONE,
-                    f"Replace {which} by its product with $g(t)$": MAIN_EFFECT_LOST,
+                    f"Replace {which} by its interaction with $g(t)$": MAIN_EFFECT_LOST,
                 },
                 label="How is the model extended?",
             ),
@@ -89,7 +90,7 @@ def extended_model(rng: Rng) -> Problem:
         ],
         solution=lambda: [
             Step(
-                "Add the products",
+                "Add the interaction terms",
                 f"{right}. If every $\\delta$ is 0, the original model is left.",
                 r"h(t, X) = h_0(t) \exp[\sum_i \beta_i X_i + \sum_j \delta_j X_j g(t)]",
                 conclusion=(
@@ -100,7 +101,9 @@ def extended_model(rng: Rng) -> Problem:
     )
 
 
-@exercise("ch04.extended_lr", "Test the products together", section="VI", objective="O5", kind="parts")
+@exercise(
+    "ch04.extended_lr", "Test the interaction terms together", section="VI", objective="O5", kind="parts"
+)
 def extended_lr(rng: Rng) -> Problem:
     cohort, count = pick(rng, COHORTS), whole(rng, 2, 4)
     terms = [cohort.exposure.name, cohort.measure.name, cohort.trait.name, "urban"][:count]
@@ -149,7 +152,9 @@ def extended_lr(rng: Rng) -> Problem:
         solution=lambda: [
             *test.working(),
             Step(
-                "Say what it means", "After a rejection, drop the products one at a time to find the culprit."
+                "Say what it means",
+                "After a rejection, drop the interaction terms one at a time to find which predictor "
+                "violates the assumption.",
             ),
         ],
     )

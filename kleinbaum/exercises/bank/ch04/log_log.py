@@ -220,7 +220,7 @@ def predict_gap(rng: Rng) -> Problem:
             f"{cohort.opening} In a Cox model, the coefficient of {measure.coding} is {beta}. The model's "
             f"{_SCALE} curves are drawn for `{measure.name}` = {low} and for `{measure.name}` = {high}."
         ],
-        Number(gap, 2, label=f"What is the height for {low} less the height for {high}?", mistakes=mistakes),
+        Number(gap, 2, label=f"What is the height for {low} minus the height for {high}?", mistakes=mistakes),
         hints=[r"$-\ln(-\ln S) = -\beta X - \ln(-\ln S_0)$. Write it for each value, and subtract."],
         solution=lambda: [
             Step(
@@ -266,7 +266,7 @@ def plan_adjusted_plot(rng: Rng) -> Problem:
                 curves,
                 0,
                 label=f"One plan is a curve for every combination, with `{cohort.measure.name}` in {bands} "
-                "bands. How many curves is that?",
+                "categories. How many curves is that?",
                 mistakes={
                     Misconception(
                         "levels_added", "Each level of one goes with every level of the others, so multiply."
@@ -284,7 +284,10 @@ def plan_adjusted_plot(rng: Rng) -> Problem:
                 label="At which values are the other predictors put?",
             ),
         ],
-        hints=["The plot must not assume the very thing that it checks, and must compare like with like."],
+        hints=[
+            "The plot must not assume the very thing that it checks, and must adjust for the other "
+            "predictors."
+        ],
         solution=lambda: [
             Step(
                 "Count the combinations",

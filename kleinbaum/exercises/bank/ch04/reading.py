@@ -76,7 +76,7 @@ def read_plot(rng: Rng) -> Problem:
 
     def gaps() -> str:
         shown = ", ".join(fixed(gap, 1) for gap in curves().gap(times))
-        return f"At {cohort.units} 5, 15 and 29, the curve for 0 less that for 1 is {shown}."
+        return f"At {cohort.units} 5, 15 and 29, the curve for 0 minus that for 1 is {shown}."
 
     source = (
         f"a Cox model with `{name}` as its term" if truth == "model" else "each group's Kaplan–Meier estimate"
@@ -191,7 +191,7 @@ def read_p_ph(rng: Rng) -> Problem:
             },
             label="Which statements does the printout support, at the 5% level?",
         ),
-        hints=["There are two columns of p-values. What is the null hypothesis of each?"],
+        hints=["There are two columns of P-values. What is the null hypothesis of each?"],
         solution=lambda: [
             Step(
                 "Read the last column",
@@ -211,8 +211,8 @@ def read_p_ph(rng: Rng) -> Problem:
 _TRUE = (
     "A plot can show *when* and *how* the hazard ratio changes",
     "How parallel is parallel enough is a matter of judgement",
-    "A measurement must be cut into bands for a log–log plot, and the cuts can change the picture",
-    "The residual test gives a p-value for each term from a single fit",
+    "A continuous variable must be categorised for a log–log plot, and the cuts can change the picture",
+    "The residual test gives a P-value for each term from a single fit",
     "A small study can miss even a gross violation",
     "An extended model estimates the hazard ratio at each time",
     "An extended model's verdict can depend on the function of time chosen",
@@ -225,10 +225,10 @@ _FALSE = {
     ),
     "In a registry of 100,000, P(PH) = 0.001 shows that the violation is large": Misconception(
         "small_p_read_as_large_violation",
-        "With enough events, a trivial drift gives a tiny p-value. Only a plot or an estimate shows its "
+        "With enough events, a trivial drift gives a tiny P-value. Only a plot or an estimate shows its "
         "size.",
     ),
-    "If the product with $t$ is not significant, no other function of time will be": Misconception(
+    "If the interaction with $t$ is not significant, no other function of time will be": Misconception(
         "one_g_clears_all", "A test of one function of time can miss a change of another shape."
     ),
     "If survival curves do not cross, the hazards are proportional": ONLY_CROSSING,

@@ -35,7 +35,7 @@ LEAVERS_KEPT = Misconception(
     "earlier_leavers_kept", "Those who failed or were censored earlier are no longer in the risk set."
 )
 REVERSED = Misconception(
-    "residual_reversed", "A residual is what was observed less what was expected, not the other way round."
+    "residual_reversed", "A residual is what was observed minus what was expected, not the other way round."
 )
 
 
@@ -129,7 +129,7 @@ def residual_ranks(rng: Rng) -> Problem:
                         "ranked_among_everyone", "Rank the failures alone, leaving out the censored times."
                     ): pd.Series(times).rank()[times == failures[place]].iloc[0],
                     Misconception(
-                        "tie_broken", "Tied failures share the mean of the ranks that they would take up."
+                        "tie_broken", "Tied failures get the mean of the ranks that they would take up."
                     ): place + 1,
                 },
             ),

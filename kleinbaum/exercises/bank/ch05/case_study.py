@@ -175,6 +175,9 @@ def clinics(rng: Rng) -> Problem:
             ),
             verdict(test.p_value, "chi_square_p(e, 2)"),
         ],
-        hints=["Multiply the product's coefficient by the clinic's code.", "On 2 df, the 5% point is 5.99."],
+        hints=[
+            "Multiply the interaction coefficient by the clinic's code.",
+            "On 2 df, the 5% point is 5.99.",
+        ],
         solution=lambda: [common.working()[2], *map(ratio_step, sums[1:]), *test.working()[1:]],
     )

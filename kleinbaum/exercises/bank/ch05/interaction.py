@@ -24,7 +24,8 @@ from kleinbaum.exercises.cox_material import COHORTS, NOT_DOUBLED, printed, prin
 from kleinbaum.methods.core.tail_areas import chi_square_p
 
 DF_ALL_STRATA = Misconception(
-    "df_counts_every_stratum", "That counts all the coefficients. The reference stratum needs no products."
+    "df_counts_every_stratum",
+    "That counts all the coefficients. The reference stratum needs no interaction terms.",
 )
 COMMON = "Keep common coefficients: the data do not show that they differ"
 OWN = "Give each stratum its own coefficients"
@@ -32,7 +33,7 @@ OWN = "Give each stratum its own coefficients"
 
 def verdict(p_value: float, follows: str, more: dict[str, Misconception] | None = None) -> Choice:
     """What a test of interaction decides. ``follows`` gives its p-value from earlier blanks."""
-    require(abs(p_value - 0.05) > 0.004, "the p-value is too close to 0.05")
+    require(abs(p_value - 0.05) > 0.004, "the P-value is too close to 0.05")
     wrong = more or {
         "The coefficients have been shown to be equal": Misconception(
             "null_accepted", "A test can fail to find a difference. It cannot show that there is none."
@@ -51,7 +52,7 @@ def verdict(p_value: float, follows: str, more: dict[str, Misconception] | None 
     )
 
 
-@exercise("ch05.choose_products", "Choose the products", section="V", objective="O4", kind="parts")
+@exercise("ch05.choose_products", "Choose the interaction terms", section="V", objective="O4", kind="parts")
 def choose_products(rng: Rng) -> Problem:
     cohort = pick(rng, COHORTS)
     terms, z = [cohort.exposure.name, cohort.measure.name], cohort.trait.name
@@ -61,11 +62,12 @@ def choose_products(rng: Rng) -> Problem:
     right = [f"`{term}:{dummy}`" for term in freed for dummy in dummies]
     patterns = {
         Misconception(
-            "three_way_missed", "Four strata take three dummies. The third is the product of the other two."
+            "three_way_missed",
+            "Four strata take three indicator variables. The third is the other two multiplied.",
         ): [option for option in right if option.count(":") == 1],
         Misconception(
             "dummy_main_effects",
-            "A dummy by itself is constant within each stratum, so the baselines absorb it.",
+            "An indicator variable by itself is constant within each stratum, so the baselines absorb it.",
         ): [*right, *options[-2:]],
     }
     nulls = {
@@ -84,7 +86,7 @@ def choose_products(rng: Rng) -> Problem:
             "by "
             f"the 0/1 variables `{z}` and `urban`. You want each stratum to have its own effect of {which}"
             + (", and of nothing else." if len(freed) == 1 else ".")
-            + " A colon marks a product."
+            + " A colon marks an interaction term."
         ],
         [
             multi(options, right, {}, patterns=patterns, label="Which terms do you add?"),
@@ -96,13 +98,14 @@ def choose_products(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            "First find the dummies that tell four strata apart.",
+            "First find the indicator variables that tell four strata apart.",
             "Multiply each by each term that may differ.",
         ],
         solution=lambda: [
             Step(
-                "Multiply by every dummy",
-                f"The dummies are `{z}`, `urban` and their product. Multiplying them by {which} gives "
+                "Multiply by every indicator variable",
+                f"The indicator variables are `{z}`, `urban`, and those two multiplied. Multiplying them by "
+                f"{which} gives "
                 f"{', '.join(right)}.",
                 conclusion=f"No interaction means that these {len(right)} coefficients are all 0.",
             )
@@ -119,7 +122,7 @@ def match_picture(rng: Rng) -> Problem:
 
     def model(strata: bool, products: bool) -> str:
         role = f"Strata of `{z}`" if strata else f"`{z}` as a covariate"
-        return f"{role}, {'with' if products else 'without'} the product `{x}:{z}`"
+        return f"{role}, {'with' if products else 'without'} the interaction term `{x}:{z}`"
 
     def draw(ax: Any) -> None:
         from kleinbaum.display import four_lines
@@ -127,16 +130,19 @@ def match_picture(rng: Rng) -> Problem:
         four_lines.draw(ax, [f"{z} = 0", f"{z} = 1"], [f"{x} = 0", f"{x} = 1"], slope, gaps)
 
     tilt = Misconception(
-        "tilt_taken_for_interaction", "Lines that are not parallel call for strata, not for a product."
+        "tilt_taken_for_interaction",
+        "Lines that are not parallel call for strata, not for an interaction term.",
     )
-    unequal = Misconception("gaps_taken_for_non_ph", "Unequal gaps call for a product, not for strata.")
+    unequal = Misconception(
+        "gaps_taken_for_non_ph", "Unequal gaps call for an interaction term, not for strata."
+    )
     wrong = {model(False, True): tilt} if stratified and not product else {}
     wrong |= {model(True, False): unequal} if product and not stratified else {}
     wrong[model(not stratified, product)] = Misconception(
         "slopes_misread", "Compare the slopes of the two pairs. Strata are needed only if those differ."
     )
     wrong[model(stratified, not product)] = Misconception(
-        "gaps_misread", "Compare the two upright gaps. A product is needed only if those differ."
+        "gaps_misread", "Compare the two upright gaps. An interaction term is needed only if those differ."
     )
     alt = (
         f"Four straight log–log lines. The pair for {z} = 0 has slope 1 and is {gaps[0]:.1f} apart. The pair "
@@ -144,7 +150,8 @@ def match_picture(rng: Rng) -> Problem:
     )
     why = (
         f"The two pairs {'differ in slope, so' if stratified else 'are parallel, so no'} strata are needed. "
-        f"The gaps are {gaps[0]:.1f} and {gaps[1]:.1f}, so {'a' if product else 'no'} product is needed."
+        f"The gaps are {gaps[0]:.1f} and {gaps[1]:.1f}, so {'an' if product else 'no'} interaction term is "
+        "needed."
     )
     return Problem(
         [
@@ -173,8 +180,12 @@ def interaction_test(rng: Rng) -> Problem:
     p_value = float(chi_square_p(statistic, df))
     df_mistakes = {
         DF_ALL_STRATA: size * count,
-        Misconception("df_counts_dummies", "Each dummy is multiplied by *every* predictor."): count - 1,
-        Misconception("df_counts_predictors", "Each predictor is multiplied by *every* dummy."): size,
+        Misconception(
+            "df_counts_dummies", "Each indicator variable is multiplied by *every* predictor."
+        ): count - 1,
+        Misconception(
+            "df_counts_predictors", "Each predictor is multiplied by *every* indicator variable."
+        ): size,
     }
     return Problem(
         [
@@ -191,14 +202,14 @@ def interaction_test(rng: Rng) -> Problem:
             Number(
                 p_value,
                 3,
-                label="The p-value. This needs software, such as `scipy.stats.chi2.sf(statistic, df)`.",
+                label="The P-value. Use `kb.chi_square_p(statistic, df)`.",
                 follows="chi_square_p(a, b)",
             ),
             verdict(p_value, "c"),
         ],
         hints=[
             "The degrees of freedom are the number of coefficients that the larger model adds.",
-            "Each predictor is multiplied by one dummy fewer than there are strata.",
+            "Each predictor is multiplied by one indicator variable fewer than there are strata.",
         ],
         solution=lambda: [
             Step(
@@ -216,7 +227,13 @@ def interaction_test(rng: Rng) -> Problem:
     )
 
 
-@exercise("ch05.separate_fits", "From separate fits to products", section="IV", objective="O5", kind="parts")
+@exercise(
+    "ch05.separate_fits",
+    "From separate fits to interaction terms",
+    section="IV",
+    objective="O5",
+    kind="parts",
+)
 def separate_fits(rng: Rng) -> Problem:
     cohort = pick(rng, COHORTS)
     x, z, sign = cohort.exposure.name, cohort.trait.name, pick(rng, (-1, 1))
@@ -228,14 +245,15 @@ def separate_fits(rng: Rng) -> Problem:
     statistic = 2 * (total - common)
     fits = printed({f"{x}, in {z} = {g}": coef[g] for g in (0, 1)}, se)
     reference = Misconception(
-        "reference_swapped", "The product is what the stratum coded 1 *adds* to the one coded 0."
+        "reference_swapped",
+        "The interaction coefficient is what the stratum coded 1 *adds* to the one coded 0.",
     )
     averaged = Misconception(
         "logliks_averaged", "The strata's likelihoods multiply, so their logarithms add."
     )
     compared = Misconception(
         "p_values_compared",
-        "One small and one large p-value do not show a difference. Test the difference itself.",
+        "One small and one large P-value do not show a difference. Test the difference itself.",
     )
     p_value = float(chi_square_p(statistic, 1))
     return Problem(
@@ -245,10 +263,10 @@ def separate_fits(rng: Rng) -> Problem:
                 fits, ("coef", "se", "p_value"), extra={r"$\ln L$": [fixed(each, 3) for each in logliks]}
             ),
             rf"Stratified by `{z}`, with a common coefficient, it has $\ln L = {fixed(common, 3)}$. Now the "
-            f"product `{x}:{z}` is added to that stratified model.",
+            f"interaction term `{x}:{z}` is added to that stratified model.",
         ],
         [
-            Number(product, 3, label="What is the product's coefficient?", mistakes={reference: -product}),
+            Number(product, 3, label="What is the interaction coefficient?", mistakes={reference: -product}),
             Number(total, 3, label=r"What is the new $\ln L$?", mistakes={averaged: total / 2}),
             Number(
                 statistic, 2, label="What is the likelihood-ratio statistic?", follows=f"2 * (b + {-common})"
@@ -260,13 +278,13 @@ def separate_fits(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            "The model with the product *is* the two separate fits, written as one.",
+            "The model with the interaction term *is* the two separate fits, written as one.",
             "On 1 df, the 5% point is 3.84.",
         ],
         solution=lambda: [
             Step(
                 "Join the two fits",
-                "The product's coefficient is the difference of the two, and the log likelihoods add.",
+                "The interaction coefficient is the difference of the two, and the log likelihoods add.",
                 numbers=[
                     rf"\gamma = {fixed(coef[1], 3)} - {bracketed(fixed(coef[0], 3))} = {fixed(product, 3)}",
                     rf"\ln L = {fixed(logliks[0], 3)} - {fixed(-logliks[1], 3)} = {fixed(total, 3)}",

@@ -94,8 +94,8 @@ def likelihood(rng: Rng) -> Problem:
         ],
         hints=[
             "Split the table in two, and treat each half as a study by itself.",
-            f"A subject's multiplier is {ratio} if `{x}` = 1, and otherwise 1. A factor is the failing "
-            "subject's multiplier over the total of those at risk in the stratum.",
+            f"A subject's relative hazard is {ratio} if `{x}` = 1, and otherwise 1. A factor is the failing "
+            "subject's relative hazard over the total of those at risk in the stratum.",
         ],
         solution=lambda: model.working(beta)[1:],
         data=data,

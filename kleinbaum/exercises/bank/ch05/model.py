@@ -117,15 +117,18 @@ def sort_variables(rng: Rng) -> Problem:
         ): [t for t in terms if t not in flagged],
     }
     if len(right) > len(flagged):
-        why = "The dummies of one categorical variable stay or go together: stratify on the variable itself."
+        why = (
+            "The indicator variables of one categorical variable stay or go together: stratify on the "
+            "variable itself."
+        )
         patterns[Misconception("dummies_split", why)] = flagged
     return Problem(
         [
-            f"{cohort.opening} The rows `{dummies[0]}` and `{dummies[1]}` are the dummies of "
+            f"{cohort.opening} The rows `{dummies[0]}` and `{dummies[1]}` are the indicator variables of "
             f"`{cohort.factor.name}`, which has three levels.",
             printout(fit, ("coef", "se", "p_value"), extra={"P(PH)": [fixed(p, 3) for p in p_ph]}),
             f"You will stratify on each variable that shows non-proportional hazards at the {level} level, "
-            "cutting it into bands if need be.",
+            "categorising it if need be.",
         ],
         multi(
             [code(t) for t in terms],
@@ -139,7 +142,7 @@ def sort_variables(rng: Rng) -> Problem:
             Step(
                 "Read the last column",
                 f"P(PH) is below {level} for {' and '.join(map(code, flagged))}."
-                + f" One dummy is enough to move the whole of `{cohort.factor.name}`."
+                + f" One indicator variable is enough to move the whole of `{cohort.factor.name}`."
                 * (len(right) > len(flagged)),
                 conclusion=f"So these go: {', '.join(map(code, right))}.",
             )
@@ -171,11 +174,13 @@ def count_strata(rng: Rng) -> Problem:
         Misconception(
             "variables_counted", "That counts variables. A stratum is a combination of levels."
         ): len(levels),
-        Misconception("cuts_for_bands", "Cutting a line makes one more band than there are cuts."): (
+        Misconception("cuts_for_bands", "There is one more category than there are cut points."): (
             math.prod(levels[:-1]) * len(cuts)
         ),
     }
-    no_reference = Misconception("no_reference_stratum", "One stratum is marked by having every dummy at 0.")
+    no_reference = Misconception(
+        "no_reference_stratum", "One stratum is marked by having every indicator variable at 0."
+    )
     return Problem(
         [
             f"{cohort.opening} Its Cox model is stratified by {'; and by '.join(chosen)}. Every combination "
@@ -186,7 +191,7 @@ def count_strata(rng: Rng) -> Problem:
             Number(
                 count - 1,
                 0,
-                label="How many dummies would it take to tell the strata apart?",
+                label="How many indicator variables would it take to tell the strata apart?",
                 follows="a - 1",
                 mistakes={no_reference: count},
             ),
@@ -198,8 +203,8 @@ def count_strata(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "Cross the variables",
-                f"The {len(cuts)} cuts make {len(cuts) + 1} bands. Each stratum has a baseline, and each but "
-                "the reference has a dummy.",
+                f"The {len(cuts)} cuts make {len(cuts) + 1} categories. Each stratum has a baseline, and "
+                "each but the reference has an indicator variable.",
                 numbers="k^* = "
                 + r" \times ".join(map(str, levels))
                 + rf" = {count}, \qquad k^* - 1 = {count - 1}",
@@ -220,7 +225,9 @@ def write_hazard(rng: Rng) -> Problem:
         "strata_in_exponent",
         "The baselines already allow for the stratifying variable. A term for it would cancel.",
     )
-    product = Misconception("product_in_common_model", "A product with the strata would be an interaction.")
+    product = Misconception(
+        "product_in_common_model", "The no-interaction model has no interaction term with the strata."
+    )
     freed = Misconception(
         "strata_free_the_slopes",
         "Stratifying frees only the baselines. Freeing the coefficients is interaction.",
@@ -263,7 +270,9 @@ def effect(rng: Rng) -> Problem:
     estimate, half = ratio.estimate, 1.96 * ratio.se
     require(ratio.upper < 8)
     added = Misconception("ratio_times_units", "Ratios compound. Multiply the *coefficient* by the change.")
-    scale = Misconception("limits_on_ratio_scale", "Find the limits on the log scale, and exponentiate last.")
+    scale = Misconception(
+        "limits_on_ratio_scale", "Find the confidence interval on the log scale, and exponentiate last."
+    )
     mistakes = {
         NOT_EXPONENTIATED: ratio.coef,
         added: units * math.exp(fit.coef[w]),

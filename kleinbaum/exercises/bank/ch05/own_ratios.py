@@ -24,11 +24,11 @@ from kleinbaum.exercises.cox_material import COHORTS, plausible_fit, printout
 
 ZERO_ONE_ASSUMED = Misconception(
     "codes_taken_as_0_1",
-    "That would be right for codes of 0 and 1. Here the product's coefficient is multiplied by 1 or by 2.",
+    "That would be right for codes of 0 and 1. Here the interaction coefficient is multiplied by 1 or by 2.",
 )
 MAIN_EFFECT_ALONE = Misconception(
     "main_effect_alone",
-    "The main effect is not an average. It belongs to the stratum whose dummies are all 0.",
+    "The main effect is not an average. It belongs to the stratum whose indicator variables are all 0.",
 )
 
 
@@ -42,9 +42,12 @@ def stratum_ratio(rng: Rng) -> Problem:
     one, both = fit.contrast({x: 1, terms[on]: 1}), fit.contrast(dict.fromkeys(terms, 1))
     require(abs(both.coef) < 2)
     product = Misconception(
-        "product_alone", "A product is the *difference* from the reference. Add the main effect."
+        "product_alone",
+        "An interaction coefficient is the *difference* from the reference. Add the main effect.",
     )
-    missed = Misconception("three_way_missed", "Where both dummies are 1, their product is 1 too.")
+    missed = Misconception(
+        "three_way_missed", "Where both indicator variables are 1, multiplying them gives 1 too."
+    )
     added = Misconception("ratios_added", "Coefficients add, so hazard ratios multiply.")
     return Problem(
         [
@@ -98,7 +101,7 @@ def one_two_codes(rng: Rng) -> Problem:
         [
             f"{cohort.opening} The model is stratified by `centre`, which is coded 1 or 2. The last row is "
             "the "
-            f"product of that code with {cohort.exposure.coding}.",
+            f"interaction of that code with {cohort.exposure.coding}.",
             printout(fit, ("coef", "ratio")),
         ],
         [
@@ -149,7 +152,7 @@ def analyse(rng: Rng) -> Problem:
             "compares "
             f"{study.treated} (`rx` = 1) with {study.control} (`rx` = 0). A plus marks a censored time.",
             Table.of(["site", "rx", "Times"], rows, left={2}),
-            "Use software, with Breslow's rule for ties. In a notebook, the exercise's `.data` holds these "
+            "Use software, with Breslow's method for ties. In a notebook, the exercise's `.data` holds these "
             "rows.",
         ],
         [
@@ -176,7 +179,7 @@ def analyse(rng: Rng) -> Problem:
         hints=[
             '`kb.cox(data, "rx + site").summary(ph=True)` has the column P(PH).',
             '`kb.strata_interaction(kb.cox(data, "rx", strata="site"))` makes the test. If your numbers are '
-            "only a little off, your program may be using Efron's rule.",
+            "only a little off, your program may be using Efron's method.",
         ],
         solution=lambda: [
             Step(

@@ -82,7 +82,7 @@ def ph_test(rng: Rng) -> Problem:
         ],
         hints=[
             r"$LR = 2(\ln L_{\text{extended}} - \ln L_{\text{PH}})$, with one degree of freedom for each "
-            r"product.",
+            r"interaction term.",
             "The 5% points of chi-square are 3.84, 5.99 and 7.81 on 1, 2 and 3 df.",
         ],
         solution=lambda: [
@@ -198,8 +198,8 @@ def interaction_then_confounding(rng: Rng) -> Problem:
     )
     with_time = Misconception(
         "time_product_as_interaction",
-        "The product with $t$ says that the effect changes with time. Interaction with the covariate is the "
-        "other product.",
+        "The interaction with $t$ says that the effect changes with time. Interaction with the covariate is "
+        "the other interaction term.",
     )
     place, p = 0 if interacts else 1 if confounds else 2, full.wald_test(f"{e} × {v}").p_value
     wrong = (
@@ -244,7 +244,7 @@ def interaction_then_confounding(rng: Rng) -> Problem:
             ),
             Step(
                 "Interaction comes first",
-                f"The product `{e} × {v}` has P = {fixed(p, 3)}. "
+                f"The interaction term `{e} × {v}` has P = {fixed(p, 3)}. "
                 + (
                     "It stays, so confounding need not be judged."
                     if interacts

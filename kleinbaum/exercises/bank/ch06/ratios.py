@@ -24,11 +24,11 @@ from kleinbaum.exercises.cox_material import COHORTS, NOT_EXPONENTIATED, Printed
 MAIN_EFFECT_ONLY = Misconception(
     "main_effect_as_overall",
     "That is the main effect alone, which is the ratio only where the function of time is 0. Add the "
-    "product term.",
+    "interaction term.",
 )
 MAIN_EFFECT_DROPPED = Misconception(
     "main_effect_dropped",
-    "That uses the product term alone. The main effect differs between the two groups too.",
+    "That uses the interaction term alone. The main effect differs between the two groups too.",
 )
 RATIOS_ADDED = Misconception(
     "ratios_added", "Coefficients add; ratios multiply. Add first, and exponentiate once."
@@ -170,7 +170,11 @@ def switch_on_ratio(rng: Rng) -> Problem:
 
 
 @exercise(
-    "ch06.ratio_limits", "Limits for a ratio at a given time", section="VII", objective="O7", kind="parts"
+    "ch06.ratio_limits",
+    "A confidence interval for a hazard ratio at a given time",
+    section="VII",
+    objective="O7",
+    kind="parts",
 )
 def ratio_limits(rng: Rng) -> Problem:
     cohort, t, sign = pick(rng, COHORTS), whole(rng, 4, 24), pick(rng, (-1, 1))
@@ -244,14 +248,17 @@ def read_curve(rng: Rng) -> Problem:
         f"A higher hazard for {exposure.name} = 1",
     ]
     place, side = 0 if there.upper < 1 else 2 if there.lower > 1 else 1, 2 * (there.coef > 0)
-    band = Misconception("band_ignored", "The curve is on that side of 1, but look at its band too.")
+    band = Misconception(
+        "band_ignored", "The curve is on that side of 1, but look at its confidence interval too."
+    )
     upside = Misconception(
         "ratio_read_backwards",
         "A ratio above 1 means a higher hazard for the group on top, and one below 1 a lower.",
     )
     sign_of = Misconception(
         "slope_confused_with_level",
-        "That goes by where the curve starts, which is the main effect. The product term is its slope.",
+        "That goes by where the curve starts, which is the main effect. The interaction coefficient is its "
+        "slope.",
     )
 
     def draw(ax: Any) -> None:
@@ -266,26 +273,28 @@ def read_curve(rng: Rng) -> Problem:
         ratio_scale(ax, 0.07, 14)
         ax.set(xlim=(0, 24), xticks=range(0, 25, 2))
         ax.grid(color=plots.PALE)
-        plots.finish(ax, f"Time ({cohort.units})", "Hazard ratio, with 95% limits")
+        plots.finish(ax, f"Time ({cohort.units})", "Hazard ratio, with 95% CI")
 
     points = ", ".join(
         f"{significant(math.exp(delta * (time - crossing)), 2)} at {time}" for time in (0, 6, 12, 18, 24)
     )
     alt = (
-        f"A hazard ratio against time: {points}. At {t} its band runs from {fixed(there.lower, 2)} to "
+        f"A hazard ratio against time: {points}. At {t} its confidence interval runs from "
+        f"{fixed(there.lower, 2)} to "
         f"{fixed(there.upper, 2)}."
     )
     signs = ["Negative", "Positive"]
     why = (
         f"The line meets 1 at $t = {crossing}$. It {'rises' if delta > 0 else 'falls'}, and on a log scale "
         "its slope is "
-        f"the coefficient of the product. At $t = {t}$ the band runs from {fixed(there.lower, 2)} to "
+        f"the coefficient of the interaction term. At $t = {t}$ the confidence interval runs from "
+        f"{fixed(there.lower, 2)} to "
         f"{fixed(there.upper, 2)}, which {'includes' if place == 1 else 'excludes'} 1."
     )
     return Problem(
         [
-            f"{cohort.opening} A model has {exposure.coding} and its product with $t$. This is the ratio of "
-            "1 against 0.",
+            f"{cohort.opening} A model has {exposure.coding} and its interaction with $t$. This is the ratio "
+            "of 1 against 0.",
             drawn(draw, alt),
         ],
         [
@@ -294,7 +303,7 @@ def read_curve(rng: Rng) -> Problem:
                 signs,
                 signs[delta > 0],
                 {signs[delta < 0]: sign_of},
-                label="What is the sign of the product's coefficient?",
+                label="What is the sign of the interaction coefficient?",
             ),
             choice(
                 verdicts,
@@ -305,7 +314,7 @@ def read_curve(rng: Rng) -> Problem:
         ],
         hints=[
             "Equal hazards have a ratio of 1.",
-            "A difference is clear only where the whole band is on one side of 1.",
+            "A difference is clear only where the whole confidence interval is on one side of 1.",
         ],
-        solution=lambda: [Step("Read the line, then the band", why)],
+        solution=lambda: [Step("Read the line, then the confidence interval", why)],
     )

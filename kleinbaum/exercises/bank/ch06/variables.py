@@ -143,8 +143,8 @@ def write_model(rng: Rng) -> Problem:
         rf"$h_0(t, W(t - {lag})) \exp[\beta E + \delta_1 (E \times {g})]$": IN_THE_BASELINE,
     }
     why = (
-        r"$\beta E$ sets the level of the log hazard ratio, and the product lets it drift. The reading from "
-        f"{lag} {cohort.units} ago is $W(t - {lag})$, with one coefficient for all times."
+        r"$\beta E$ sets the level of the log hazard ratio, and the interaction term lets it drift. The "
+        f"reading from {lag} {cohort.units} ago is $W(t - {lag})$, with one coefficient for all times."
     )
     return Problem(
         [

@@ -103,7 +103,7 @@ def likelihood(rng: Rng) -> Problem:
         "The density is for a time seen exactly. A censored time takes an area: a probability.",
     )
     tail = Misconception(
-        "wrong_tail", "$S(t)$ is the chance of an event *after* $t$. Which side is this one on?"
+        "wrong_tail", "$S(t)$ is the probability of an event *after* $t$. Which side is this one on?"
     )
     no_survival = Misconception(
         "hazard_for_density", "To fail at $t$ one must first reach it: $f(t) = h(t) S(t)$."
@@ -226,7 +226,7 @@ def period_output(rng: Rng) -> Problem:
             ),
             Number(
                 (1 - first) * (1 - second),
-                label="The chance of getting through both periods.",
+                label="The probability of getting through both periods.",
                 follows="(1 - a) * (1 - b)",
                 mistakes={cumulative: 1 - second},
             ),
@@ -245,7 +245,7 @@ def period_output(rng: Rng) -> Problem:
                 ],
             ),
             Step(
-                "Multiply the chances of getting through",
+                "Multiply the probabilities of getting through",
                 "Each risk is conditional on reaching its period, as in a Kaplan–Meier product.",
                 numbers=f"(1 - {fixed(first)}) (1 - {fixed(second)}) = "
                 f"{fixed((1 - first) * (1 - second), 3)}",

@@ -40,7 +40,7 @@ _MODELS = {
     "log-logistic": (
         r"\frac{{{p} \, \lambda \, t^{{{q}}}}}{{1 + \lambda t^{{{p}}}}}",
         [AFT, PO],
-        r"The top is a Weibull hazard, and the bottom, which also holds $\lambda$, bends it down.",
+        r"The numerator is a Weibull hazard, and the denominator, which also holds $\lambda$, bends it down.",
     ),
     "Gompertz": (r"\lambda \, e^{{{q} \, t}}", [PH], "The hazard changes exponentially with time."),
 }
@@ -173,7 +173,7 @@ def four_functions(rng: Rng) -> Problem:
     )
 
 
-@exercise("ch07.stretch", "Stretching time", section="IV", objective="O3", kind="parts")
+@exercise("ch07.stretch", "The acceleration factor", section="IV", objective="O3", kind="parts")
 def stretch(rng: Rng) -> Problem:
     study, k = pick(rng, STUDIES), between(rng, *pick(rng, [(0.4, 0.8), (1.3, 2.4)]), 1)
     t, share = whole(rng, 14, 36), whole(rng, 20, 35)

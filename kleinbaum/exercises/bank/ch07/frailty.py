@@ -52,15 +52,15 @@ def frailty_curves(rng: Rng) -> Problem:
     divisor = 1 + theta * area
     return Problem(
         [
-            f"Among {pick(rng, STUDIES).subjects}, someone with frailty $\\alpha$ has the hazard "
-            rf"$\alpha \lambda p t^{{p-1}}$ a year, with $\lambda = {rate}$ and $p = {p}$. Frailty is gamma, "
+            f"Among {pick(rng, STUDIES).subjects}, someone with frailty $Z$ has the hazard "
+            rf"$Z \lambda p t^{{p-1}}$ a year, with $\lambda = {rate}$ and $p = {p}$. Frailty is gamma, "
             rf"with mean 1 and variance $\theta = {theta}$. Take $t = {t}$."
         ],
         [
-            Number(area, label=r"The cumulative hazard $H$ when $\alpha = 1$."),
+            Number(area, label=r"The cumulative hazard $H$ when $Z = 1$."),
             Number(
                 one.scaled(hazard=frailty).survival(t),
-                label=rf"Survival for a person with $\alpha = {frailty}$.",
+                label=rf"Survival for a person with $Z = {frailty}$.",
                 follows=f"exp(-{frailty} * a)",
                 mistakes={product: frailty * one.survival(t)},
             ),
@@ -81,7 +81,7 @@ def frailty_curves(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            r"$H = \lambda t^p$, and an individual's survival is $\exp(-\alpha H)$.",
+            r"$H = \lambda t^p$, and an individual's survival is $\exp(-Z H)$.",
             r"In the population, $S_U = (1 + \theta H)^{-1/\theta}$ and $h_U = h / (1 + \theta H)$. Exposure "
             "multiplies both $h$ and $H$.",
         ],
@@ -172,7 +172,8 @@ def frailty_output(rng: Rng) -> Problem:
         ],
         hints=[
             "Double the difference of the log likelihoods.",
-            "Halve the chi-square tail on 1 df. If the statistic is 0, every sample does as well, so P = 1.",
+            "Halve the chi-square tail on 1 df, which is `kb.chi_square_p(statistic)`. If the statistic is "
+            "0, every sample does as well, so P = 1.",
         ],
         solution=lambda: [
             Step(
@@ -189,7 +190,8 @@ def frailty_output(rng: Rng) -> Problem:
                 "Interpret",
                 f"{NO_SIGN}, and the other estimates are unchanged."
                 if at_zero
-                else r"Since $\ln p > 0$, each person's hazard rises. But the frail go first, so the "
+                else r"Since $\ln p > 0$, each person's hazard rises. But people with high frailty fail "
+                "first, so the "
                 r"population's "
                 r"hazard, $h/(1 + \theta H)$, turns down, and the arms' hazard ratio fades towards 1.",
             ),

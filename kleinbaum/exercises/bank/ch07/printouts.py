@@ -113,10 +113,11 @@ def weibull_time(rng: Rng) -> Problem:
         name: (b, error(rng, b)) for name, b in (("trt", effect), ("score", slope), ("trt × score", product))
     }
     forgot = Misconception(
-        "product_not_rebuilt", "The product term's value is `trt` times `score` for this patient."
+        "product_not_rebuilt", "The interaction term's value is `trt` times `score` for this patient."
     )
     failed = Misconception(
-        "failed_for_surviving", "The formula takes the share still event-free, not the share failed."
+        "failed_for_surviving",
+        "The formula takes the proportion still event-free, not the proportion failed.",
     )
     power = Misconception(
         "power_not_inverted", r"Solving $\lambda t^p = -\ln q$ for $t$ takes the power $1/p$."
@@ -166,7 +167,7 @@ def weibull_time(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "Add up the terms",
-                f"The product term is 1 × {score} = {score}.",
+                f"The interaction term is 1 × {score} = {score}.",
                 numbers=rf"\mu = {written_sum(*parts)} = {fixed(location, 3)}",
             ),
             Step(
@@ -232,14 +233,14 @@ def loglogistic_output(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            r"The time at which $S = q$ is $(1/q - 1)^{1/p} \, e^{\mu}$. What is the multiplier when $q = "
+            r"The time at which $S = q$ is $(1/q - 1)^{1/p} \, e^{\mu}$. What is the first factor when $q = "
             r"0.5$?",
             r"The failure odds ratio is $\exp(-\alpha p)$, and gamma is $1/p$.",
         ],
         solution=lambda: [
             Step(
                 "Exponentiate",
-                r"At $q = 0.5$ the multiplier $(1/q - 1)^{1/p}$ is 1, so the median is just $e^{\mu}$.",
+                r"At $q = 0.5$ the factor $(1/q - 1)^{1/p}$ is 1, so the median is just $e^{\mu}$.",
                 numbers=[
                     rf"\text{{AF}} = \exp({number(effect)}) = {fixed(math.exp(effect), 2)}",
                     rf"\text{{median}} = \exp({written_sum(start, effect)}) = {fixed(treated.median, 1)}",
@@ -266,7 +267,7 @@ def log_time(rng: Rng) -> Problem:
     require(0.2 < abs(w) < 2)
     on_log = Misconception("log_time_reported", "That is the median of ln T. Exponentiate it.")
     unscaled = Misconception("sigma_omitted", r"Divide the residual by $\sigma$.")
-    tail = Misconception("wrong_tail", "That is the chance of the event *before* that time.")
+    tail = Misconception("wrong_tail", "That is the probability of the event *before* that time.")
     equation = signed_sum([number(start), rf"{number(effect)} \, \text{{trt}}", rf"{sigma} \, \epsilon"])
     return Problem(
         [
@@ -291,7 +292,8 @@ def log_time(rng: Rng) -> Problem:
         ],
         hints=[
             r"The median of $\epsilon$ is 0.",
-            rf"$T > {t}$ exactly when $\epsilon$ exceeds your answer to (b).",
+            rf"$T > {t}$ exactly when $\epsilon$ exceeds your answer to (b). For normal errors, that tail "
+            "area is `kb.normal_p(z, sides=1)`.",
         ],
         solution=lambda: [
             Step(

@@ -49,7 +49,7 @@ def three_curves(rng: Rng) -> Problem:
             listing(data.frame),
         ],
         Grid(["Curve", "First step", "Second", "Third", r"$\hat S(30)$"], rows),
-        hints=["Write down each subject's time on the curve's own clock, and put the three in order."],
+        hints=["Write down each subject's time on the curve's own time scale, and put the three in order."],
         solution=lambda: [step for curve in curves.values() for step in curve.working()],
         data=data,
     )
@@ -81,7 +81,7 @@ def pair(rng: Rng) -> Problem:
         Grid(["Approach", "At B's", "At L's"], rows),
         hints=[
             "The one who has the event always counts. Is the other at risk for a second event then, on that "
-            "clock?"
+            "time scale?"
         ],
         solution=lambda: [
             Step(APPROACHES[each.approach], each.working()[1].why, table=each.working()[1].table)
@@ -142,11 +142,11 @@ def shock_curves(rng: Rng) -> Problem:
     data = datasets.load("defibrillator")
     sets, pooled = kb.recurrent_risk_sets(data), kb.kaplan_meier(data)
     first, gap, second = (kb.event_curve(data, *which) for which in _CURVES.values())
-    nothing = "Nothing: it is no survival probability"
+    nothing = "It is not a survival probability"
     why = (
-        "Each factor of a Kaplan–Meier product is a chance among those who have come through all the earlier "
-        "ones. Pooled risk sets keep those who did not. By day 68 every patient has had a shock, yet the "
-        "product is still above 0."
+        "Each factor of a Kaplan–Meier product is a probability among those who have come through all the "
+        "earlier ones. Pooled risk sets keep those who did not. By day 68 every patient has had a shock, yet "
+        "the product is still above 0. Minus its logarithm is close to the mean number of shocks per patient."
     )
     return Problem(
         [f"{_SHOCKS} Use software."],
@@ -161,13 +161,17 @@ def shock_curves(rng: Rng) -> Problem:
             Number(
                 first.at(51),
                 2,
-                label="What is the chance of no shock by day 51?",
+                label="What is the probability of no shock by day 51?",
                 mistakes={POOLED_PRODUCT: pooled.at(51)},
             ),
             Number(gap.at(40), 2, label="Of no second shock within 40 days of the first?"),
             Number(second.at(80), 2, label="Of no second shock by day 80?"),
             choice(
-                ["The chance of no shock by day 68", "The chance that a gap lasts over 68 days", nothing],
+                [
+                    "The probability of no shock by day 68",
+                    "The probability that a gap lasts over 68 days",
+                    nothing,
+                ],
                 nothing,
                 {},
                 label=(
@@ -186,7 +190,7 @@ def shock_curves(rng: Rng) -> Problem:
                 table=outcomes(record_of(sets).strata[0]),
             ),
             *(curve.working(at=t)[1] for curve, t in ((first, 51), (gap, 40), (second, 80))),
-            Step("The pooled product", why),
+            Step("Kaplan–Meier on all the rows", why),
         ],
         data=data,
     )

@@ -32,7 +32,8 @@ COUNTED_TWICE = Misconception(
     "starts is not.",
 )
 HOLE_IGNORED = Misconception(
-    "hole_ignored", "One subject was not being watched at that time. Nobody is at risk between their rows."
+    "hole_ignored",
+    "One subject was not under observation at that time. Nobody is at risk between their rows.",
 )
 FAILER_LEFT_OUT = Misconception(
     "failing_row_left_out", "The row that ends in the event is in the risk set too, so it belongs in the sum."
@@ -242,7 +243,7 @@ def sandwich(rng: Rng) -> Problem:
 def what_changes(rng: Rng) -> Problem:
     setting = pick(rng, SETTINGS)
     moving = some(
-        rng, ("The standard error", "The Wald P-value", "The confidence limits", "The Wald statistic"), 2
+        rng, ("The standard error", "The Wald P-value", "The confidence interval", "The Wald statistic"), 2
     )
     fixed_ones = some(rng, ("The coefficient", "The hazard ratio"), 1)
     fixed_ones += some(rng, ("The log likelihood", "The risk sets", "The likelihood-ratio statistic"), 2)
@@ -268,8 +269,8 @@ def what_changes(rng: Rng) -> Problem:
             Step(
                 "Follow the variance",
                 "The risk sets, the likelihood and its maximum are untouched. Only the variance is replaced, "
-                "and with it the Wald test and the limits. It grows if subjects differ more than the model "
-                "expects, and shrinks if they differ less.",
+                "and with it the Wald test and the confidence interval. It grows if subjects differ more "
+                "than the model expects, and shrinks if they differ less.",
             )
         ],
     )
@@ -328,7 +329,7 @@ def robust_inference(rng: Rng) -> Problem:
         ],
         hints=[
             "The variance of `tx` is where its row meets its column.",
-            r"The limits are $\exp(\hat\beta \pm 1.96\,\text{SE})$.",
+            r"The 95% confidence interval is $\exp(\hat\beta \pm 1.96\,\text{SE})$.",
         ],
         solution=lambda: [
             Step(

@@ -61,7 +61,7 @@ NO_PADDING = Misconception(
 )
 PADDED_AT_EVENT = Misconception(
     "censored_at_last_event",
-    "An event that never came is censored at the last *contact*. The subject was watched for it until then.",
+    "An event that never came is censored at the last *contact*. The subject was followed for it until then.",
 )
 EARLIER_REMOVED = Misconception(
     "removed_after_first_event",
@@ -79,7 +79,7 @@ OTHER_SET = {
     ),
     GAP_TIME: Misconception(
         "gap_time_risk_set",
-        "That is the gap-time risk set, in which everyone's clock restarts at their first event.",
+        "That is the gap-time risk set, in which everyone's time is measured from their first event.",
     ),
     MARGINAL: Misconception(
         "marginal_risk_set",
@@ -246,7 +246,7 @@ def gap_rows(rng: Rng) -> Problem:
                 mistakes={NO_LAST_ROW: 0},
             ),
         ],
-        hints=["Each row keeps its status, and its time is its stop less its start."],
+        hints=["Each row keeps its status, and its time is its stop minus its start."],
         solution=lambda: [_layout_step(data, GAP_TIME)],
         data=data,
     )
@@ -329,7 +329,8 @@ def stratum_risk_set(rng: Rng) -> Problem:
             ),
         ),
         hints=[
-            f"First find the time of that event on this approach's clock. {name} is in the risk set too.",
+            f"First find the time of that event on this approach's time scale. {name} is in the risk set "
+            "too.",
             "Stratified CP needs exactly one earlier event. Gap time needs a second gap at least as long. "
             "The "
             "marginal approach needs only that a subject is still followed, with no second event yet.",

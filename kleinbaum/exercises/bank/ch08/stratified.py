@@ -36,11 +36,11 @@ EMPTY_STRATUM = Misconception(
 )
 PRODUCT_ALONE = Misconception(
     "product_term_alone",
-    "The product term alone gives a ratio of two hazard ratios: this event's over the first's. Add the main "
-    "effect.",
+    "The interaction term alone gives a ratio of two hazard ratios: this event's over the first's. Add the "
+    "main effect.",
 )
 MAIN_ALONE = Misconception(
-    "main_effect_alone", "That is the ratio for the first event, whose dummies are all 0."
+    "main_effect_alone", "That is the ratio for the first event, whose indicator variables are all 0."
 )
 RATIOS_ADDED = Misconception("ratios_added", "Coefficients add, but hazard ratios multiply.")
 SMALLEST_P = Misconception(
@@ -54,7 +54,7 @@ UNLIKE_POOLED = Misconception(
 )
 WRONG_CLOCK = Misconception(
     "wrong_clock",
-    "That has the right people at risk but the wrong clock. Where does the aim start counting time?",
+    "That has the right people at risk but the wrong time scale. Where does the aim start counting time?",
 )
 FIT_DECIDES = Misconception(
     "likelihoods_compared_across_approaches",
@@ -132,7 +132,8 @@ def lr_test(rng: Rng) -> Problem:
                 "common ones.",
                 r"\text{df} = p\,(K - 1)",
                 rf"{size} \times {most} - {size} = {df}",
-                conclusion=f"{p_equals(p_value, 3)}.",
+                conclusion=f"{p_equals(p_value, 3)}. This is the book's test, and it assumes independent "
+                "rows. With the data at hand, prefer the robust Wald test, on the same degrees of freedom.",
             ),
         ],
     )
@@ -165,7 +166,7 @@ def event_ratio(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "The first event",
-                "Both dummies are 0.",
+                "Both indicator variables are 0.",
                 numbers=f"e^{{{fixed(main, 3)}}} = {fixed(math.exp(main), 3)}",
             ),
             ratio.working()[0],
@@ -280,11 +281,11 @@ def second_event(rng: Rng) -> Problem:
         [setting.opening, diary(group, setting)],
         Number(
             curve.at(t),
-            label=f"What is the Kaplan–Meier estimate of the chance that {asked}?",
+            label=f"What is the Kaplan–Meier estimate of the probability that {asked}?",
             mistakes=slips,
         ),
         hints=[
-            "Decide who takes part, and when each one's clock starts.",
+            "Decide who takes part, and what each one's time origin is.",
             "Write down one time for each, with a + if the second event was not seen. Then it is chapter 2.",
         ],
         solution=lambda: [*curve.working(), curve.working(at=t)[1]],

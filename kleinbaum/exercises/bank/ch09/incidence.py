@@ -27,7 +27,7 @@ from kleinbaum.methods.competing_risks.fine_gray.subdistribution import Subdistr
 ONE_MINUS_KM = Misconception(
     "one_minus_km_as_incidence",
     "That treats the competing failures as censorings, as if those subjects could still have the event. The "
-    "cumulative incidence uses the chance of being free of *every* failure.",
+    "cumulative incidence uses the probability of being free of *every* failure.",
 )
 SURVIVAL_AFTER = Misconception(
     "survival_after_not_before",
@@ -171,15 +171,16 @@ def cic_table(rng: Rng) -> Problem:
             *listed,
             r"In the table $m_{cf}$ counts that event and $m_{\text{other}}$ its competitor. $\hat "
             r"S(t_{f-1})$ is the "
-            "chance of no failure of either kind before the row's time.",
+            "probability of no failure of either kind before the row's time.",
         ],
         Grid(
             ["$t_f$", "$n_f$", "$m_{cf}$", r"$m_{\text{other}}$", r"$\hat S(t_{f-1})$", "$CIC_c(t_f)$"], rows
         ),
         hints=[
             "$n_f$ counts every time in all three lists that is at least $t_f$.",
-            r"Each $\hat S$ is the one above it, times the share of the *row above* who had neither failure.",
-            r"Each $CIC$ is the one above it, plus $\hat S(t_{f-1}) \times m_{cf} / n_f$.",
+            r"Each $\hat S$ is the one above it, times the proportion of the *row above* who had neither "
+            "failure.",
+            r"Each $\text{CIF}$ is the one above it, plus $\hat S(t_{f-1}) \times m_{cf} / n_f$.",
         ],
         solution=curves.working,
         data=data,
@@ -194,7 +195,7 @@ def constant_hazards(rng: Rng) -> Problem:
     rates = {"usual care": other, "the drug": round(other * pick(rng, (0.25, 0.5)), 3)}
     risks = {arm: own / (own + rate) * -math.expm1(-(own + rate) * years) for arm, rate in rates.items()}
     any_cause = Misconception(
-        "all_cause_risk", "That is the risk of dying of either cause. Only a share of it is cancer."
+        "all_cause_risk", "That is the risk of dying of either cause. Only part of it is cancer."
     )
     causes_it = Misconception(
         "incidence_read_as_harm",
@@ -204,7 +205,8 @@ def constant_hazards(rng: Rng) -> Problem:
         [
             f"In an elderly group, the hazard of death from cancer is {own:g} a year, and that of death from "
             f"heart disease {other:g} a year. A drug lowers the second to {rates['the drug']:g} and leaves "
-            "the first alone. With constant hazards, the chance of being dead by time $t$ is $1 - e^{-(h_1 + "
+            "the first alone. With constant hazards, the probability of being dead by time $t$ is "
+            "$1 - e^{-(h_1 + "
             "h_2) t}$, and the deaths divide between the causes in proportion to their hazards."
         ],
         [
@@ -229,10 +231,10 @@ def constant_hazards(rng: Rng) -> Problem:
                 label="Why do they differ?",
             ),
         ],
-        hints=["Find the chance of dying of anything, then multiply it by $h_1 / (h_1 + h_2)$."],
+        hints=["Find the probability of dying of anything, then multiply it by $h_1 / (h_1 + h_2)$."],
         solution=lambda: [
             Step(
-                "Take cancer's share of all deaths",
+                "Take the proportion of deaths that are from cancer",
                 "The cause-specific hazard ratio for cancer is 1, yet the drug raises its incidence.",
                 r"CIC_1(t) = \frac{h_1}{h_1 + h_2} \left[1 - e^{-(h_1 + h_2) t}\right]",
                 [
@@ -272,7 +274,7 @@ def risk_sets(rng: Rng) -> Problem:
     models = ["The cause-specific Cox model", "The Fine–Gray model"]
     questions = [
         f"Does treatment slow the process that leads to {event}, in those still event-free?",
-        f"Will a smaller share of treated patients have had {event} by any given time?",
+        f"Will a smaller proportion of treated patients have had {event} by any given time?",
     ]
     asked = whole(rng, 0, 1)
     return Problem(
@@ -325,15 +327,15 @@ def conditional_probability(rng: Rng) -> Problem:
         Misconception("second_competitor_only", one_only): own / (1 - third),
         Misconception(
             "divided_by_survival",
-            "That divides by the share with no failure at all. Those who had this one belong below the line "
-            "too.",
+            "That divides by the proportion with no failure at all. Those who had this one belong below the "
+            "line too.",
         ): own / (1 - sum(shares)),
     }
     return Problem(
         [
             f"{setting.opening} These are the cumulative incidences at {time} {setting.unit}.",
             Table.of(
-                ["Cause", "CIC"],
+                ["Cause", "CIF"],
                 [[name, fixed(s, 2)] for name, s in zip(setting.causes, shares, strict=True)],
                 left={0},
             ),

@@ -57,8 +57,8 @@ def independence(rng: Rng) -> Problem:
         ),
         "If the causes are dependent, the cumulative incidence curve is biased.": Misconception(
             "incidence_thought_to_need_independence",
-            "The curve estimates the share who really do die of a cause. It asks nothing about what would "
-            "have happened to the others.",
+            "The curve estimates the proportion who really do die of a cause. It asks nothing about what "
+            "would have happened to the others.",
         ),
     }
     right, wrong = some(rng, list(true), 2), some(rng, list(false), 2)

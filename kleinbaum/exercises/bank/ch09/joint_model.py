@@ -38,12 +38,12 @@ from kleinbaum.methods.inference.summary import wald_table
 
 PRODUCT_ALONE = Misconception(
     "product_term_alone",
-    "The product's coefficient is the *difference* between this cause's effect and the reference cause's. By "
-    "itself it gives a ratio of hazard ratios.",
+    "The interaction coefficient is the *difference* between this cause's effect and the reference cause's. "
+    "By itself it gives a ratio of hazard ratios.",
 )
 MAIN_EFFECT_ALONE = Misconception(
     "main_effect_alone",
-    "That is the effect on the reference cause. In this cause's rows a product is switched on too.",
+    "That is the effect on the reference cause. In this cause's rows an interaction term is switched on too.",
 )
 
 
@@ -123,7 +123,7 @@ def lunn_mcneil_ratio(rng: Rng) -> Problem:
     row = wald_table(pd.Series([b + d]), pd.Series([se])).iloc[0]
     slips = {
         Misconception(
-            "se_of_product_used", "That is the standard error of the product's coefficient, not of the sum."
+            "se_of_product_used", "That is the standard error of the interaction coefficient, not of the sum."
         ): sd,
         Misconception("standard_errors_added", "Standard errors do not add. Work with variances."): s + sd,
         Misconception(
@@ -145,7 +145,7 @@ def lunn_mcneil_ratio(rng: Rng) -> Problem:
         [
             f"{setting.opening} This is a Lunn–McNeil model, stratified by cause. {_key(setting)}",
             printout({"rx": (b, s), **products}),
-            f"The covariance of the estimate for `rx` with that for either product is {fixed(cov)}.",
+            f"The covariance of the estimate for `rx` with that for either interaction term is {fixed(cov)}.",
         ],
         [
             Number(
@@ -163,7 +163,7 @@ def lunn_mcneil_ratio(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "Add the two coefficients",
-                "The product's coefficient is the difference from the reference cause.",
+                "The interaction coefficient is the difference from the reference cause.",
                 numbers=[
                     rf"\ell = {signed_sum([fixed(b, 3), fixed(d, 3)])} = {fixed(b + d, 3)}",
                     rf"\text{{SE}} = \sqrt{{{s:g}^2 + {sd:g}^2 + 2 \times {bracketed(fixed(cov))}}} = "
@@ -182,7 +182,8 @@ def convert_codings(rng: Rng) -> Problem:
     others, base = [g for g in (1, 2, 3) if g != reference], effects[reference - 1]
     unchanged = Misconception(
         "product_copied",
-        "With a main effect in the model, a product holds only the difference from the reference cause.",
+        "With a main effect in the model, an interaction term holds only the difference from the reference "
+        "cause.",
     )
     added = Misconception(
         "reference_added_twice",
@@ -190,13 +191,13 @@ def convert_codings(rng: Rng) -> Problem:
     )
     all_cause = Misconception(
         "main_effect_as_average",
-        "The main effect is no average. It is what is left where every product is 0.",
+        "The main effect is no average. It is what is left where every interaction term is 0.",
     )
     differences = {g: effects[g - 1] - base for g in others}
     return Problem(
         [
-            f"{setting.opening} This Lunn–McNeil model has a product for every cause and no main effect. "
-            f"{_key(setting)}",
+            f"{setting.opening} This Lunn–McNeil model has an interaction term for every cause and no main "
+            f"effect. {_key(setting)}",
             printout({f"rx:d{g}": (value,) for g, value in enumerate(effects, 1)}),
             f"It is refitted with the terms `rx`, `rx:d{others[0]}` and `rx:d{others[1]}`.",
         ],
@@ -212,12 +213,15 @@ def convert_codings(rng: Rng) -> Problem:
                 for g, value in differences.items()
             ),
         ],
-        hints=["Each cause's hazard ratio must come out the same as before. Which cause now has no product?"],
+        hints=[
+            "Each cause's hazard ratio must come out the same as before. Which cause now has no interaction "
+            "term?"
+        ],
         solution=lambda: [
             Step(
                 "Keep each cause's effect the same",
-                f"The cause without a product is {setting.causes[reference - 1]}, so `rx` is its effect. "
-                "Each product makes up the difference from that.",
+                f"The cause without an interaction term is {setting.causes[reference - 1]}, so `rx` is its "
+                "effect. Each interaction term makes up the difference from that.",
                 numbers=[
                     rf"\beta = {fixed(base, 3)}",
                     *(
@@ -242,7 +246,7 @@ def unstratified(rng: Rng) -> Problem:
         "cancels.",
     )
     no_product = Misconception(
-        "product_left_out", "Among the treated `rx` is 1, so its product with the indicator counts."
+        "product_left_out", "Among the treated `rx` is 1, so its interaction with the indicator counts."
     )
     first, cause = setting.causes[0], setting.causes[g - 1]
     return Problem(
@@ -285,7 +289,7 @@ def choose_terms(rng: Rng) -> Problem:
     stratified, (free, shared) = pick(rng, (True, False)), some(rng, ["rx", "age", "stage", "sex"], 2)
     right = [f"`{name}`" for name in (free, shared, f"{free}:d2", *["d2"] * (not stratified))]
     product = Misconception(
-        "product_for_common_effect", "A product lets an effect differ by cause. This one must not."
+        "product_for_common_effect", "An interaction term lets an effect differ by cause. This one must not."
     )
     wrong = {f"`{shared}:d2`": product, "`d1`": None}
     patterns = {}
@@ -308,7 +312,7 @@ def choose_terms(rng: Rng) -> Problem:
             f"same effect on both."
         ],
         multi(rng, right, wrong, patterns=patterns, label="Which terms go in the model?"),
-        hints=["A product frees an effect to differ by cause. What frees the baseline hazard?"],
+        hints=["An interaction term lets an effect differ by cause. What lets the baseline hazard differ?"],
         solution=lambda: [Step("The terms", f"They are {', '.join(right)}. {why}")],
     )
 
@@ -365,13 +369,13 @@ def common_effects(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            "Each covariate has one product for each cause but the reference.",
-            "Use a chi-square table, or `scipy.stats.chi2.sf(statistic, df)`.",
+            "Each covariate has one interaction term for each cause but the reference.",
+            "Use a chi-square table, or `kb.chi_square_p(statistic, df)`.",
         ],
         solution=lambda: [
             Step(
                 "Compare the two models",
-                "The null hypothesis sets every product's coefficient to 0.",
+                "The null hypothesis sets every interaction coefficient to 0.",
                 r"LR = 2 (\ln L_F - \ln L_R), \qquad df = p (C - 1)",
                 [
                     rf"LR = 2 \times [{fixed(full, 2)} - ({fixed(reduced, 2)})] = {fixed(statistic, 2)}",

@@ -108,7 +108,7 @@ def label_exits(rng: Rng) -> Problem:
     return Problem(
         [f"The event of interest is {topic}. Say what each of these ways of leaving the study is."],
         Grid(["The participant…", "This is"], rows),
-        hints=["For each, ask: if we could keep watching this person, might we yet see the event?"],
+        hints=["For each, ask: if we could keep following this person, might we yet see the event?"],
         solution=lambda: [
             Step(
                 "Could the event still happen?",
@@ -198,7 +198,7 @@ def read_cause_specific(rng: Rng) -> Problem:
     )
     right = f"Among those still free of all three, the rate of {cause} is {way} with treatment."
     wrong = {
-        f"The share whose outcome is {cause} is {way} with treatment, in this ratio.": HAZARD_AS_RISK,
+        f"The proportion whose outcome is {cause} is {way} with treatment, in this ratio.": HAZARD_AS_RISK,
         f"Were the other two abolished, the rate of {cause} would be {way} with treatment.": abolished,
     }
     limits = [
@@ -229,7 +229,7 @@ def read_cause_specific(rng: Rng) -> Problem:
         ],
         hints=[
             f"Use only the row for {cause}.",
-            r"The ratio is $e^{\hat\beta}$, and its limits are $e^{\hat\beta \pm 1.96 s}$.",
+            r"The ratio is $e^{\hat\beta}$, and its 95% confidence interval is $e^{\hat\beta \pm 1.96 s}$.",
             r"The chi-square is $(\hat\beta/s)^2$.",
         ],
         solution=lambda: [

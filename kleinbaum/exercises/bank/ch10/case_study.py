@@ -43,7 +43,7 @@ def longer_median(rng: Rng) -> Problem:
                 "How many events, before rounding?",
                 {unsquared: design.exact_events * (design.effect - 1)},
             ),
-            Number(treated, label="What is the chance of an event if treated?"),
+            Number(treated, label="What is the probability of an event if treated?"),
             Number(control, label="And for a control?"),
             loosely(
                 design.exact_subjects, "How many subjects, before rounding?", {}, "b / ((2 * c + d) / 3)"
@@ -83,7 +83,7 @@ def halved_hazard(rng: Rng) -> Problem:
             Number(
                 design.event_probability,
                 4,
-                label="What is the overall chance of an event?",
+                label="What is the overall probability of an event?",
                 mistakes={WEIGHTS_SWAPPED: (2 * control + treated) / 3},
             ),
             Number(

@@ -47,7 +47,8 @@ def errors(rng: Rng) -> Problem:
     outcomes = ("A right decision", "A type I error", "A type II error")
     right = 0 if works == (p < alpha) else 2 if works else 1
     swapped = Misconception(
-        "errors_swapped", "Type I is a false alarm. Type II is a real effect that is missed."
+        "errors_swapped",
+        "Type I is declaring an effect when there is none. Type II is a real effect that is missed.",
     )
     decision = Misconception(
         "decision_misread", r"Compare $P$ with $\alpha$, and then the decision with the truth."
@@ -59,13 +60,14 @@ def errors(rng: Rng) -> Problem:
             r"$\alpha$ is about trials of a useless treatment. Power is about a real effect.",
         ): 1 - alpha,
         Misconception(
-            "beta_for_power", r"$\beta$ is the chance of missing the effect. Power is that of finding it."
+            "beta_for_power",
+            r"$\beta$ is the probability of missing the effect. Power is that of finding it.",
         ): beta,
     }
-    meaning = "With no real effect, a difference at least this large has that chance."
+    meaning = "With no real effect, a difference at least this large has that probability."
     null = Misconception(
         "p_as_chance_of_null",
-        "$P$ is worked out by *assuming* no effect, so it cannot be the chance of that.",
+        "$P$ is worked out by *assuming* no effect, so it cannot be the probability of that.",
     )
     return Problem(
         [
@@ -79,7 +81,7 @@ def errors(rng: Rng) -> Problem:
             choice(
                 rng,
                 meaning,
-                {"That is the chance that the treatment does nothing.": null},
+                {"That is the probability that the treatment does nothing.": null},
                 label=f"What does $P = {p}$ mean?",
             ),
         ],
@@ -87,7 +89,7 @@ def errors(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "Power",
-                "It is the chance of not missing a real effect.",
+                "It is the probability of not missing a real effect.",
                 numbers=f"1 - {beta} = {1 - beta:g}",
             ),
             Step(
@@ -116,13 +118,13 @@ def who_is_who(rng: Rng) -> Problem:
     names, arms = ("lost", "drop-out", "drop-in"), ("exercise", "control")
     everyday = Misconception(
         "drop_out_taken_for_lost",
-        "A drop-out leaves the *treatment* but is still watched. Someone lost is not.",
+        "A drop-out leaves the *treatment* but is still followed. Someone lost is not.",
     )
     direction = Misconception(
         "direction_swapped", "In and out refer to the treatment: into it, or out of it."
     )
     treated = Misconception(
-        "as_treated", "Intention to treat keeps everyone in the arm that chance gave them."
+        "as_treated", "Intention to treat keeps everyone in the arm to which they were randomised."
     )
     rows = []
     for place, (arm, story, name) in enumerate(stories, 1):
@@ -167,7 +169,7 @@ def effect_size(rng: Rng) -> Problem:
         at, control = whole(rng, 3, 12), whole(rng, 30, 65)
         treated = control + whole(rng, 10, 20)
         design = kb.trial_size(survival=(control / 100, treated / 100), at=at)
-        hope = f"raise the share who are event-free at {at} {study.units} from {control}% to {treated}%"
+        hope = f"raise the proportion who are event-free at {at} {study.units} from {control}% to {treated}%"
         slips = {
             Misconception(
                 "risk_over_time", r"Fewer are at risk as time passes. Solve $S = e^{-\lambda t}$."
@@ -284,8 +286,9 @@ def power(rng: Rng) -> Problem:
     )
     slips = {
         Misconception("phi_not_applied", "That is still $z$. Look up the normal area to its left."): z,
-        Misconception("beta_for_power", "That is the area to the right: the chance of missing the effect."): 1
-        - design.power,
+        Misconception(
+            "beta_for_power", "That is the area to the right: the probability of missing the effect."
+        ): 1 - design.power,
     }
     return Problem(
         [
@@ -310,7 +313,7 @@ def power(rng: Rng) -> Problem:
         hints=[
             r"$z_{EV} = \sqrt{N_{EV}} \, (\Delta - 1)/(\Delta + 1) - 1.96$.",
             "The power is the normal area to the left of $z_{EV}$. Use a table, or "
-            "`statistics.NormalDist().cdf(z)`.",
+            "`1 - kb.normal_p(z, sides=1)`.",
         ],
         solution=lambda: design.working()[1:],
     )

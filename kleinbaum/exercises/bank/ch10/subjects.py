@@ -21,7 +21,9 @@ from kleinbaum.exercises.authoring import (
 )
 from kleinbaum.exercises.bank.ch10.events import ROUNDED_DOWN, loosely
 
-SURVIVAL_FOR_EVENT = Misconception("survival_for_event", "That is the chance of *no* event. Take it from 1.")
+SURVIVAL_FOR_EVENT = Misconception(
+    "survival_for_event", "That is the probability of *no* event. Take it from 1."
+)
 WEIGHTS_SWAPPED = Misconception(
     "weights_swapped", "The treated arm is the larger, so it gets the weight $R/(R + 1)$."
 )
@@ -57,16 +59,18 @@ def _control(design: kb.TrialSize, column: str = "event_probability") -> float:
     return design.arms[column]["control"]
 
 
-@exercise("ch10.formula_1", "The chance of an event: formula 1", section="IV", objective="O3", kind="parts")
+@exercise(
+    "ch10.formula_1", "The probability of an event: formula 1", section="IV", objective="O3", kind="parts"
+)
 def formula_1(rng: Rng) -> Problem:
     design, story = _trial(rng, probability="median")
     accrual, follow_up, hazard = design.accrual or 0, design.follow_up or 0, _control(design, "hazard")
     slips = {
         Misconception(
-            "all_enter_at_once", "Only the very first recruit is watched for the whole trial."
+            "all_enter_at_once", "Only the very first recruit is followed for the whole trial."
         ): accrual + follow_up,
         Misconception(
-            "accrual_ignored", "Only the very last recruit is watched as briefly as that."
+            "accrual_ignored", "Only the very last recruit is followed as briefly as that."
         ): follow_up,
         Misconception("both_halved", "Halve only the accrual. Everyone gets the whole follow-up period."): (
             accrual + follow_up
@@ -79,12 +83,12 @@ def formula_1(rng: Rng) -> Problem:
             Number(
                 accrual / 2 + follow_up,
                 0,
-                label="For how long can the middle recruit be watched?",
+                label="For how long can the middle recruit be followed?",
                 mistakes=slips,
             ),
             Number(
                 _control(design),
-                label="By formula 1, what is the chance that a control has the event?",
+                label="By formula 1, what is the probability that a control has the event?",
                 follows=f"1 - exp(-{hazard} * a)",
                 mistakes={SURVIVAL_FOR_EVENT: 1 - _control(design)},
             ),
@@ -94,7 +98,9 @@ def formula_1(rng: Rng) -> Problem:
     )
 
 
-@exercise("ch10.formula_2", "The chance of an event: formula 2", section="IV", objective="O3", kind="number")
+@exercise(
+    "ch10.formula_2", "The probability of an event: formula 2", section="IV", objective="O3", kind="number"
+)
 def formula_2(rng: Rng) -> Problem:
     design, story = _trial(rng)
     hazard, chance = _control(design, "hazard"), _control(design)
@@ -113,7 +119,7 @@ def formula_2(rng: Rng) -> Problem:
         [f"{story} The control arm's hazard is constant, at {hazard} a {_unit(design)}."],
         Number(
             chance,
-            label="By formula 2 (every recruit), what is the chance that a control has the event?",
+            label="By formula 2 (every recruit), what is the probability that a control has the event?",
             mistakes=mistakes,
         ),
         hints=[
@@ -145,7 +151,7 @@ def subjects(rng: Rng) -> Problem:
         ): events * chance,
         Misconception("events_for_subjects", "Those are the events. Not every subject has one."): events,
         Misconception(
-            "control_arm_only", "The treated have fewer events. Average the two arms' chances."
+            "control_arm_only", "The treated have fewer events. Average the two arms' probabilities."
         ): events / control,
     }
     halved = Misconception(
@@ -159,7 +165,7 @@ def subjects(rng: Rng) -> Problem:
         [
             Number(
                 control,
-                label="What is the chance of an event for a control?",
+                label="What is the probability of an event for a control?",
                 mistakes={SURVIVAL_FOR_EVENT: 1 - control},
             ),
             Number(treated, label="And for a treated subject?", mistakes={halved: control / design.effect}),
@@ -173,7 +179,7 @@ def subjects(rng: Rng) -> Problem:
         hints=[
             r"Find $\lambda_0$, then $\lambda_1 = \lambda_0 / \Delta$, then $p_i = 1 - e^{-\lambda_i (A/2 + "
             r"F)}$.",
-            "Divide the events by the average of the two chances.",
+            "Divide the events by the average of the two probabilities.",
         ],
         solution=lambda: [design.working()[0], *design.working()[2:4]],
     )
@@ -189,23 +195,25 @@ def subjects_unequal(rng: Rng) -> Problem:
     chance, total = design.event_probability, design.subjects
     slips = {
         WEIGHTS_SWAPPED: (ratio * control + treated) / (ratio + 1),
-        Misconception("plain_mean", "The arms are unequal, so weight each by its share."): (control + treated)
+        Misconception("plain_mean", "The arms are unequal, so weight each by its proportion."): (
+            control + treated
+        )
         / 2,
     }
     split = Misconception("one_in_r", f"The controls are 1 in every {ratio + 1}, not 1 in {ratio}.")
     weighting = Step(
-        "The chance of an event",
-        "Each arm counts by its share of the subjects.",
+        "The probability of an event",
+        "Each arm is weighted by its proportion of the subjects.",
         r"p_{EV} = \frac{R p_1 + p_0}{R + 1}",
         rf"\frac{{{ratio} \times {treated} + {control}}}{{{ratio + 1}}} = {fixed(chance)}",
     )
     return Problem(
         [
             f"A trial needs {design.events} events, and has {ratio} treated subjects for each control. The "
-            f"chance of an event is {treated} if treated, and {control} for a control."
+            f"probability of an event is {treated} if treated, and {control} for a control."
         ],
         [
-            Number(chance, 4, label="What is the overall chance of an event?", mistakes=slips),
+            Number(chance, 4, label="What is the overall probability of an event?", mistakes=slips),
             Number(
                 total,
                 0,
@@ -233,7 +241,9 @@ def losses(rng: Rng) -> Problem:
     result = kb.adjust_size(size, loss=loss)
     mistakes = {
         LOSS_ADDED_ON: math.ceil(size * (1 + loss)),
-        Misconception("divided_by_share_lost", "Divide by the share who *stay*."): math.ceil(size / loss),
+        Misconception("divided_by_share_lost", "Divide by the proportion who *stay*."): math.ceil(
+            size / loss
+        ),
         Misconception(
             "losses_taken_off", "That is how many would be left. We need more, not fewer."
         ): math.ceil(size * (1 - loss)),
@@ -257,12 +267,12 @@ def crossovers(rng: Rng) -> Problem:
     result = kb.adjust_size(size, drop_out=out, drop_in=into)
     slips = {
         NOT_SQUARED: 1 / (1 - out - into),
-        Misconception("shares_multiplied", "Take both shares from 1 together, and square what is left."): 1
-        / ((1 - out) * (1 - into)),
-        Misconception("one_direction_only", "Crossing either way narrows the gap, so both shares count."): (
-            1 - out
-        )
-        ** -2,
+        Misconception(
+            "shares_multiplied", "Take both proportions from 1 together, and square what is left."
+        ): 1 / ((1 - out) * (1 - into)),
+        Misconception(
+            "one_direction_only", "Crossing either way narrows the gap, so both proportions count."
+        ): (1 - out) ** -2,
     }
     return Problem(
         [
@@ -335,7 +345,7 @@ def recruitment(rng: Rng) -> Problem:
         "size_left_unchanged", "A longer accrual gives the early recruits more time to have events."
     )
     more = Misconception(
-        "longer_needs_more", "The events needed stay the same, and each subject is watched for longer."
+        "longer_needs_more", "The events needed stay the same, and each subject is followed for longer."
     )
     options = (f"Fewer than {size}", f"Still {size}", f"More than {size}")
     return Problem(
@@ -355,7 +365,7 @@ def recruitment(rng: Rng) -> Problem:
                 label="With that accrual and the same $F$, how many subjects are needed?",
             ),
         ],
-        hints=["The rate is $N/A$.", "What happens to $A/2 + F$, and so to the chance of an event?"],
+        hints=["The rate is $N/A$.", "What happens to $A/2 + F$, and so to the probability of an event?"],
         solution=lambda: [
             Step(
                 "The rate, and the time",

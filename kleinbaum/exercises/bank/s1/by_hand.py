@@ -112,7 +112,7 @@ def score_information(rng: Rng) -> Problem:
     means, squares = ((_from_here(w * x**power) / _from_here(w))[rows] for power in (1, 2))
     require((squares - means**2).min() > 0.05)
     plain = Misconception(
-        "unweighted_mean", r"Weight each member by its share of the hazard, $e^{\beta x} / W$."
+        "unweighted_mean", r"Weight each member by its proportion of the hazard, $e^{\beta x} / W$."
     )
     moment = Misconception("mean_not_subtracted", r"That is the weighted mean of $x^2$. Subtract $\bar x^2$.")
     hessian = Misconception(
@@ -146,7 +146,7 @@ def score_information(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            r"A member's share of a risk set is $p = e^{\beta x} / W$.",
+            r"A member's probability of being the one who fails is $p = e^{\beta x} / W$.",
             r"$\bar x = \sum p x$ and $V = \sum p x^2 - \bar x^2$. Each failure adds $x - \bar x$ to $U$, "
             r"and $V$ to $I$.",
         ],
@@ -167,7 +167,7 @@ def tied_day(rng: Rng) -> Problem:
     mistakes = {
         Misconception(
             "order_invented",
-            "That shrinks the risk set as if the order were known. Breslow's rule keeps it whole.",
+            "That shrinks the risk set as if the order were known. Breslow's method keeps it whole.",
         ): above - np.log(_from_here(w)[:m]).sum(),
         Misconception(
             "denominator_once", "Each tied failure has a term, so the denominator is used once for each."
@@ -178,7 +178,7 @@ def tied_day(rng: Rng) -> Problem:
     }
     value = math.log(risk_set.factor)
     return Problem(
-        [*few.prompt, rf"Use Breslow's rule, at $\beta = {fixed(few.beta, 1)}$."],
+        [*few.prompt, rf"Use Breslow's method, at $\beta = {fixed(few.beta, 1)}$."],
         Number(value, 2, label=f"What does time {time:g} add to the log likelihood?", mistakes=mistakes),
         hints=[r"Every tied failure adds $\beta x - \ln W$, with the same $W$."],
         solution=lambda: [
@@ -207,7 +207,8 @@ def baseline(rng: Rng) -> Problem:
     )
     mistakes = {
         Misconception(
-            "survival_multiplied", "The multiplier acts on the hazard. On survival it is a power."
+            "survival_multiplied",
+            "The relative hazard multiplies the hazard. Survival is raised to that power.",
         ): survival * power,
         Misconception("exponential_forgotten", r"The power is $e^{\beta x}$, not $\beta x$."): survival
         ** (beta * x),

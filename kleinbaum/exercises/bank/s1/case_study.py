@@ -60,7 +60,7 @@ def finish_the_fit(rng: Rng) -> Problem:
 )
 def audit(rng: Rng) -> Problem:
     test = printed({"married": 0.040}, [0.246]).wald_test()
-    slip = "The score test's p-value is in error"
+    slip = "The score test's P-value is in error"
     wrong = {
         "The score test is more powerful, and has found a weak effect": Misconception(
             "tests_differ_in_power",
@@ -79,7 +79,7 @@ def audit(rng: Rng) -> Problem:
             Number(
                 test.p_value,
                 2,
-                label="What is its p-value? Use software, or a normal table.",
+                label="What is its P-value? Use software, or a normal table.",
                 follows="chi_square_p(a, 1)",
             ),
             choice(rng, slip, wrong, label="What best explains the row?"),
@@ -91,7 +91,7 @@ def audit(rng: Rng) -> Problem:
             *test.working()[1:],
             Step(
                 "Judge the row",
-                "So near the top the slope must be small too, and the three tests must agree.",
+                "So near the maximum the slope must be small too, and the three tests must agree.",
             ),
         ],
     )

@@ -63,7 +63,7 @@ def newton_step(rng: Rng) -> Problem:
         hints=["The parabola with slope $U$ and curvature $-I$ has its top $U/I$ away."],
         solution=lambda: [
             Step(
-                "Jump to the top of the parabola",
+                "Go to the maximum of the parabola",
                 "The sign of the score says which way is up, and the information how far to go.",
                 r"\beta_{\text{new}} = \beta + U / I",
                 [

@@ -25,7 +25,7 @@ SINGLES_ADDED = Misconception(
 def calgb(rng: Rng) -> Problem:
     models = datasets.frame("s2_calgb_nodes_models").set_index("model")
     main = datasets.frame("s2_calgb_fits").set_index("model").loc["main"]
-    names = ["nodes", "nodes, bands", "nodes, nodes²", "nodes, nodes², bands"]
+    names = ["nodes", "nodes, categories", "nodes, nodes²", "nodes, nodes², categories"]
     rows = [
         [name, fixed(value, 2), size] for name, (value, size) in zip(names, models.to_numpy(), strict=True)
     ]
@@ -40,7 +40,9 @@ def calgb(rng: Rng) -> Problem:
             Table.of(["Terms for nodes", r"$-2 \ln L$", "Coefficients"], rows, left={0}),
         ],
         [
-            Number(line, 2, label="What is the likelihood-ratio statistic for adding the bands to the line?"),
+            Number(
+                line, 2, label="What is the likelihood-ratio statistic for adding the categories to the line?"
+            ),
             Number(curve, 2, label="And for adding them to the quadratic?"),
             choice(forms, forms[1], {}, label="The 5% point on 5 df is 11.07. What do you conclude?"),
             Number(
@@ -55,7 +57,7 @@ def calgb(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "Compare each nested pair",
-                f"The bands improve on the line by {fixed(line, 2)} (P = "
+                f"The categories improve on the line by {fixed(line, 2)} (P = "
                 f"{fixed(chi_square_p(line, 5), 3)}), but on "
                 f"the quadratic by only {fixed(curve, 2)} (P = {fixed(chi_square_p(curve, 5), 3)}).",
             ),
@@ -87,7 +89,7 @@ def age(rng: Rng) -> Problem:
     return Problem(
         [
             "Use software to fit `age + log(nodes) + hormon` to `gbsg`. Check `hormon` in periods cut at "
-            "days 500, 1000, 1500 and 2000. Then check `age` in bands cut at 40, 50 and 60."
+            "days 500, 1000, 1500 and 2000. Then check `age` in categories cut at 40, 50 and 60."
         ],
         [
             Number(
@@ -97,18 +99,18 @@ def age(rng: Rng) -> Problem:
                 mistakes={SINGLES_ADDED: periods.table["statistic"].sum()},
             ),
             Number(periods.df, 0, label="On how many degrees of freedom?", mistakes={NO_REFERENCE: 5}),
-            Number(fit.summary().table["p_value"]["age"], 2, label="What is Wald's p-value for `age`?"),
+            Number(fit.summary().table["p_value"]["age"], 2, label="What is Wald's P-value for `age`?"),
             Number(
                 bands.statistic,
                 2,
-                label="What is the joint score statistic for its bands?",
+                label="What is the joint score statistic for its categories?",
                 mistakes={SINGLES_ADDED: bands.table["statistic"].sum()},
             ),
             choice(
                 names,
                 (bands.table["score"] / bands.table["variance"] ** 0.5).idxmax(),
                 {},
-                label="Which band has the clearest excess of events over what the model expects?",
+                label="Which category has the clearest excess of events over what the model expects?",
             ),
         ],
         hints=[

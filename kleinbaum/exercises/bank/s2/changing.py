@@ -161,7 +161,7 @@ def recipient_rows(rng: Rng) -> Problem:
         "good.",
     )
     reset = Misconception(
-        "clock_reset", "The clock keeps running from entry. The second row starts where the first one stops."
+        "clock_reset", "Time is still measured from entry. The second row starts where the first one stops."
     )
     twice = Misconception("event_on_both_rows", "The patient was alive when the first row ended.")
     slips: dict[str, dict[Misconception, float]] = {
@@ -189,9 +189,7 @@ def recipient_rows(rng: Rng) -> Problem:
             f"{lived} days after that. Write the two (start, stop] rows, with 1 for yes and 0 for no."
         ],
         Grid(headers, cells),
-        hints=[
-            "One row is for the wait and one for the time after it, both on the clock that starts at entry."
-        ],
+        hints=["One row is for the wait and one for the time after it, both measured from entry."],
         solution=lambda: [
             Step(
                 "Cut the follow-up at the transplant",

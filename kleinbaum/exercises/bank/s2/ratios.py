@@ -8,7 +8,7 @@ from kleinbaum.exercises.bank.ch04.extended import MAIN_EFFECT_LOST, RATIOS_ADDE
 from kleinbaum.exercises.cox_material import COHORTS, printed
 
 NO_REFERENCE = Misconception(
-    "df_counts_every_group", "One period or band is the reference, and has no added term of its own."
+    "df_counts_every_group", "One period or category is the reference, and has no added term of its own."
 )
 
 
@@ -24,7 +24,7 @@ def drifting_ratio(rng: Rng) -> Problem:
         Misconception(
             "main_effect_as_overall", r"$e^\beta$ is the ratio only where $g(t) = 0$, which here is time 0."
         ): math.exp(beta),
-        Misconception("time_not_logged", r"The product is with $\ln(t + 1)$, not with $t$."): math.exp(
+        Misconception("time_not_logged", r"The interaction is with $\ln(t + 1)$, not with $t$."): math.exp(
             beta + gamma * time
         ),
         RATIOS_ADDED: math.exp(beta) + math.exp(gamma * g),
@@ -33,7 +33,7 @@ def drifting_ratio(rng: Rng) -> Problem:
         [
             f"{cohort.opening} A Cox model gives {cohort.exposure.coding} the coefficient {number(beta)}, "
             "and "
-            rf"its product with $\ln(t + 1)$ the coefficient {number(gamma)}. Time is in {cohort.units}."
+            rf"its interaction with $\ln(t + 1)$ the coefficient {number(gamma)}. Time is in {cohort.units}."
         ],
         Number(
             ratio,

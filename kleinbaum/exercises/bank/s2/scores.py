@@ -73,7 +73,7 @@ def period_score(rng: Rng) -> Problem:
         ],
         hints=[
             f"In a risk set, those with `x` = 1 weigh {ratio} and the others 1. The mean of `x` is the first "
-            "kind's share of the weight.",
+            "kind's proportion of the weight.",
             f"The score is the sum of the residuals of the failures *before* time {number(cut)}.",
         ],
         solution=lambda: [
@@ -222,24 +222,24 @@ def nested_forms(rng: Rng) -> Problem:
     name, start = cohort.measure.name, between(rng, 900, 3000)
     squared = round(start - between(rng, 4, 14), 2)
     both = round(squared - between(rng, 1, 16), 2)
-    terms, indicators = [cohort.exposure.name, name, f"{name}²"], [f"band {k}" for k in range(1, bands)]
+    terms, indicators = [cohort.exposure.name, name, f"{name}²"], [f"category {k}" for k in range(1, bands)]
     reduced = printed(dict.fromkeys(terms, 0.0), loglik=-squared / 2)
     test = printed(dict.fromkeys(terms + indicators, 0.0), loglik=-both / 2).against(reduced)
     rows = [
         [", ".join(terms[:2]), fixed(start, 2)],
         [", ".join(terms), fixed(squared, 2)],
-        [f"{', '.join(terms)}, indicators of the bands", fixed(both, 2)],
+        [f"{', '.join(terms)}, indicators of the categories", fixed(both, 2)],
     ]
     wrong_pair = Misconception(
         "wrong_pair_of_models",
-        "That also tests the square. Compare the two models that differ only by the bands.",
+        "That also tests the square. Compare the two models that differ only by the categories.",
     )
     doubled = Misconception("doubled_twice", r"These values are $-2 \ln L$ already. Just subtract.")
     return Problem(
         [
             f"{cohort.opening} To check the form of {cohort.measure.coding}, it is also cut into {bands} "
-            "bands. "
-            "Once its square is in the model, do the bands still add anything?",
+            "categories. "
+            "Once its square is in the model, do the categories still add anything?",
             Table.of(["Terms", r"$-2 \ln L$"], rows, left={0}),
         ],
         [
@@ -255,7 +255,7 @@ def nested_forms(rng: Rng) -> Problem:
             decision(test.p_value, "chi_square_p(a, b)"),
         ],
         hints=[
-            "The null hypothesis is that the quadratic is enough. One band is the reference.",
+            "The null hypothesis is that the quadratic is enough. One category is the reference.",
             "The 5% points of chi-square on 3, 4 and 5 df are 7.81, 9.49 and 11.07.",
         ],
         solution=test.working,

@@ -2,7 +2,7 @@
 
 OBJECTIVES = {
     "O1": "Work out an increment of Aalen's estimator, and say when there is none",
-    "O2": "Add increments into a cumulative coefficient with confidence limits",
+    "O2": "Add increments into a cumulative coefficient with confidence intervals",
     "O3": "Read from a plot when a covariate acts, and how strongly",
     "O4": "Predict survival from an additive model",
     "O5": "Test for no effect with a stated weight",

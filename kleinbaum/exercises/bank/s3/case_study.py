@@ -44,7 +44,8 @@ def depression(rng: Rng) -> Problem:
                 options,
                 options[0],
                 {},
-                label="By the 95% limits of these two, when is there evidence that depression raises the "
+                label="By the 95% confidence intervals of these two, when is there evidence that depression "
+                "raises the "
                 "hazard?",
             ),
             Number(test.statistic["beck"], 2, label="What is $z$ for `beck` with Kaplan–Meier weights?"),

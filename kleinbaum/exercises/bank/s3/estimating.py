@@ -85,19 +85,20 @@ def increments(rng: Rng) -> Problem:
         )
         worked.append([time, int(arm), *n, *shown])
     why = (
-        "Regressing on one 0/1 covariate fits each arm's mean: the intercept is the share of arm 0 that "
-        "fails now, and the slope is arm 1's share minus arm 0's."
+        "Regressing on one 0/1 covariate fits each arm's mean: the intercept is the proportion of arm 0 that "
+        "fails now, and the slope is arm 1's proportion minus arm 0's."
     )
     return Problem(
         [*story, "Find the increments at the first three events."],
         Grid(["Time", "$b_0$", "$b_1$"], rows),
         hints=[
             "At each event, count who is still at risk in each arm, including the one who fails.",
-            "$b_0$ is the share of arm 0 failing at that moment. $b_0 + b_1$ is the share of arm 1.",
+            "$b_0$ is the proportion of arm 0 failing at that moment. $b_0 + b_1$ is the proportion of arm "
+            "1.",
         ],
         solution=lambda: [
             Step(
-                "Compare the two arms' shares",
+                "Compare the two arms' proportions",
                 why,
                 table=Table.of(["Time", "Arm that fails", "$n_0$", "$n_1$", "$b_0$", "$b_1$"], worked),
             )
@@ -180,7 +181,11 @@ def _some_increments(rng: Rng, count: int) -> tuple[str, pd.DataFrame]:
 
 
 @exercise(
-    "s3.cumulative", "A cumulative coefficient and its limits", section="III", objective="O2", kind="parts"
+    "s3.cumulative",
+    "A cumulative coefficient and its confidence interval",
+    section="III",
+    objective="O2",
+    kind="parts",
 )
 def cumulative(rng: Rng) -> Problem:
     story, table = _some_increments(rng, 6)

@@ -145,7 +145,7 @@ def pattern(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "Read the slope in each period",
-                "A level stretch means no effect at that time, however far from 0 it lies.",
+                "A level period means no effect at that time, however far from 0 it lies.",
                 table=Table.of(
                     ["Months", "Slope, roughly"],
                     [
@@ -200,7 +200,7 @@ def survival(rng: Rng) -> Problem:
             Number(hazard, label=f"What is their cumulative hazard $H({time})$?", mistakes=sums),
             Number(
                 math.exp(-hazard),
-                label=f"What is their chance of getting past {study.unit} {time}?",
+                label=f"What is their probability of getting past {study.unit} {time}?",
                 follows="exp(-a)",
                 mistakes={linear: 1 - hazard},
             ),

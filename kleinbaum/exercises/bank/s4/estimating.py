@@ -111,8 +111,9 @@ def baseline(rng: Rng) -> Problem:
             r"The jumps alone are the hazard of the whole mixed group. The part that is due to $z$ must come "
             r"off.",
         ): jumps,
-        Misconception("drift_added", r"The baseline is for $z = 0$, so $\beta$'s share is subtracted."): jumps
-        + beta * psi,
+        Misconception(
+            "drift_added", r"The baseline is for $z = 0$, so the part due to $\beta$ is subtracted."
+        ): jumps + beta * psi,
     }
     spent = np.clip(time - path.starts, 0, path.lengths)
     at_risk, treated = data.n - np.arange(data.n), np.cumsum(data.frame["z"].to_numpy()[::-1])[::-1]
@@ -160,7 +161,7 @@ def baseline(rng: Rng) -> Problem:
                 numbers=f"{signed_sum(areas)} = {fixed(psi)}",
             ),
             Step(
-                r"Take off $\beta$'s share",
+                r"Subtract the part due to $\beta$",
                 "",
                 numbers=rf"A({time}) = {fixed(jumps)} - {bracketed(fixed(beta, 3))} \times {fixed(psi)} = "
                 rf"{fixed(answer, 3)}",

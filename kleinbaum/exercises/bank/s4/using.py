@@ -48,7 +48,7 @@ def excess_rate(rng: Rng) -> Problem:
     right = "The hazard is lower by the same amount at all times"
     wrong = {
         "The hazard is lower by the same percentage at all times": READ_AS_RATIO,
-        "The chance of ever having the event is lower by that amount": Misconception(
+        "The probability of ever having the event is lower by that amount": Misconception(
             "read_as_risk_difference",
             "It is a difference of rates, per unit of time at risk. The difference in risk depends on the "
             "baseline and on how long you wait.",
@@ -120,9 +120,9 @@ def which_vary(rng: Rng) -> Problem:
             plots.finish(ax, "Time (years)", "A(t)" * (name == names[0]), title=name)
 
     seen = {
-        changing: "is outside the band for years on end",
-        steady: "stays within the band",
-        brushing: "is outside the band for a few weeks, early on",
+        changing: "is outside the confidence intervals for years on end",
+        steady: "stays within the confidence intervals",
+        brushing: "is outside the confidence intervals for a few weeks, early on",
     }
     wrong = {
         steady: Misconception(
@@ -132,27 +132,27 @@ def which_vary(rng: Rng) -> Problem:
         ),
         brushing: Misconception(
             "pointwise_taken_for_simultaneous",
-            "The limits hold one time at a time, so a brief, slight exit somewhere is to be expected even "
-            "when the effect is constant.",
+            "The confidence intervals are pointwise, so a brief, slight exit somewhere is to be expected "
+            "even when the effect is constant.",
         ),
     }
     described = [f"For {name}, the line {seen[name]}." for name in names]
     return Problem(
         [
             "Each of three effects is freed in turn. These sketches show its $A(t)$ with 95% pointwise "
-            "limits, and, dashed, the line from the fit that holds it constant.",
+            "confidence intervals, and, dashed, the line from the fit that holds it constant.",
             drawn(draw, " ".join(described), columns=3),
         ],
         multi(
             names, [changing], wrong, label="For which is there good reason to let the effect vary with time?"
         ),
         hints=[
-            "Compare each band with the dashed line, not with zero.",
+            "Compare each curve's confidence intervals with the dashed line, not with zero.",
             "How long does the line stay outside, and how far?",
         ],
         solution=lambda: [
             Step(
-                "Compare each band with its line",
+                "Compare the confidence intervals with the line",
                 " ".join(described),
                 conclusion=f"Only {changing} needs to vary: its effect "
                 f"{'ends at about year 2' if fades else 'begins at about year 3'}.",
@@ -255,7 +255,7 @@ def survival(rng: Rng) -> Problem:
             ),
             Number(
                 math.exp(-hazard),
-                label=f"What is their chance of surviving {year} years?",
+                label=f"What is their probability of surviving {year} years?",
                 follows="exp(-a)",
                 mistakes={linear: 1 - hazard},
             ),
