@@ -32,13 +32,13 @@ __all__ = [
 
 
 def kinds_of_variable() -> Panel:
-    """Two people's paths of a defined, an internal and an ancillary variable, as far as they are known."""
+    """Two people's paths of a defined, an internal and an external variable, as far as they are known."""
     weeks, smog = np.arange(13), np.array([40, 40, 55, 55, 90, 90, 70, 70, 35, 35, 50, 50, 50])
     habits = np.array([20, 20, 20, 5, 5, 0, 0, 0, 0, 15, 15, 15, 15]), np.repeat([0, 10, 3], [6, 4, 3])
     kinds = {
         "Defined": ("Treated × t", (weeks, 0 * weeks)),
         "Internal": ("Cigarettes a day", habits),
-        "Ancillary": ("Air pollution", (smog, smog)),
+        "External": ("Air pollution", (smog, smog)),
     }
 
     def draw(axes: Any, now: int) -> str:

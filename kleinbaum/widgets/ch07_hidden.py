@@ -155,9 +155,9 @@ def who_is_left() -> Panel:
         one = with_median("weibull", 6, p)
         groups = [one.scaled(hazard=factor).with_frailty(theta, law) for factor in (1, ratio)]
         for frailty in (0.25, 0.5, 1, 2):
-            name = "individuals" if frailty == 1 else None
+            name = "conditional" if frailty == 1 else None
             axes[0].plot(grid, frailty * one.hazard(grid), color=plots.GREY, lw=1, label=name)
-        axes[0].plot(grid, groups[0].hazard(grid), label="population", **plots.look(0))
+        axes[0].plot(grid, groups[0].hazard(grid), label="marginal", **plots.look(0))
         axes[0].set(xlim=(0, 20), ylim=(0, 0.4))
         plots.finish(axes[0], "Time", "Hazard, unexposed", legend="upper left")
         if theta:

@@ -294,7 +294,7 @@ def sensitivity_path(data: kb.SurvivalData | None = None, formula: str = "tx + n
         plots.finish(ax, "Competing failures recoded (%)", plots.text(f"Hazard ratio of {term}"))
         return (
             f"With {share}% recoded, the hazard ratio is **{ratio_text(row.ratio)}**, with 95% CI "
-            f"{ratio_text(row.lower)} and {ratio_text(row.upper)}: the interval "
+            f"{ratio_text(row.lower)} to {ratio_text(row.upper)}: the interval "
             f"{'includes' if row.lower <= 1 <= row.upper else 'excludes'} 1. The data cannot say which point "
             f"is true."
         )

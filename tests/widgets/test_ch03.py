@@ -27,7 +27,7 @@ def test_centring_makes_the_printout_give_the_chosen_ratio():
 
 def test_the_contrast_of_two_patients():
     panel = kb.widgets.contrast_builder()
-    assert "5.32 (95% limits 1.29 to 21.9)" in said(panel, value_a=2.0, value_b=2.0)
+    assert "5.32 (95% CI 1.29 to 21.9)" in said(panel, value_a=2.0, value_b=2.0)
     assert "cannot tell them apart" in said(panel, group_b=1)
 
 

@@ -51,9 +51,9 @@ def test_ones_own_fit_is_taken_or_refused():
 
 def test_newton_arrives_overshoots_or_never_stops():
     panel = kb.widgets.climb_likelihood()
-    assert "this is the top" in words(panel, start=0, steps=4)
+    assert "this is the maximum" in words(panel, start=0, steps=4)
     assert "overshoots" in words(panel, start=-3)
-    assert "no top" in words(panel, start=0, sample="exposed all leave first")
+    assert "no maximum" in words(panel, start=0, sample="exposed all leave first")
 
 
 def test_the_origin_moves_only_the_baseline():
