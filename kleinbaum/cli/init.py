@@ -10,10 +10,16 @@ from kleinbaum._errors import DataError
 from kleinbaum._files import write_atomically
 from kleinbaum.display import plural
 
-_IGNORED = (
-    "# Answers and grades do not belong in a repository that students can "
-    "read.\n*.key.json\nsolutions/\nresults/\n"
-)
+_IGNORED = """\
+# Answers and grades do not belong in a repository that students can read.
+*.key.json
+key-backups/
+solutions/
+results/
+trial/
+term*.csv
+term*.xlsx
+"""
 
 
 def command(
@@ -33,8 +39,8 @@ def command(
         else ""
     )
     typer.echo(f"Wrote {plural(len(new), 'file')} in {folder}{kept}. To try it, go to that folder and run:\n")
-    typer.echo("  kleinbaum assign example.toml --roster roster.csv --out handouts --solutions solutions")
-    typer.echo("  kleinbaum grade example.toml solutions --out results\n")
-    typer.echo(
-        "Then open results/report.html. For your own class, replace roster.csv and start from ch01.toml."
-    )
+    places = "--page example.html --out handouts --solutions solutions"
+    typer.echo(f"  kleinbaum assign example.toml --roster roster.csv {places}")
+    typer.echo("  kleinbaum grade example.toml solutions --out trial\n")
+    typer.echo("Then open example.html, as student 0001, and trial/report.html.")
+    typer.echo("For your own class, replace roster.csv and start from ch01.toml.")

@@ -9,11 +9,6 @@ from kleinbaum.grading.key import load_key
 from kleinbaum.grading.page import PageQuestion, Sheet, solved_file
 
 
-@pytest.fixture(autouse=True)
-def small_pools(monkeypatch):
-    monkeypatch.setattr("kleinbaum.grading.page.pools._MOST", 8)
-
-
 class PageCourse(Course):
     def assign(self, *more):
         self.page = self.folder / "homework.html"

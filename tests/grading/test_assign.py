@@ -4,8 +4,7 @@ import json
 
 import nbformat
 import pytest
-from support.command_line import run
-from support.homework import NAMES, OWN, SPEC, Course, filled, set_up_with, source
+from support.homework import NAMES, OWN, SPEC, Course, filled, rows, run, set_up_with, source
 
 from kleinbaum.exercises import frozen, registry
 from kleinbaum.grading import problems, workers
@@ -156,9 +155,8 @@ def test_a_started_folder_works_as_it_says_and_keeps_edits(tmp_path, monkeypatch
     commands = [line.split()[1:] for line in run("init", tmp_path).out.splitlines() if line.startswith("  ")]
     monkeypatch.chdir(tmp_path)
     assert [run(*command).status for command in commands] == [0, 0]
-    assert "0001,Example Student One,12,15,graded (to mark),4,2,2,1,,3" in (
-        tmp_path / "results/grades.csv"
-    ).read_text("utf-8")
+    row = rows(tmp_path / "trial" / "grades.csv")[0]
+    assert (float(row["possible"]) - float(row["score"]), row["status"]) == (3, "graded (to mark)")
     (tmp_path / "roster.csv").write_bytes(b"mine")
     run("init", tmp_path)
     assert (tmp_path / "roster.csv").read_bytes() == b"mine"

@@ -1,4 +1,4 @@
-"""Files written by the first release, which every later one must still use. Never regenerate them."""
+"""Files in each stored format, which every later release must still use. Never regenerate them."""
 
 import json
 import shutil
@@ -49,3 +49,47 @@ def test_the_key_takes_a_late_enrolment(folder):
     assert "1 new" in run("assign", folder / "example.toml", "--roster", folder / "roster.csv", *folders).out
     assert graded(folder, folder / "submitted.ipynb")[0][0] == "9.5"
     assert graded(folder, folder / "solved" / "0002.ipynb")[1][0] == "9"
+
+
+@pytest.fixture
+def graded_in_format_1(tmp_path):
+    """Two of three students were graded, and each has a score entered in the sheet."""
+    return Path(shutil.copytree(FROZEN.with_name("homework-1-graded"), tmp_path / "course"))
+
+
+def test_results_of_format_1_take_a_straggler(graded_in_format_1):
+    assert graded(graded_in_format_1, graded_in_format_1 / "late.ipynb") == [
+        ["11.5", "12", "graded", "4", "2", "2", "1", "2.5"],
+        ["8", "12", "graded (to mark)", "4", "1", "2", "1", ""],
+        ["9", "12", "graded (to mark)", "4", "2", "2", "1", ""],
+    ]
+    assert [row["student_id"] for row in rows(graded_in_format_1 / "results" / "changes.csv")] == ["0003"]
+
+
+def test_a_sheet_of_format_1_is_not_applied_to_another_homework(graded_in_format_1):
+    """The two have the same title and questions, and only their numbers tell them apart."""
+    folder = graded_in_format_1
+    shutil.copy(FROZEN / "example.key.json", folder)
+    assert graded(folder, FROZEN / "submitted.ipynb") == [
+        ["6", "12", "graded (to mark)", "4", "0", "2", "0", ""]
+    ]
+    assert run("gradebook", folder / "results", "--out", folder / "term.csv").status == 0
+    assert list(rows(folder / "term.csv")[0].values())[2:] == ["11.5", "6", "17.5", "24", "72.92"]
+
+
+def test_a_handout_of_format_1_keeps_its_marks_through_a_reissue(folder):
+    opening, *questions = (folder / "example.toml").read_text(encoding="utf-8").split("[[questions]]")
+    (folder / "example.toml").write_text("[[questions]]".join([opening, *questions[::-1]]), encoding="utf-8")
+    (folder / "roster.csv").write_text("id,name\n0001,Example Student One\n", encoding="utf-8")
+    old_key = (folder / "example.key.json").read_bytes()
+    run(
+        "assign",
+        folder / "example.toml",
+        "--roster",
+        folder / "roster.csv",
+        "--out",
+        folder / "out",
+        "--reissue",
+    )
+    assert graded(folder, folder / "submitted.ipynb") == [["9.5", "12", "graded", "2.5", "1", "2", "0", "4"]]
+    assert min((folder / "key-backups").iterdir()).read_bytes() == old_key

@@ -1,23 +1,44 @@
 """The student's ``hw``, as the released notebook sets it up."""
 
 import importlib.util
+import json
 import subprocess
 
+import nbformat
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.homework import OWN, SPEC, WRITTEN, Course, cell_of, executed, filled, printed, source, typed
+from nbclient import NotebookClient
+from support.homework import (
+    OWN,
+    SPEC,
+    WRITTEN,
+    Course,
+    cell_of,
+    executed,
+    filled,
+    printed,
+    set_up_with,
+    source,
+    typed,
+)
 
 import kleinbaum as kb
 from kleinbaum.grading import Homework
-from kleinbaum.grading.answers import RECEIPT, plain, receipt
+from kleinbaum.grading.answers import RECEIPT, Shape, plain, receipt
 from kleinbaum.grading.submissions.literals import COMPUTED, calls_in, value_of
+from kleinbaum.grading.submissions.notebook import answer_in, read_notebook
 
 
 @pytest.fixture(scope="module")
 def course(tmp_path_factory):
     spec = SPEC + OWN.replace('title = "Quiz"', "") + WRITTEN
     return Course(tmp_path_factory.mktemp("hw"), spec, {"007": "O'Neil ''' \\ \"Q\""})
+
+
+@pytest.fixture(scope="module")
+def shapes(course):
+    return {name: Shape.from_saved(each) for name, each in set_up_with(course.released("007")).items()}
 
 
 @pytest.mark.parametrize(
@@ -58,6 +79,63 @@ def test_the_last_cell_lists_what_is_left_and_says_to_save(course, capsys):
     assert "Still unanswered: q2, q4, q5, q6." in said
     assert "q1: Still empty: m1" in said
     assert "Save" in said
+
+
+def test_the_last_cell_reads_the_saved_file_and_not_the_kernels_memory(course, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    saved = typed(course.released("007"), q1='{"n1": 8 "m1": 2}', q2="0.25", q4="'A'")
+    (tmp_path / "mine.ipynb").write_text(json.dumps(saved), encoding="utf-8")
+    said = printed(
+        executed(filled(course.released("007"), {"q2": 0.25, "q3": 1, "q4": "B"}), capsys), "check"
+    )
+    for line in (
+        "marked in mine.ipynb",
+        "q1: n1 = 8, m1 = 2\n",
+        "q4: A\n",
+        "unanswered: q3, q5, q6.",
+        "slip in its",
+    ):
+        assert line in said
+    assert "what you last ran for q3, q4 is not what the saved file holds" in said
+
+
+def test_in_a_real_kernel_backslashes_survive_and_an_edit_after_running_shows(course, tmp_path):
+    words = r"$\hat S \times \beta$ isn't $\nu$"
+    notebook = typed(course.released("007"), q2="kb.kaplan_meier(hw.data('q2')).at(0)", q6=f'"""{words}"""')
+    notebook = nbformat.reads(json.dumps(notebook), 4)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    assert printed(notebook, "q6-answer") == f"Recorded q6: {words!r}\n"
+    course.hand_in("007.ipynb", notebook)
+    assert course.grade()["007"]["status"] == "graded (to mark)"
+    assert words in course.result("marks.csv")
+
+    course.hand_in("007.ipynb", typed(notebook, q2="kb.kaplan_meier(hw.data('q2')).at(9)"))
+    course.grade()
+    assert "q2: Its cell was changed after it was run" in course.notes("007")
+
+
+@pytest.mark.parametrize(
+    ("code", "meant"),
+    [
+        (r'"$\beta \times \frac{1}{2}$\nnext"', "$\\beta \\times \\frac{1}{2}$\nnext"),
+        (r'r"""\\ \n"""', r"\\ \n"),
+        (r'"""C:\temp\new \\alpha"""', r"C:\temp\new \alpha"),
+        (r'"""\xi is (small)"""', r"\xi is (small)"),
+        ("'It's too high'", "It's too high"),
+        ('"Two\nlines"', "Two\nlines"),
+        ("It is too high, I think.", "It is too high, I think."),
+    ],
+)
+def test_a_written_answer_is_read_as_it_was_meant(code, meant):
+    notebook = read_notebook(json.dumps({"cells": [{"source": f'hw.answer("q1", {code})'}]}).encode())
+    assert answer_in(notebook.entries["q1"], Shape({}, is_single=True)).value == meant
+
+
+@given(st.text("n1Sab:=,.\"'{}[]() \n#%-\\“", max_size=30), st.sampled_from(["q1", "q2", "q5", "q6"]))
+def test_no_slip_stops_the_marking(shapes, code, question):
+    notebook = read_notebook(json.dumps({"cells": [{"source": f'hw.answer("q1", {code})'}]}).encode())
+    answer = answer_in(notebook.entries.get("q1", []), shapes[question])
+    assert json.loads(json.dumps(answer.value, allow_nan=False)) == answer.value
 
 
 @pytest.mark.parametrize(

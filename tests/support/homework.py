@@ -44,9 +44,14 @@ WRITTEN = '[[questions]]\nprompt = "Why?"\nwritten = true\npoints = 3\n'
 
 def run(*arguments):
     """The command, with its warnings printed as they are for a user."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), small_pools():
         warnings.simplefilter("always", kb.DataWarning)
         return command_line.run(*arguments)
+
+
+def small_pools():
+    """Pages with few variants, which are quicker to draw."""
+    return mock.patch("kleinbaum.grading.page.pools._MOST", 8)
 
 
 def rows(path):

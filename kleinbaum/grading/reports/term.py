@@ -102,6 +102,9 @@ def _graded(path: Path) -> Graded:
     record = load_record(path / RECORD)
     if unknown := [id for id in record.standings if id not in record.enrolled]:
         warn(f"{path} has marks under ids that are not on its roster: {listed(unknown)}. See its notes.csv.")
+    marked = {standing.digest for standing in record.standings.values()}
+    if any(file.is_solution and file.digest in marked for file in record.files):
+        warn(f"Some marks in {path} come from your own solutions. If that was a trial, leave it out.")
     # Someone who left before handing in was not set this homework.
     grades = [each for each in grades if record.enrolled.get(each.student.id, True) or not each.is_missed]
     return Graded(record.homework, record.title, record.began, path, grades)

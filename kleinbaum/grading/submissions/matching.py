@@ -283,11 +283,13 @@ def _choose(found: list[_Found], submission: Submission, key: Key) -> None:
         note for each in readable if each is chosen or each.is_misnamed for note in each.notes
     ]
     _take_earlier_answers(submission, chosen, own, key)
-    if passed := [each for each in readable if each.file.digest != chosen.file.digest]:
+    if passed := [
+        each for each in readable if each.file.digest != chosen.file.digest and not each.file.is_solution
+    ]:
         names = ", ".join(
             f"{'another ' if each.file.parts == chosen.file.parts else ''}{each.file}" for each in passed
         )
-        is_doubtful = any(each.file.run > chosen.file.run and not each.file.is_solution for each in passed)
+        is_doubtful = any(each.file.run > chosen.file.run for each in passed)
         submission.notes.append(
             Note(f"Of several files, {chosen.file} was marked, and not {names}.", is_doubtful)
         )
