@@ -4,7 +4,8 @@ import difflib
 import inspect
 import numbers
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -39,6 +40,18 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def noting(cautions: list[str]) -> Iterator[None]:
+    """Collect the package's warnings as text."""
+    with warnings.catch_warnings(record=True) as caught:
+        for category in (DataWarning, FitWarning):
+            warnings.simplefilter("always", category)
+        yield
+    cautions += dict.fromkeys(
+        str(each.message) for each in caught if each.category in (DataWarning, FitWarning)
+    )
 
 
 def quoted(value: Any) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from kleinbaum._errors import DataError
+from kleinbaum._errors import DataError, noting
 from kleinbaum.cli._progress import ProgressLine
 from kleinbaum.cli._reading import READING, option, with_options
 from kleinbaum.display import plural
@@ -34,7 +34,6 @@ def command(
     from kleinbaum.grading.release.assign import assign
     from kleinbaum.grading.release.handouts import Places
     from kleinbaum.grading.roster import read_roster
-    from kleinbaum.report.analysis import noting
     from kleinbaum.report.request import as_header
 
     if out is None and page is None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from kleinbaum._errors import DataError
+from kleinbaum._errors import DataError, noting
 from kleinbaum._files import write_atomically
 from kleinbaum.cli._reading import READING, option, with_options
 
@@ -38,7 +38,7 @@ def command(
 ) -> None:
     """Write a worked analysis of your own data as one HTML page."""
     from kleinbaum.data.files.reading import read_numbered
-    from kleinbaum.report.analysis import analyse, noting
+    from kleinbaum.report.analysis import analyse
     from kleinbaum.report.request import Request, as_header, as_value
 
     if out.suffix.lower() not in (".html", ".htm") or out.resolve() == file.resolve():

@@ -66,6 +66,12 @@ def grade(
     if worksheet is not None:
         _take_worksheet(worksheet, key, record, submissions)
     late = lateness.with_known_ids(spec.late, submissions, spec_path.name)
+    is_told = bool(record.moodle) or any(each.canvas for each in submissions.values())
+    if late.per_day and record.runs == 1 and not is_told:
+        warn(
+            "Nothing here says who was late, so nobody loses points for it. Give Moodle's grading worksheet "
+            f"with --worksheet, or fill in days_late in the {TOTAL!r} rows of {marks_sheet.NAME}."
+        )
     results = marking.results_for(submissions, key, late, record)
     for result in results:
         marks_sheet.check_scores(result, (held.folder if held else out) / marks_sheet.NAME)

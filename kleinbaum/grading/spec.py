@@ -11,13 +11,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from kleinbaum._errors import DataError, did_you_mean, listed, quoted, warn
+from kleinbaum._errors import DataError, did_you_mean, listed, noting, quoted, warn
 from kleinbaum.data.files.decoding import decode
 from kleinbaum.data.files.grid import tidy
 from kleinbaum.display.markup import plain
 from kleinbaum.exercises.own_data.settings import KINDS, Settings
 from kleinbaum.exercises.reading import Reading, readings
-from kleinbaum.report.analysis import noting
 
 FORMAT = 1
 _MOST_BYTES = 10**6

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kleinbaum._errors import DataError, DataWarning, FitWarning, quoted
+from kleinbaum._errors import DataError, noting, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.overview import follow_up_in_words, size_in_words
 from kleinbaum.data.survival_data import dropped_in_words
@@ -25,18 +25,6 @@ from kleinbaum.report.request import Request, call, groups_as_formula
 MOST_GROUPS = 12
 _MOST_PLOTS = 6
 _MOST_SIDE_BY_SIDE = 4
-
-
-@contextmanager
-def noting(cautions: list[str]) -> Iterator[None]:
-    """Collect the package's warnings as text."""
-    with warnings.catch_warnings(record=True) as caught:
-        for category in (DataWarning, FitWarning):
-            warnings.simplefilter("always", category)
-        yield
-    cautions += dict.fromkeys(
-        str(each.message) for each in caught if each.category in (DataWarning, FitWarning)
-    )
 
 
 @contextmanager

@@ -41,6 +41,12 @@ def test_days_late_cost_a_share_up_to_the_most(tmp_path):
     assert "'3455' is not the id of a student. Did you mean '345'" in course.try_grading().err
 
 
+def test_a_penalty_that_nothing_can_trigger_is_pointed_out(tmp_path):
+    course = Course(tmp_path, OWN + LATE)
+    assert outcomes(course.grade(course.solutions)) == [("4", "graded")] * 3
+    assert "Nothing here says who was late" in course.outcome.err
+
+
 def test_canvas_does_not_say_how_late_so_the_instructor_is_asked(tmp_path):
     course = Course(tmp_path, OWN + LATE)
     download = course.zipped({"lovelaceada_LATE_51_9_007.ipynb": course.solved("007")})

@@ -12,7 +12,7 @@ from typing import Any
 import ipywidgets
 import pandas as pd
 
-from kleinbaum._errors import DataError
+from kleinbaum._errors import DataError, noting
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import column
 from kleinbaum.data.dates import DAYS_IN
@@ -24,7 +24,7 @@ from kleinbaum.display import Paragraph, label, number, plural
 from kleinbaum.display.live import Live, button, html_widget, show
 from kleinbaum.display.markup import plain
 from kleinbaum.methods.core.formula import in_formula
-from kleinbaum.report.analysis import MOST_GROUPS, analyse, noting
+from kleinbaum.report.analysis import MOST_GROUPS, analyse
 from kleinbaum.report.page import Report
 from kleinbaum.report.request import Request, as_header, groups_as_formula
 from kleinbaum.widgets.own_data.doubts import COLUMN_ROLES, check_roles, doubts
