@@ -91,7 +91,7 @@ function start(id) {
 }
 
 function showState() {
-  const done = forms.filter((form) => !Object.values(entries(form)).some(isEmpty)).length;
+  const done = forms.length - forms.flatMap(faultsOf).length;
   let words = `${done} of ${forms.length} answered in full.`;
   if (savedAs === allTyping()) words += " Saved: hand in the downloaded file.";
   else if (savedAs) words += " Changed since you saved: save again.";

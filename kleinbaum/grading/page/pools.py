@@ -11,7 +11,7 @@ from kleinbaum.grading.page.build import shown
 from kleinbaum.grading.problems import Frozen
 
 _TRIAL, _FEWEST, _USUAL, _MOST = 4, 8, 50, 400
-_PAGE_BYTES, _QUESTION_BYTES = 4_000_000, 1_000_000
+_PAGE_BYTES, _QUESTION_BYTES = 4_000_000, 2_000_000
 # So that the chance of sharing a whole paper with any classmate is about 1 in this, where size allows.
 _PAPERS_FOR_EACH = 500
 _SMALLEST_CLASS = 30
