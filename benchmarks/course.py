@@ -1,19 +1,21 @@
-"""Time what a learner waits for: ``python benchmarks/course.py [widgets] [notebooks]``."""
+"""Time what a learner waits for: ``python benchmarks/course.py [widgets] [notebooks] [opening]``."""
 
 import gc
 import inspect
 import os
+import shutil
 import statistics
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 from timing import print_table, seconds
 
 import kleinbaum as kb
-from kleinbaum._course import CHAPTERS
+from kleinbaum._course import CHAPTERS, find_chapter
 
 
 def settings(control):
@@ -69,6 +71,44 @@ def notebooks():
     print_table(["notebook", "all cells, with the kernel's start"], map(run, CHAPTERS))
 
 
+def opening(repeats=3):
+    """Chapter 2 opening alive, against opening a copy and choosing Run All, in Chromium."""
+    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+    from support.browser import Lab, chromium, jupyterlab
+
+    chapter = find_chapter(2)
+
+    def timed(lab, name):
+        started = time.perf_counter()
+        if name == chapter.notebook:
+            lab.command("docmanager:open", path=name)
+        else:
+            lab.open(name)
+            lab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        taken = []
+        # The self-test is a chapter's last cell.
+        for selector in (".kb-panel .noUi-handle", ".kb-self-test .kb-start"):
+            lab.page.wait_for_function("s => document.querySelector(s)", arg=selector, polling=100)
+            taken.append(time.perf_counter() - started)
+        lab.close()
+        return taken
+
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser, jupyterlab(Path(folder)) as address:
+        shutil.copy(chapter.path, Path(folder) / "course" / "copy.ipynb")
+        lab = Lab(browser, address)
+        lab.wait_until_awake()
+        lab.close()
+        runs = [[timed(lab, name) for name in (chapter.notebook, "copy.ipynb")] for _ in range(repeats)]
+    alive, plain = (list(map(statistics.median, zip(*way, strict=True))) for way in zip(*runs, strict=True))
+    rows = [
+        ["opening alive", *map(seconds, alive), f"{alive[1] / plain[1]:.2f}"],
+        ["Run All", *map(seconds, plain), "1"],
+        ["target", "5 s", "", "1.2"],
+    ]
+    print_table([chapter.name, "first slider", "whole chapter", "ratio"], rows)
+
+
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["widgets", "notebooks"]:
-        {"widgets": widgets, "notebooks": notebooks}[name]()
+    parts = {"widgets": widgets, "notebooks": notebooks, "opening": opening}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

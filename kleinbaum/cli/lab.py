@@ -11,6 +11,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.cli import _course_folder
 from kleinbaum.cli._serve import serve
 from kleinbaum.display import plural
+from kleinbaum.lab import environment
 
 
 def command(
@@ -42,12 +43,18 @@ def command(
         typer.echo("For a fresh copy beside your own, run: kleinbaum restore CHAPTER [DIR]")
     if not no_open:
         typer.echo("Starting JupyterLab. Press Ctrl+C here, twice, to stop it.")
-        raise typer.Exit(serve("jupyterlab", [*_defaults(options), *options], folder))
+        raise typer.Exit(
+            serve("jupyterlab", [*_defaults(folder, options), *options], folder, environment(folder))
+        )
 
 
-def _defaults(options: list[str]) -> list[str]:
+def _defaults(folder: Path, options: list[str]) -> list[str]:
     """Our settings, less any that the user gives."""
-    defaults = {"default_url": f"--LabApp.default_url=/lab/tree/{START}"}
+    defaults = {
+        "default_url": f"--LabApp.default_url=/lab/tree/{START}",
+        # The course's open tabs are kept apart from those of the user's other work.
+        "workspaces_dir": f"--LabApp.workspaces_dir={folder / '.kleinbaum-workspaces'}",
+    }
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in a container
         defaults["allow_root"] = "--allow-root"
     given = " ".join(options).replace("-", "_")

@@ -11,6 +11,16 @@ from kleinbaum.display import as_html
 from kleinbaum.display.blocks import Block
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+# Jupyter draws no ring around a focused widget, and its dark theme's main button is hard to read.
+STYLE = (
+    "<style>"
+    ":is(.kb-exercise,.kb-panel,.kb-stepper,.kb-practice,.kb-self-test) :is(button,input,select,.noUi-handle)"
+    ":focus-visible{outline:2px solid var(--jp-ui-font-color0,currentColor)!important;outline-offset:-2px;"
+    "box-shadow:inset 0 0 0 3px var(--jp-layout-color0,#fff)!important}"
+    ":is(.kb-exercise,.kb-panel,.kb-stepper,.kb-self-test) button.jupyter-button.mod-primary"
+    "{background:#0072b2;color:#fff}"
+    "</style>"
+)
 
 
 class Live(ABC):
@@ -34,9 +44,10 @@ class Live(ABC):
         return {"text/plain": repr(self), **data, WIDGET_VIEW: view}, metadata
 
 
-def html_widget(blocks: Iterable[Block] = (), **layout: str) -> ipywidgets.HTML:
-    """A widget that shows blocks; change them with `show`."""
-    widget = ipywidgets.HTML(layout={"min_width": "0", "max_width": "100%", **layout})
+def html_widget(blocks: Iterable[Block] = (), *, focusable: bool = False, **layout: str) -> ipywidgets.HTML:
+    """A widget that shows blocks; change them with `show`. If ``focusable``, ``focus()`` scrolls to it."""
+    layout = {"min_width": "0", "max_width": "100%", **layout}
+    widget = ipywidgets.HTML(layout=layout, tabbable=False if focusable else None)
     show(widget, blocks)
     return widget
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import ipywidgets
 
+from kleinbaum.display import as_html
 from kleinbaum.display.blocks import Heading
-from kleinbaum.display.document import Document
-from kleinbaum.display.live import Live, button, html_widget, show
+from kleinbaum.display.document import Document, blocks_of
+from kleinbaum.display.live import STYLE, Live, button, html_widget, show
 from kleinbaum.display.step import Step, step_blocks
 
 
@@ -36,10 +37,13 @@ class Stepper(Live):
         self.working, self._title, self._count = working, title, len(steps)
         self.position = 0
         self._stages = [(place, stage) for place, step in enumerate(steps) for stage in _stages(step)]
-        self._page = html_widget()
+        self._page = html_widget(focusable=True)
         self._back = button("Back", self.back, "kb-stepper-back")
         self._next = button("Next", self.next, "kb-stepper-next", button_style="primary")
         self._finish = button("Finish this step", self.finish_step, "kb-stepper-finish")
+        for each in (self._back, self._next, self._finish):
+            # A disabled button would drop the keyboard's focus.
+            each.on_click(lambda pressed: pressed.disabled and self._page.focus())
         self._go(0)
 
     def next(self) -> None:
@@ -70,11 +74,11 @@ class Stepper(Live):
     @cached_property
     def widget(self) -> ipywidgets.Widget:
         # Buttons go on top, where they stay put while the table grows.
-        buttons = ipywidgets.HBox([self._back, self._next, self._finish])
+        buttons = ipywidgets.HBox([self._back, self._next, self._finish, ipywidgets.HTML(STYLE)])
         return ipywidgets.VBox([buttons, self._page]).add_class("kb-stepper")
 
     def _still(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        return {"text/html": self.working._repr_html_()}, {}
+        return {"text/html": as_html.render(blocks_of(self.working), mathjax=True)}, {}
 
     def __repr__(self) -> str:
         return self.working.to_text()

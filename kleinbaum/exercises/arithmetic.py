@@ -13,9 +13,15 @@ from typing import Any
 
 
 def _chi_square_p(statistic: float, df: float) -> float:
-    from kleinbaum.methods.core.tail_areas import chi_square_p
-
-    return float(chi_square_p(statistic, df))
+    """The upper tail, as an incomplete gamma function, since a browser that marks has no SciPy."""
+    shape, x = df / 2, max(statistic, 0.0) / 2
+    if not (0 < shape < 1e6 and x >= 0):
+        return math.nan
+    if x == 0 or x > shape + 50 * math.sqrt(shape) + 50:
+        return float(x == 0)
+    # The lower tail is the sum of x^k e^-x / k! over k = shape, shape + 1, ...
+    powers = (shape + k for k in range(int(max(x - shape, 0) + 10 * math.sqrt(x)) + 30))
+    return max(0.0, 1 - math.fsum(math.exp(k * math.log(x) - x - math.lgamma(k + 1)) for k in powers))
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {

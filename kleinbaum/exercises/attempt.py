@@ -1,9 +1,11 @@
 """`Exercise`: one problem in a learner's hands, with its hints and its saved outcome."""
 
+import re
 import secrets
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -11,12 +13,28 @@ from kleinbaum._printing import Printable
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.datasets import loading
 from kleinbaum.data.datasets.sources import Unavailable
-from kleinbaum.display import Block, Document, Heading, Page, Paragraph, Step, Working, as_text, fixed, number
+from kleinbaum.display import (
+    Block,
+    Document,
+    Heading,
+    Markup,
+    Page,
+    Paragraph,
+    Step,
+    Table,
+    Working,
+    as_text,
+    fixed,
+    number,
+)
 from kleinbaum.exercises import store
 from kleinbaum.exercises.blanks import Blank, Choice
-from kleinbaum.exercises.marking import Feedback, mark, mistaken_values, right_values, written
+from kleinbaum.exercises.marking import Feedback, Verdict, mark, mistaken_values, right_values, written
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.exercises.registry import ExerciseType, find_type
+
+if TYPE_CHECKING:
+    from kleinbaum.exercises.view import ExerciseView
 
 __all__ = ["Exercise", "exercise"]
 
@@ -46,7 +64,7 @@ def exercise(id: str, seed: int | None = None) -> "Exercise":
     """
     kind = find_type(id)
     try:
-        return Exercise(kind, fresh_seed() if seed is None else seed)
+        return Exercise(kind, seed)
     except Unavailable as reason:
         if loading.running_notebook() is None:
             raise
@@ -55,6 +73,39 @@ def exercise(id: str, seed: int | None = None) -> "Exercise":
 
 def fresh_seed() -> int:
     return secrets.randbelow(10**9)
+
+
+class Attempt:
+    """The problem in hand and the hints taken. Its outcome is saved with the learner's progress."""
+
+    def __init__(self, kind: ExerciseType, seed: int) -> None:
+        self.type = kind
+        self.draw(seed)
+
+    def draw(self, seed: int) -> None:
+        self.problem = self.type.draw(seed)
+        self.seed, self.hints_given = 0 if self.type.fixed else int(seed), 0
+
+    @property
+    def answer(self) -> Any:
+        return written(self.problem, right_values(self.problem))
+
+    def check(self, value: Any) -> Verdict:
+        verdict = mark(self.problem, value)
+        if verdict.attempted:
+            with store.updating(self.type.id) as record:
+                record.note_check(self.seed, verdict, fixed=self.type.fixed)
+        return verdict
+
+    def next_hints(self) -> list[str]:
+        """Those already taken, and one more if there is one."""
+        self.hints_given = min(self.hints_given + 1, len(self.problem.hints))
+        return list(self.problem.hints[: self.hints_given])
+
+    def solution(self) -> Working:
+        with store.updating(self.type.id) as record:
+            record.note_solution(self.seed, fixed=self.type.fixed)
+        return worked_solution(self.problem)
 
 
 class Exercise(Document):
@@ -73,14 +124,18 @@ class Exercise(Document):
         For each misconception, by name, the answer that it gives.
     """
 
-    def __init__(self, kind: ExerciseType, seed: int) -> None:
-        self._type, self.id, self.title, self.kind = kind, kind.id, kind.title, kind.kind
-        self._draw(seed)
+    def __init__(self, kind: ExerciseType, seed: int | None) -> None:
+        self.id, self.title, self.kind = kind.id, kind.title, kind.kind
+        self._is_seeded = seed is not None or kind.fixed
+        self._attempt = Attempt(kind, fresh_seed() if seed is None else seed)
 
-    def _draw(self, seed: int) -> None:
-        self._problem = self._type.draw(seed)
-        self.seed = 0 if self._type.fixed else int(seed)
-        self._hints_given = 0
+    @property
+    def _problem(self) -> Problem:
+        return self._attempt.problem
+
+    @property
+    def seed(self) -> int:
+        return self._attempt.seed
 
     @property
     def prompt(self) -> str:
@@ -92,7 +147,7 @@ class Exercise(Document):
 
     @property
     def answer(self) -> Any:
-        return written(self._problem, right_values(self._problem))
+        return self._attempt.answer
 
     @property
     def mistakes(self) -> dict[str, Any]:
@@ -105,33 +160,16 @@ class Exercise(Document):
 
         A table or parts takes a dictionary by key, or a list in order.
         """
-        feedback = mark(self._problem, value)
-        if feedback._attempted:
-            blanks = self._problem.blanks
-            # With nothing but options to choose from, a second try is elimination rather than knowledge.
-            no_retry = all(isinstance(blank, Choice) for blank in blanks.values()) and not self._type.fixed
-            with store.updating(self.id) as record:
-                record.checks += 1
-                record.note(self.seed, "right" if feedback.correct else "spent" if no_retry else "missed")
-                for name, explanation in {
-                    m.mistake: m.note for m in feedback._marks.values() if m.mistake
-                }.items():
-                    record.note_mistake(name, explanation)
-        return feedback
+        return self._attempt.check(value)
 
     def hint(self) -> str:
         """The next hint. After the last, it is repeated."""
-        return Printable(as_text.inline(self._next_hints()[-1]))
+        hints = self._attempt.next_hints() or ["This exercise has no hints."]
+        return Printable(as_text.inline(hints[-1]))
 
     def solution(self) -> Working:
         """The worked solution. Once it is seen, these numbers no longer count towards mastery."""
-        with store.updating(self.id) as record:
-            record.note(self.seed, "missed" if self._type.fixed else "spent")
-        return worked_solution(self._problem)
-
-    def _next_hints(self) -> list[str]:
-        self._hints_given = min(self._hints_given + 1, len(self._problem.hints))
-        return list(self._problem.hints[: self._hints_given])
+        return self._attempt.solution()
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading(f"Exercise: {self.title}")
@@ -139,24 +177,27 @@ class Exercise(Document):
         yield Paragraph("*Answer with* `.check(...)`*.*")
 
     @cached_property
-    def _view(self) -> Any:
-        from kleinbaum.exercises.view import ExerciseView
+    def _view(self) -> "ExerciseView":
+        from kleinbaum.exercises.view import in_a_cell
 
-        return ExerciseView(self)
+        return in_a_cell(self._attempt, seeded=self._is_seeded)
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
-        return self._view._repr_mimebundle_()
+        return self._view._repr_mimebundle_()  # noqa: SLF001 (IPython's protocol)
 
 
 class _WithoutData(Exercise):
     """Shows a notice in an exercise's place. Asking for its prompt or its answer raises the error."""
 
     def __init__(self, kind: ExerciseType, reason: Unavailable) -> None:
-        self._type, self.id, self.title, self.kind = kind, kind.id, kind.title, kind.kind
-        self.seed, self._hints_given, self._reason = 0, 0, reason
+        self.id, self.title, self.kind, self._reason = kind.id, kind.title, kind.kind, reason
 
     @property
-    def _problem(self) -> Problem:  # type: ignore[override]
+    def seed(self) -> int:
+        return 0
+
+    @property
+    def _attempt(self) -> Attempt:  # type: ignore[override]
         raise self._reason
 
     def _blocks(self) -> Iterator[Block]:
@@ -180,9 +221,33 @@ def answer_text(blank: Blank) -> str:
         )
     if blank.value != blank.value:
         return "not reached"
-    return (
-        number(blank.value) if blank.decimals is None else fixed(blank.value, blank.decimals)
-    ) + "%" * blank.percent
+    text = number(blank.value) if blank.decimals is None else fixed(blank.value, blank.decimals)
+    return f"{text}%" if blank.percent else text
+
+
+def _with_letters(steps: list[Step], blank: Choice) -> list[Step]:
+    """Put its letter on each statement that the steps quote, and a step for each option in their order."""
+
+    def lettered(text: str) -> str:
+        for place, option in enumerate(blank.options):
+            if option.endswith((".", "?")):
+                quoted = rf"(?<![^\s])\*?{re.escape(option)}"
+                text = re.sub(quoted, rf"**({blank.name_of(place)})** \g<0>", text)
+        return text
+
+    steps = [replace(step, why=lettered(step.why)) for step in steps]
+    on_one = [place for place, step in enumerate(steps) if re.match(r"\*\*\([A-Z]\)", step.why)]
+    in_order = iter(sorted((steps[place] for place in on_one), key=lambda step: step.why))
+    return [next(in_order) if place in on_one else step for place, step in enumerate(steps)]
+
+
+def _each_option(problem: Problem, blank: Choice) -> Step:
+    rows = [
+        [blank.name_of(place), Markup(option), "yes" if place in blank.right else "no"]
+        for place, option in enumerate(blank.options)
+    ]
+    title = "The options" if problem.is_single else f"The options in part ({blank.key})"
+    return Step(title, "", table=Table.of(["Letter", "Option", "Applies"], rows, left={0, 1, 2}))
 
 
 def worked_solution(problem: Problem) -> Working:
@@ -191,4 +256,8 @@ def worked_solution(problem: Problem) -> Working:
         answer_text(blank) if problem.is_single else f"**({key})** {answer_text(blank)}"
         for key, blank in problem.blanks.items()
     )
-    return Working("Solution", [*problem.working, Step("Answer", "; ".join(answers) + ".")])
+    steps = list(problem.working)
+    for blank in problem.blanks.values():
+        if isinstance(blank, Choice) and blank.several:
+            steps = [*_with_letters(steps, blank), _each_option(problem, blank)]
+    return Working("Solution", [*steps, Step("Answer", "; ".join(answers) + ".")])

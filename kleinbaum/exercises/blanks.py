@@ -5,13 +5,14 @@ import re
 import string
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from kleinbaum.display import plural
 from kleinbaum.display.as_text import inline
 from kleinbaum.exercises.reading import single
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 _EXACT = 1e-9
 
@@ -84,7 +85,9 @@ class Number:
             wanted = "the exact value"
         else:
             wanted = plural(self.decimals, "decimal") if self.decimals else "a whole number"
-        return wanted + ", as a percentage" * self.percent + ', or "not reached"' * self.may_be_missing
+        if self.percent:
+            wanted += ", as a percentage"
+        return f'{wanted}, or "not reached"' if self.may_be_missing else wanted
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,7 @@ def _with_reasons(wrong: Wrong) -> Mapping[str, Misconception | None]:
 
 
 def choice(
-    order: np.random.Generator | Sequence[str], right: str, wrong: Wrong, *, label: str = "", **more: Any
+    order: "Generator | Sequence[str]", right: str, wrong: Wrong, *, label: str = "", **more: Any
 ) -> Choice:
     """One right option among wrong ones, each with the misconception that leads to it (or None).
 
@@ -167,7 +170,7 @@ def choice(
 
 
 def multi(
-    order: np.random.Generator | Sequence[str],
+    order: "Generator | Sequence[str]",
     right: Sequence[str],
     wrong: Wrong,
     *,
@@ -187,7 +190,7 @@ def multi(
     return Choice(options, frozenset(map(options.index, right)), mistakes, True, label, key)
 
 
-def _ordered(order: np.random.Generator | Sequence[str], options: Sequence[str]) -> tuple[str, ...]:
-    if isinstance(order, np.random.Generator):
+def _ordered(order: "Generator | Sequence[str]", options: Sequence[str]) -> tuple[str, ...]:
+    if hasattr(order, "permutation"):
         return tuple(options[place] for place in order.permutation(len(options)))
     return tuple(order)

@@ -1,13 +1,13 @@
 """A problem's input boxes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets
 
-from kleinbaum.display import Paragraph, as_html, as_text
+from kleinbaum.display import Block, Paragraph, as_html, as_text
 from kleinbaum.display.blocks import cell
-from kleinbaum.display.live import html_widget
+from kleinbaum.display.live import STYLE, html_widget
 from kleinbaum.exercises.blanks import Blank, Choice, Grid, Number
 from kleinbaum.exercises.marking import Mark
 from kleinbaum.exercises.problem import Problem
@@ -23,7 +23,8 @@ _STYLE = """<style>
 .kb-option{line-height:1.4}
 .kb-cell,.kb-option{font-size:var(--jp-content-font-size1,14px)}
 .kb-cell math,.kb-option math{font-size:1.15em}
-.kb-box.kb-box{width:7.6em;justify-self:end;margin:1px 0;flex:none;overflow:visible}
+.kb-box.kb-box{width:7.6em;justify-self:end;margin:1px 0;flex:none;overflow:visible;position:relative}
+.kb-box .widget-label{position:absolute;width:1px;height:1px;margin:0;clip-path:inset(50%)}
 .kb-box input{text-align:right;min-width:0}
 .kb-box::after{content:"";width:16px;flex:none;margin-left:3px;font-weight:700;line-height:28px}
 .kb-answer.kb-answer{width:11em;margin-left:2px}
@@ -36,6 +37,7 @@ _STYLE = """<style>
 .kb-first :is(input,select){box-shadow:inset 0 0 0 2px #d55e00!important}
 .kb-letter.kb-right.mod-active{background:#007a59}.kb-letter.kb-wrong.mod-active{background:#b34f00}
 .kb-letter.kb-right.mod-active::after{content:" ✓"}.kb-letter.kb-wrong.mod-active::after{content:" ✗"}
+.kb-letter.kb-follows.mod-active::after{content:" ↳"}
 .kb-exercise{border:1px solid #8885;border-left:4px solid #2f8fcb;border-radius:4px;padding:6px 12px 8px}
 .kb-exercise .widget-html-content{line-height:1.5;min-width:0}
 .kb-feedback .kb{padding:2px 12px;margin-top:4px;border-radius:4px;background:#e69f0022}
@@ -46,17 +48,26 @@ _LOOKS = ("right", "follows", "imprecise", "wrong", "unreadable", "first")
 
 def restyle(widget: Any, *looks: str) -> None:
     """Give a widget these marking looks and no others."""
-    others = [name for name in widget._dom_classes if name.removeprefix("kb-") not in _LOOKS]
-    widget._dom_classes = (*others, *(f"kb-{look}" for look in looks))
+    with widget.hold_sync():
+        for look in _LOOKS:
+            (widget.add_class if look in looks else widget.remove_class)(f"kb-{look}")
 
 
 class Form:
-    """The prompt with a box or buttons for each blank. ``submit`` is called when Enter is pressed."""
+    """The prompt with a box or buttons for each blank, filled in from ``typed``.
+
+    ``submit`` is called when Enter is pressed, and ``edited`` after each change.
+    """
 
     def __init__(
-        self, problem: Problem, heading: list[Any], submit: Callable[[], object] = lambda: None
+        self,
+        problem: Problem,
+        heading: Sequence[Block],
+        submit: Callable[[], object] = lambda: None,
+        edited: Callable[[], object] = lambda: None,
+        typed: Mapping[str, str | list[str]] | None = None,
     ) -> None:
-        self._problem, self._submit = problem, submit
+        self._problem, self._submit, self._on_edit, self._typed = problem, submit, edited, typed or {}
         self._shared = {"layout": ipywidgets.Layout()}
         self.inputs: dict[str, Any] = {}
         children, pending = [], [*heading, *problem.story]
@@ -69,25 +80,38 @@ class Form:
                 children.append(
                     self._box(part, "kb-answer") if isinstance(part, Number) else self._options(part)
                 )
-        children[0].value += _STYLE
+        children[0].value += STYLE + _STYLE
         self.widget = ipywidgets.VBox(children)
+
+    @property
+    def typed(self) -> dict[str, str | list[str]]:
+        """The blanks that are filled in."""
+        return {key: entry for key, entry in self._entries().items() if entry}
 
     @property
     def answer(self) -> Any:
         """What has been entered, in the shape that marking takes."""
-        values = {
+        entries = self._entries()
+        return next(iter(entries.values())) if self._problem.is_single else entries
+
+    def _entries(self) -> dict[str, Any]:
+        return {
             key: [button.description for button in entry if button.value] or None
             if isinstance(entry, list)
             else entry.value
             for key, entry in self.inputs.items()
         }
-        return next(iter(values.values())) if self._problem.is_single else values
 
     def show_marks(self, marks: Mapping[str, Mark]) -> None:
         first = next((key for key, mark in marks.items() if mark.credit < 1 and mark.status != "blank"), None)
         for key, mark in marks.items():
-            for widget in self._widgets_of(key):
-                restyle(widget, *[mark.status] * (mark.status != "blank"), *["first"] * (key == first))
+            blank = self._problem.blanks[key]
+            for place, widget in enumerate(self._widgets_of(key)):
+                status = mark.status
+                if isinstance(blank, Choice) and blank.several and status == "wrong":
+                    # Each tick is judged alone. An option left out is not given away.
+                    status = "blank" if not widget.value else "right" if place in blank.right else "wrong"
+                restyle(widget, status, "first" if key == first else "")
 
     def lock(self) -> None:
         for key in self.inputs:
@@ -100,17 +124,20 @@ class Form:
     def _edited(self, key: str) -> None:
         for widget in self._widgets_of(key):
             restyle(widget)
+        self._on_edit()
 
     def _box(self, blank: Blank, *classes: str) -> Any:
         name = "Your answer" if self._problem.is_single else as_text.inline(self._problem.place_of(blank.key))
+        # The description is hidden from the eye, and names the box for a screen reader.
+        common = {"description": name, "tooltip": name, "_dom_classes": ("kb-box", *classes), **self._shared}
+        typed = self._typed.get(blank.key)
         if isinstance(blank, Number):
             placeholder = "your answer" if classes else blank.key
-            box = ipywidgets.Text(placeholder=placeholder, tooltip=name, **self._shared)
+            box = ipywidgets.Text(typed if isinstance(typed, str) else "", placeholder=placeholder, **common)
             box.on_msg(lambda _, content, __: content.get("event") == "submit" and self._submit())
         else:
             options = ["", *map(blank.name_of, range(len(blank.options)))]
-            box = ipywidgets.Dropdown(options=options, tooltip=name, **self._shared)
-        box._dom_classes = ("kb-box", *classes)
+            box = ipywidgets.Dropdown(options=options, value=typed if typed in options else "", **common)
         box.observe(lambda _: self._edited(blank.key), "value")
         self.inputs[blank.key] = box
         return box
@@ -129,13 +156,16 @@ class Form:
 
     def _options(self, blank: Choice) -> Any:
         def chosen(change: Any) -> None:
-            self._edited(blank.key)
             for other in buttons if change.new and not blank.several else ():
                 other.value = other is change.owner
+            self._edited(blank.key)
 
         buttons = [
             ipywidgets.ToggleButton(
-                description=blank.name_of(place), tooltip=as_text.inline(text), **self._shared
+                value=blank.name_of(place) in self._typed.get(blank.key, ()),
+                description=blank.name_of(place),
+                tooltip=as_text.inline(text),
+                **self._shared,
             )
             for place, text in enumerate(blank.options)
         ]

@@ -7,16 +7,18 @@ import base64
 import json
 import math
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from kleinbaum.data import SurvivalData
 from kleinbaum.display import Formula, Heading, Markup, Paragraph, Picture, Step, Table
 from kleinbaum.display.blocks import Code, Items, Quote, cell
 from kleinbaum.exercises.blanks import Blank, Choice, Grid, Misconception, Number
 from kleinbaum.exercises.passage import Passage
 from kleinbaum.exercises.problem import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from kleinbaum.data import SurvivalData
 
 _PIECES = {
     kind.__name__: kind
@@ -49,6 +51,7 @@ def freeze(problem: Problem) -> dict[str, Any]:
 
 
 def thaw(saved: dict[str, Any]) -> Problem:
+    """Only a problem's ``data`` needs pandas: set it to None to mark with the standard library alone."""
     return Problem(
         _live(saved["story"]),
         _live(saved["parts"]),
@@ -58,9 +61,11 @@ def thaw(saved: dict[str, Any]) -> Problem:
     )
 
 
-def freeze_data(data: SurvivalData | pd.DataFrame | None) -> dict[str, Any] | None:
+def freeze_data(data: "SurvivalData | pd.DataFrame | None") -> dict[str, Any] | None:
     if data is None:
         return None
+    from kleinbaum.data import SurvivalData
+
     frame = data.frame if isinstance(data, SurvivalData) else data
     columns = json.loads(frame.to_json(orient="split", index=False, double_precision=15))
     roles = {role: _plain(getattr(data, role)) for role in _ROLES} if isinstance(data, SurvivalData) else None
@@ -69,9 +74,13 @@ def freeze_data(data: SurvivalData | pd.DataFrame | None) -> dict[str, Any] | No
     return {"columns": columns["columns"], "rows": columns["data"], "roles": roles, "levels": levels}
 
 
-def thaw_data(saved: dict[str, Any] | None) -> SurvivalData | pd.DataFrame | None:
+def thaw_data(saved: dict[str, Any] | None) -> "SurvivalData | pd.DataFrame | None":
     if saved is None:
         return None
+    import pandas as pd
+
+    from kleinbaum.data import SurvivalData
+
     frame = pd.DataFrame(saved["rows"], columns=saved["columns"])
     frame = frame.astype({name: pd.CategoricalDtype(levels) for name, levels in saved["levels"].items()})
     return frame if saved["roles"] is None else SurvivalData(frame, **saved["roles"])

@@ -6,11 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
-import numpy as np
-import pandas as pd
-
 from kleinbaum.display import Block, Document, Paragraph, as_text, label, plural
-from kleinbaum.exercises import arithmetic
+from kleinbaum.exercises import arithmetic, slips
 from kleinbaum.exercises.blanks import Blank, Choice, Misconception, Number
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.exercises.reading import Reading, is_empty, readings
@@ -29,6 +26,7 @@ class Mark(NamedTuple):
     credit: float
     note: str = ""
     mistake: str | None = None
+    chosen_wrongly: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,16 +53,29 @@ class Feedback(Document):
     def message(self) -> str:
         return " ".join(map(as_text.inline, self._notes))
 
-    @property
-    def _attempted(self) -> bool:
-        """Whether anything was wrong or everything right, as against unfinished or unreadable."""
-        return self.correct or any(mark.status == "wrong" for mark in self._marks.values())
-
     def __bool__(self) -> bool:
         return self.correct
 
     def _blocks(self) -> Iterator[Block]:
         return map(Paragraph, self._notes)
+
+
+class Verdict(Feedback):
+    """`Feedback`, with the details that only the package reads."""
+
+    @property
+    def marks(self) -> Mapping[str, Mark]:
+        return self._marks
+
+    @property
+    def chose_wrongly(self) -> bool:
+        """Whether a wrong option was chosen, which leaves fewer to try."""
+        return any(each.chosen_wrongly for each in self._marks.values())
+
+    @property
+    def attempted(self) -> bool:
+        """Whether anything was wrong or everything right, as against unfinished or unreadable."""
+        return self.correct or self.chose_wrongly or any(m.status == "wrong" for m in self._marks.values())
 
 
 def right_values(problem: Problem) -> Values:
@@ -131,7 +142,7 @@ def by_key(problem: HasBlanks, answer: Any) -> dict[str, Any] | str:
         return {keys[0]: answer}
     if is_empty(answer):
         return dict.fromkeys(keys)
-    if isinstance(answer, pd.Series):
+    if hasattr(answer, "to_dict") and getattr(answer, "ndim", 0) == 1:  # a Series
         answer = answer.to_dict() if set(answer.index) <= set(keys) else answer.tolist()
     wanted = (
         f"Give a dictionary with the keys `{', '.join(keys)}`, or a list of {len(keys)} values in that order."
@@ -143,7 +154,7 @@ def by_key(problem: HasBlanks, answer: Any) -> dict[str, Any] | str:
             if unknown
             else dict.fromkeys(keys) | dict(answer)
         )
-    if isinstance(answer, np.ndarray):
+    if hasattr(answer, "ravel"):  # an array
         answer = answer.ravel().tolist()
     if isinstance(answer, list | tuple) and len(answer) == len(keys):
         return dict(zip(keys, answer, strict=True))
@@ -190,11 +201,11 @@ def _which_right(blank: Blank, value: Any) -> str:
     return f"That is the answer with {', or with '.join(names)}." if 0 < len(names) < len(blank.also) else ""
 
 
-def mark(problem: Problem, answer: Any) -> Feedback:
+def mark(problem: Problem, answer: Any) -> Verdict:
     """Mark an answer. Whatever it is, the result is feedback and not an exception."""
     answers = by_key(problem, answer)
     if isinstance(answers, str):
-        return Feedback(False, 0.0, None, (answers,))
+        return Verdict(False, 0.0, None, (answers,))
     given = {key: read(blank, answers[key]) for key, blank in problem.blanks.items()}
     right = right_values(problem)
     theirs, marks = dict(right), dict[str, Mark]()
@@ -209,19 +220,22 @@ def mark(problem: Problem, answer: Any) -> Feedback:
             theirs[key], marks[key] = value, Mark("follows" if slipped else "right", 1.0)
         else:
             theirs[key] = reading[0].value if isinstance(blank, Number) else reading[0]
-            marks[key] = _diagnosed(problem, key, given)
+            is_first = not any(each.status in ("wrong", "imprecise") for each in marks.values())
+            marks[key] = _diagnosed(problem, key, given, is_first)
+        if isinstance(blank, Choice) and marks[key].status in ("wrong", "follows"):
+            marks[key] = marks[key]._replace(chosen_wrongly=True)
     mistake = next((each.mistake for each in marks.values() if each.mistake), None)
     correct = all(each.status == "right" for each in marks.values())
     score = sum(each.credit for each in marks.values()) / len(marks)
     praise = ("**Right.**", *dict.fromkeys(each.note for each in marks.values() if each.note))
-    return Feedback(correct, score, mistake, praise if correct else _notes(problem, marks), marks)
+    return Verdict(correct, score, mistake, praise if correct else _notes(problem, marks), marks)
 
 
 def _sources(blank: Blank) -> frozenset[str]:
     return arithmetic.names_in(blank.follows)
 
 
-def _diagnosed(problem: Problem, key: str, given: Mapping[str, Any]) -> Mark:
+def _diagnosed(problem: Problem, key: str, given: Mapping[str, Any], is_first: bool) -> Mark:
     blank, carried = problem.blanks[key], mistaken_values(problem)
 
     def cells_explained(why: Misconception) -> int:
@@ -235,7 +249,8 @@ def _diagnosed(problem: Problem, key: str, given: Mapping[str, Any]) -> Mark:
     if isinstance(blank, Choice):
         return Mark("wrong", credit, _ticks_note(blank, given[key][0]) if blank.several else "")
     nearest = min(blank.accepted, key=lambda target: abs(target - given[key][0].value))
-    return _near_miss(replace(blank, value=nearest), given[key])
+    blank = replace(blank, value=nearest)
+    return _too_few_digits(blank, given[key]) or Mark("wrong", 0.0, _slip(problem, blank, given, is_first))
 
 
 def _share_ticked(blank: Choice, chosen: frozenset[int]) -> float:
@@ -245,16 +260,15 @@ def _share_ticked(blank: Choice, chosen: frozenset[int]) -> float:
 
 
 def _ticks_note(blank: Choice, chosen: frozenset[int]) -> str:
-    extra, missed = len(chosen - blank.right), len(blank.right - chosen)
-    return " ".join(
-        [f"{plural(extra, 'option')} that you chose {'does' if extra == 1 else 'do'} not apply."]
-        * bool(extra)
-        + [f"{plural(missed, 'option')} that you left out {'applies' if missed == 1 else 'apply'}."]
-        * bool(missed)
-    )
+    notes = []
+    if extra := len(chosen - blank.right):
+        notes.append(f"{plural(extra, 'option')} that you chose {'does' if extra == 1 else 'do'} not apply.")
+    if missed := len(blank.right - chosen):
+        notes.append(f"{plural(missed, 'option')} that you left out {'applies' if missed == 1 else 'apply'}.")
+    return " ".join(notes)
 
 
-def _near_miss(blank: Number, given: Sequence[Reading]) -> Mark:
+def _too_few_digits(blank: Number, given: Sequence[Reading]) -> Mark | None:
     for value, decimals in given:
         is_short = decimals is not None and decimals < (blank.decimals or 0)
         if is_short and abs(value - blank.value) <= 0.5000001 * 10.0 ** -(decimals or 0) and value:
@@ -262,16 +276,28 @@ def _near_miss(blank: Number, given: Sequence[Reading]) -> Mark:
             credit = 0.5 if abs(value) * 10 ** (decimals or 0) >= 9.5 else 0.0
             note = f"That is right as far as it goes, but has too few digits. Give {blank.precision}."
             return Mark("imprecise", credit, note)
-    value = given[0].value
+    return None
+
+
+def _slip(problem: Problem, blank: Number, given: Mapping[str, Any], is_first: bool) -> str:
+    """The likeliest reason for a wrong number that no misconception explains."""
+    numbers = {
+        key: [reading.value for reading in given[key]]
+        for key, each in problem.blanks.items()
+        if isinstance(each, Number) and not isinstance(given[key], Mark)
+    }
+    value = numbers[blank.key][0]
     if math.isnan(value):
-        return Mark("wrong", 0.0, "There is a number to be found here.")
-    if blank.agrees(-value, blank.value):
-        return Mark("wrong", 0.0, "The size is right, but check the sign.")
-    if blank.decimals and blank.agrees(value * (100 if blank.percent else 0.01), blank.value):
-        return Mark("wrong", 0.0, "That is out by a factor of 100: is a percentage wanted, or a proportion?")
-    if blank.decimals and abs(value - blank.value) <= min(5 * 10.0**-blank.decimals, 0.02 * abs(blank.value)):
-        return Mark("wrong", 0.0, "That is close. Keep more digits along the way, and round only at the end.")
-    return Mark("wrong", 0.0)
+        return "There is a number to be found here."
+    return (
+        slips.swapped(problem, blank.key, numbers)
+        or slips.wrong_scale(blank, value)
+        or slips.nearly(blank, value)
+        or slips.from_next_blank(problem, blank, value)
+        or slips.transformed(blank, value)
+        # Making the solution takes time, and after one slip later values match by chance.
+        or (slips.from_next_row(problem, blank, value) if is_first else "")
+    )
 
 
 def _notes(problem: Problem, marks: Mapping[str, Mark]) -> tuple[str, ...]:

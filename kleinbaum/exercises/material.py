@@ -85,7 +85,9 @@ def as_data(groups: Mapping[str, tuple[Any, Any]], unit: str | None = None) -> S
 
 def written_out(times: Any, status: Any) -> str:
     """``6, 6+, 7``."""
-    return ", ".join(number(time) + "+" * (not failed) for time, failed in zip(times, status, strict=True))
+    return ", ".join(
+        number(time) + ("" if failed else "+") for time, failed in zip(times, status, strict=True)
+    )
 
 
 def listing(frame: pd.DataFrame) -> Table:

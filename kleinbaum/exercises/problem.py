@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import pandas as pd
-
-from kleinbaum.data import SurvivalData
-from kleinbaum.display import Block, Document, Markup, Paragraph, Step, Table, Working
+from kleinbaum.display import Block, Document, Markup, Paragraph, Step, Table, Working, blocks_of
 from kleinbaum.display.blocks import cell as as_markup
 from kleinbaum.exercises.blanks import Blank, Choice, Grid, Number
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from kleinbaum.data import SurvivalData
 
 Said: TypeAlias = str | Block | Document | Callable[[], Block | Document]
 Asked: TypeAlias = Number | Choice | Grid
@@ -41,7 +43,7 @@ class Problem:
     ask: Asked | Sequence[Asked]
     hints: Sequence[str] = ()
     solution: Callable[[], Sequence[Step]] = tuple
-    data: SurvivalData | pd.DataFrame | None = None
+    data: "SurvivalData | pd.DataFrame | None" = None
 
     @cached_property
     def parts(self) -> tuple[Asked, ...]:
@@ -91,7 +93,7 @@ class Problem:
         for given in self.prompt:
             said = given() if callable(given) else given
             if isinstance(said, Document):
-                blocks += said._blocks()
+                blocks += blocks_of(said)
             else:
                 blocks.append(Paragraph(said) if isinstance(said, str) else said)
         return tuple(blocks)

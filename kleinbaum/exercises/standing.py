@@ -1,7 +1,7 @@
 """Where a learner stands: what is mastered, what to do next, and which mistakes keep coming back."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -13,20 +13,23 @@ from kleinbaum._course import CHAPTERS, Chapter, find_chapter
 from kleinbaum.display import Block, Document, Heading, Paragraph, Table, as_text, label, plural
 from kleinbaum.display.markup import Markup, link
 from kleinbaum.exercises import store
+from kleinbaum.exercises.records import Record, Saved
 from kleinbaum.exercises.registry import ExerciseType, objectives_of, types_of
 
 __all__ = ["Progress", "progress"]
 
 _STALE = timedelta(days=7)
-_REVIEW_SIZE, _MISCONCEPTIONS_SHOWN = 6, 5
+_MISCONCEPTIONS_SHOWN = 5
+# The exercise in the start page's tour, and its seed.
+TOUR = ("ch02.km_at_time", 3)
 
 
 def progress(chapter: int | str | None = None) -> "Progress":
     """What you have mastered, what to do next, and the mistakes that you keep making.
 
     An exercise is mastered when its last two problems, on different numbers, were both solved without the
-    solution. A choice must be right first time. Progress is saved in ``kleinbaum-progress.json``, beside the
-    notebooks or in the folder ``KLEINBAUM_HOME``.
+    solution. Every choice must be right first time. Progress is saved in ``kleinbaum-progress.json``, beside
+    the notebooks or in the folder ``KLEINBAUM_HOME``.
 
     Parameters
     ----------
@@ -42,7 +45,41 @@ def progress(chapter: int | str | None = None) -> "Progress":
     >>> kb.progress(2).table.set_index("id").loc["ch02.km_at_time", "status"]
     'mastered'
     """
-    return Progress(CHAPTERS if chapter is None else (find_chapter(chapter),), store.load())
+    return Progress(CHAPTERS if chapter is None else (find_chapter(chapter),), store.read())
+
+
+def due_for_review(saved: Saved) -> list[ExerciseType]:
+    """What was last missed, then what has not been seen for a week."""
+    now, records = datetime.now(UTC), saved.exercises
+    tried = [kind for kind in _without_the_tour(_tried(saved, CHAPTERS), saved) if not kind.fixed]
+    due = [kind for kind in tried if records[kind.id].status() == "missed"]
+    due += [k for k in tried if k not in due and now - datetime.fromisoformat(records[k.id].last) >= _STALE]
+    # Each chapter's most pressing comes before any chapter's second, so that the set is mixed.
+    turn = {
+        kind: sum(other.chapter == kind.chapter for other in due[:place]) for place, kind in enumerate(due)
+    }
+    return sorted(due, key=turn.__getitem__)
+
+
+def _tried(saved: Saved, chapters: Sequence[Chapter]) -> list[ExerciseType]:
+    """The exercises worked on, the longest ago first."""
+    records = saved.exercises
+    begun = {id.partition(".")[0] for id in records}
+    types = (kind for chapter in chapters if chapter.key in begun for kind in types_of(chapter.key))
+    return sorted((kind for kind in types if kind.id in records), key=lambda kind: records[kind.id].last)
+
+
+def _without_the_tour(tried: list[ExerciseType], saved: Saved) -> list[ExerciseType]:
+    """The tour borrows an exercise from a later chapter, and trying it is not starting that chapter."""
+    id, seed = TOUR
+    toured = str(seed) in saved.exercises.get(id, Record()).problems or f"{id}@{seed}" in saved.drafts
+    begun = any(kind.chapter == id.partition(".")[0] and kind.id != id for kind in tried)
+    in_chapter = any(
+        slot.startswith(f"{id}@") and slot != f"{id}@{seed}"
+        for slot, draft in saved.drafts.items()
+        if draft.typed
+    )
+    return [kind for kind in tried if kind.id != id] if toured and not (begun or in_chapter) else tried
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -62,7 +99,7 @@ class Progress(Document):
     """
 
     _chapters: Sequence[Chapter]
-    _records: Mapping[str, store.Record]
+    _saved: Saved
 
     @property
     def table(self) -> pd.DataFrame:
@@ -105,8 +142,8 @@ class Progress(Document):
         """The table by exercise."""
         return self.table
 
-    def _record(self, kind: ExerciseType) -> store.Record:
-        return self._records.get(kind.id, store.Record())
+    def _record(self, kind: ExerciseType) -> Record:
+        return self._saved.exercises.get(kind.id, Record())
 
     def _status(self, kind: ExerciseType) -> str:
         return self._record(kind).status(kind.fixed)
@@ -116,12 +153,11 @@ class Progress(Document):
 
     @cached_property
     def _tried(self) -> list[ExerciseType]:
-        """The exercises worked on, the longest ago first."""
-        begun = {id.partition(".")[0] for id in self._records}
-        types = (kind for chapter in self._chapters if chapter.key in begun for kind in types_of(chapter.key))
-        return sorted(
-            (kind for kind in types if kind.id in self._records), key=lambda kind: self._record(kind).last
-        )
+        return _tried(self._saved, self._chapters)
+
+    @cached_property
+    def _studied(self) -> list[ExerciseType]:
+        return _without_the_tour(self._tried, self._saved) if self._chapters[1:] else self._tried
 
     def _recurring(self) -> list[tuple[str, int, ExerciseType, str]]:
         counts, latest = Counter[tuple[str, str]](), {}
@@ -132,28 +168,23 @@ class Progress(Document):
                     latest[kind.chapter, name] = (kind, made["explanation"])
         return [(key[1], count, *latest[key]) for key, count in counts.most_common() if count > 1]
 
-    def _due_for_review(self) -> list[ExerciseType]:
-        now, tried = datetime.now(UTC), [kind for kind in self._tried if not kind.fixed]
-        due = [kind for kind in tried if self._status(kind) == "missed"]
-        due += [
-            k for k in tried if k not in due and now - datetime.fromisoformat(self._record(k).last) >= _STALE
-        ]
-        # Each chapter's most pressing comes before any chapter's second, so that the set is mixed.
-        turn = {
-            kind: sum(other.chapter == kind.chapter for other in due[:place])
-            for place, kind in enumerate(due)
-        }
-        return sorted(due, key=turn.__getitem__)[:_REVIEW_SIZE]
-
     @property
     def _current(self) -> Chapter:
-        return find_chapter(self._tried[-1].chapter) if self._tried else self._chapters[0]
+        return find_chapter(self._studied[-1].chapter) if self._studied else self._chapters[0]
+
+    def _last_place(self) -> str | None:
+        """``kleinbaum lab`` keeps the place in each chapter. Elsewhere, only exercises leave a trace."""
+        chapters = {chapter.notebook: chapter for chapter in self._chapters}
+        for notebook, place in reversed(self._saved.places.items()):
+            if chapter := chapters.get(notebook):
+                return link(f"{chapter.name}, {label(place.heading or chapter.title)}", notebook)
+        return _place_of(self._studied[-1]) if self._studied else None
 
     def _next(self) -> str:
         place = self._chapters.index(self._current)
         for chapter in (*self._chapters[place:], *self._chapters[:place]):
             pool = _generated(chapter)
-            if not any(kind in self._tried for kind in pool):
+            if not any(kind in self._studied for kind in pool):
                 return f"read {link(f'{chapter.name}, {chapter.title}', chapter.notebook)}."
             advice = {"missed": "put right", "new": "try", "solved": "master, with one more right answer,"}
             for status, verb in advice.items():
@@ -168,19 +199,21 @@ class Progress(Document):
     def _chapter_row(self, chapter: Chapter) -> list[Any]:
         name = [chapter.name, link(chapter.title, chapter.notebook)]
         if not any(kind.chapter == chapter.key for kind in self._tried):
-            return [*name, "not started", None]
+            return [*name, "opened" if chapter.notebook in self._saved.places else "not started", None]
         pool = _generated(chapter)
         return [*name, self._bar(pool), f"{self._count(pool, 'mastered')} of {len(pool)}"]
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading("Where you are")
+        if place := self._last_place():
+            yield Paragraph(f"**Carry on** from {place}.")
         yield Paragraph(f"**Next:** {self._next()}")
         rows = [self._chapter_row(chapter) for chapter in self._chapters]
         yield Table.of(["", "", "Exercises", "Mastered"], rows, left={0, 1, 2})
         yield Paragraph(
             "● mastered: right twice running, on fresh numbers, without the solution. ◐ right once."
         )
-        if self._tried or len(self._chapters) == 1:
+        if self._studied or len(self._chapters) == 1:
             chapter = self._current
             yield Heading(f"{chapter.name}, by objective", 2)
             rows = [

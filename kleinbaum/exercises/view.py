@@ -1,115 +1,221 @@
-"""An exercise in a notebook: its form, its buttons and its feedback."""
+"""An exercise in a notebook: its form, its buttons and its feedback, kept as the learner leaves them."""
 
 import warnings
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import ipywidgets
 
 from kleinbaum._errors import DataError, DataWarning
-from kleinbaum.display import Block, Heading, Page, Paragraph, label, plural
+from kleinbaum.display import Block, Heading, Page, Paragraph, as_html, blocks_of, label, plural
 from kleinbaum.display.live import Live, button, html_widget, show
 from kleinbaum.exercises import store
-from kleinbaum.exercises.attempt import fresh_seed
+from kleinbaum.exercises.attempt import Attempt, fresh_seed, worked_solution
 from kleinbaum.exercises.form import Form, restyle
+from kleinbaum.exercises.marking import Verdict, mark
+from kleinbaum.exercises.records import Draft, Record, Saved
 
-if TYPE_CHECKING:
-    from kleinbaum.exercises.attempt import Exercise
+_T = TypeVar("_T")
+_unseeded_shown: set[str] = set()
 
 
-def standing(record: store.Record, fixed: bool) -> str:
-    """Where the learner stands with one exercise, in a sentence."""
-    solved = f"Solved {plural(record.solved, 'time')}."
-    match record.status(fixed):
-        case "mastered":
-            return f"Mastered. {solved}"
-        case "solved":
-            return "Solved." if fixed else f"{solved} Once more, on new numbers, to master it."
-        case "missed":
-            return f"{solved} The latest problem does not count yet." if record.solved else "Not solved yet."
-    return ""
+def standing(record: Record, seed: int, *, fixed: bool, is_right: bool) -> str:
+    """Where the learner stands with one exercise. ``is_right`` says that "Right." is on show beside it."""
+    status, solved = record.status(fixed), f"Solved {plural(record.solved, 'time')}."
+    if status == "mastered":
+        return f"Mastered. {solved}"
+    if record.problems.get(str(seed)) == "spent":
+        why = "a choice was changed or the solution was seen"
+        return f"This one does not count towards mastery, since {why}. Try new numbers."
+    if status == "solved":
+        return "Solved." if fixed else f"{solved} Once more, on new numbers, to master it."
+    if status == "missed" and record.solved:
+        return f"{solved} To master it, solve two in a row on new numbers."
+    return "Not solved yet." if status == "missed" and not is_right else ""
+
+
+def in_a_cell(attempt: Attempt, *, seeded: bool) -> "ExerciseView":
+    """The view of a cell's exercise, as it was last left.
+
+    With no seed the numbers are new each time, except that unfinished work from before a restart comes back.
+    """
+    slot = f"{attempt.type.id}@{attempt.seed if seeded else ''}"
+    first_seed, draft = attempt.seed if seeded else None, saved_work()[0].drafts.get(slot)
+    if not seeded:
+        if draft and (slot in _unseeded_shown or is_finished(Attempt(attempt.type, draft.seed), draft)):
+            draft = None
+        _unseeded_shown.add(slot)
+    return ExerciseView(attempt, slot, draft, first_seed=first_seed)
+
+
+def is_finished(attempt: Attempt, draft: Draft) -> bool:
+    if draft.solution or not draft.checked:
+        return draft.solution
+    answer = next(iter(draft.typed.values()), None) if attempt.problem.is_single else draft.typed
+    return mark(attempt.problem, answer).correct
 
 
 class ExerciseView(Live):
-    """``changed`` is called whenever the learner's progress may have moved."""
+    """Starts from ``draft``, and saves every change under ``slot``.
 
-    def __init__(self, exercise: "Exercise", changed: Callable[[], object] = lambda: None) -> None:
-        self.exercise, self._changed = exercise, changed
-        self._feedback = html_widget().add_class("kb-feedback")
-        self._help, self._standing = html_widget(), html_widget(margin="0 0 0 8px").add_class("kb-standing")
+    ``changed`` is called whenever the learner's progress may have moved. ``first_seed`` gives numbers that
+    the learner can go back to, and ``heading`` replaces the exercise's title.
+    """
+
+    def __init__(
+        self,
+        exercise: Attempt,
+        slot: str,
+        draft: Draft | None = None,
+        *,
+        changed: Callable[[], object] = lambda: None,
+        first_seed: int | None = None,
+        heading: str = "",
+    ) -> None:
+        kind = exercise.type
+        self.exercise, self._slot, self._changed, self._first_seed = exercise, slot, changed, first_seed
+        self._heading = Heading(heading or f"{'Case study' if kind.fixed else 'Try it'}: {kind.title}")
+        self._feedback, self._help = (
+            html_widget().add_class("kb-feedback"),
+            html_widget().add_class("kb-help"),
+        )
+        self._standing = html_widget(margin="0 0 0 8px").add_class("kb-standing")
         self._hint = button("Hint", self.hint, "kb-hint")
-        buttons = [button("Check", self.check, "kb-check", button_style="primary"), self._hint]
-        buttons.append(button("Solution", self.solve, "kb-solution"))
-        if not exercise._type.fixed:
-            buttons.append(button("New numbers", self.renew, "kb-renew"))
+        self._renew = button("New numbers", self.renew, "kb-renew")
+        self._back = button("First numbers", self.go_back, "kb-first-numbers")
+        buttons = [
+            button("Check", self.check, "kb-check", button_style="primary"),
+            self._hint,
+            button("Solution", self.solve, "kb-solution"),
+            *([] if kind.fixed else [self._renew, self._back]),
+        ]
         layout = {"flex_flow": "row wrap", "align_items": "center", "margin": "6px 0 0"}
-        self._buttons = ipywidgets.HBox([*buttons, self._standing], layout=layout)
-        self._box = ipywidgets.VBox().add_class("kb-exercise")
-        self._box.add_class("kb-" + exercise.id.replace(".", "-"))
-        self._lay_out()
+        bar = ipywidgets.HBox([*buttons, self._standing], layout=layout)
+        # The form has a box of its own, so that a new one does not take the focus from the buttons.
+        self._place = ipywidgets.VBox()
+        self._box = ipywidgets.VBox([self._place, bar, self._feedback, self._help]).add_class("kb-exercise")
+        self._box.add_class("kb-" + kind.id.replace(".", "-"))
+        if draft and draft.seed != exercise.seed:
+            exercise.draw(draft.seed)
+        self._lay_out(draft)
+        self._show_standing()
 
     @property
     def widget(self) -> ipywidgets.Widget:
         return self._box
 
     def check(self) -> None:
-        feedback, trouble = saving(self.exercise.check, self.form.answer)
-        self.form.show_marks(feedback._marks)
-        restyle(self._feedback, *["right"] * feedback.correct)
-        show(self._feedback, [*feedback._blocks(), *trouble])
-        self._show_standing()
+        verdict, trouble = saving(self.exercise.check, self.form.answer)
+        self._show_verdict(verdict, trouble)
+        self.save()
 
     def hint(self) -> None:
-        hints = self.exercise._next_hints()
-        show(self._help, (Paragraph(f"**Hint {place}.** {hint}") for place, hint in enumerate(hints, 1)))
-        self._hint.disabled = len(hints) == len(self.exercise._problem.hints)
+        if not self._solution_shown:
+            self.exercise.next_hints()
+            self._show_help()
+            self.save()
 
     def solve(self) -> None:
-        solution, trouble = saving(self.exercise.solution)
-        show(self._help, [*solution._blocks(), *trouble])
-        self._hint.disabled = True
-        self._show_standing()
+        saving(self.exercise.solution)
+        self._solution_shown = True
+        self._show_help()
+        self.save()
 
     def renew(self) -> None:
-        before = self.exercise._problem
+        before = self.exercise.problem
         # A conceptual exercise has few variants, so a new seed may well give the same words.
         for _ in range(5):
-            self.exercise._draw(fresh_seed())
-            if self.exercise._problem.story != before.story:
+            self.exercise.draw(fresh_seed())
+            if self.exercise.problem.story != before.story:
                 break
         self._lay_out()
+        self.save()
 
-    def _lay_out(self) -> None:
-        self.form = Form(self.exercise._problem, [self._heading], self.check)
-        self._feedback.value = self._help.value = ""
-        self._hint.disabled = False
-        self._box.children = [self.form.widget, self._buttons, self._feedback, self._help]
-        self._show_standing()
+    def go_back(self) -> None:
+        """Return to the numbers that the cell asks for."""
+        self._renew.focus()
+        self.exercise.draw(self._first_seed or 0)
+        self._lay_out()
+        self.save()
 
-    @property
-    def _heading(self) -> Heading:
-        return Heading(f"{'Case study' if self.exercise._type.fixed else 'Try it'}: {self.exercise.title}")
+    def save(self) -> None:
+        """Keep the problem as it now stands, and say where that leaves the learner."""
+        exercise, checked = self.exercise, self._verdict is not None
+        draft = Draft(
+            exercise.type.id,
+            exercise.seed,
+            self.form.typed,
+            exercise.hints_given,
+            checked,
+            self._solution_shown,
+        )
 
-    def _show_standing(self) -> None:
-        records, trouble = saved_records()
-        text = standing(records.get(self.exercise.id, store.Record()), self.exercise._type.fixed)
-        show(self._standing, [*[Paragraph(f"*{text}*")] * bool(text), *trouble])
+        def write() -> Saved:
+            with store.editing() as saved:
+                saved.drafts.pop(self._slot, None)  # the latest goes last
+                saved.drafts[self._slot] = draft
+            return saved
+
+        self._show_standing(*saving(write))
         self._changed()
 
+    def _edited(self) -> None:
+        if self._verdict:  # "Right." must not stand under another answer; advice is still of use
+            self._feedback.value = ""
+        self._verdict = None
+        self.save()
+
+    def _lay_out(self, draft: Draft | None = None) -> None:
+        problem = self.exercise.problem
+        self.form = Form(problem, [self._heading], self.check, self._edited, draft.typed if draft else {})
+        self._place.children, self._feedback.value = [self.form.widget], ""
+        self._back.layout.display = "none" if self._first_seed in (None, self.exercise.seed) else None
+        self._verdict: Verdict | None = None
+        self._solution_shown = bool(draft and draft.solution)
+        if draft:
+            self.exercise.hints_given = min(draft.hints, len(problem.hints))
+            if draft.checked:
+                self._show_verdict(mark(problem, self.form.answer), [])
+        self._show_help()
+
+    def _show_verdict(self, verdict: Verdict, trouble: list[Block]) -> None:
+        self._verdict = verdict
+        self.form.show_marks(verdict.marks)
+        restyle(self._feedback, *(["right"] if verdict.correct else []))
+        show(self._feedback, [*blocks_of(verdict), *trouble])
+
+    def _show_help(self) -> None:
+        problem, given = self.exercise.problem, self.exercise.hints_given
+        hints = (
+            Paragraph(f"**Hint {place}.** {hint}") for place, hint in enumerate(problem.hints[:given], 1)
+        )
+        show(self._help, blocks_of(worked_solution(problem)) if self._solution_shown else hints)
+        # Not disabled, since a disabled button drops the keyboard's focus.
+        is_over = self._solution_shown or given == len(problem.hints)
+        self._hint.description = "No more hints" if is_over else "Hint"
+
+    def _show_standing(self, saved: Saved | None = None, trouble: list[Block] | None = None) -> None:
+        if saved is None:
+            saved, trouble = saved_work()
+        kind = self.exercise.type
+        record = saved.exercises.get(kind.id, Record())
+        text = standing(record, self.exercise.seed, fixed=kind.fixed, is_right=bool(self._verdict))
+        show(self._standing, [*([Paragraph(f"*{text}*")] if text else []), *(trouble or [])])
+
     def _still(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        page = Page(self._heading, *self.exercise._problem.blocks())
-        return {"text/html": page._repr_html_(), "text/plain": page.to_text()}, {}
+        blocks = [self._heading, *self.exercise.problem.blocks()]
+        return {"text/html": as_html.render(blocks, mathjax=True), "text/plain": Page(*blocks).to_text()}, {}
 
 
-def saved_records() -> tuple[dict[str, store.Record], Iterable[Block]]:
+def saved_work() -> tuple[Saved, list[Block]]:
     """The learner's progress, with any trouble in reading it as words."""
     try:
-        return saving(store.load)
+        return saving(store.read)
     except DataError as error:
-        return {}, [Paragraph(label(error))]
+        return Saved(), [Paragraph(label(error))]
 
 
-def saving(action: Callable[..., Any], *arguments: Any) -> tuple[Any, Iterable[Block]]:
+def saving(action: Callable[..., _T], *arguments: Any) -> tuple[_T, list[Block]]:
     """Run an action, and return any warning as words: one raised in a button's handler is never seen."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)

@@ -76,7 +76,7 @@ class Switches(ipywidgets.HBox, ipywidgets.ValueWidget):
 
     def _show(self, change: Any) -> None:
         for button, (_, value) in zip(self._buttons, self.options, strict=True):
-            button.button_style = "primary" * (value in change.new)
+            button.button_style = "primary" if value in change.new else ""
             button.value = value in change.new
 
     def _pressed(self, change: Any) -> None:

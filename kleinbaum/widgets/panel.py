@@ -11,8 +11,8 @@ from PIL import Image
 from traitlets import TraitError, Unicode
 
 from kleinbaum._errors import DataError, DataWarning, FitWarning, check_choice, quoted
-from kleinbaum.display import Block, Document, Page, Paragraph, label, plots
-from kleinbaum.display.live import Live, html_widget, show
+from kleinbaum.display import Block, Document, Page, Paragraph, blocks_of, label, plots
+from kleinbaum.display.live import STYLE, Live, html_widget, show
 from kleinbaum.widgets.canvas import Canvas
 
 __all__ = ["Panel"]
@@ -110,7 +110,7 @@ class Panel(Live):
             said = self._draw(self._canvas.axes, **self.values)
         self._said = []
         for part in [said] if isinstance(said, str) else said:
-            self._said += part._blocks() if isinstance(part, Document) else [_as_block(part)]
+            self._said += blocks_of(part) if isinstance(part, Document) else [_as_block(part)]
         ours = [str(each.message) for each in caught if each.category in (DataWarning, FitWarning)]
         self._said += [Paragraph(f"*Note: {label(message)}*") for message in ours[:1]]
         with self._image.hold_sync():
@@ -125,6 +125,7 @@ class Panel(Live):
         question = html_widget([Paragraph(f"**Predict, then try it.** {self.question}")]).add_class(
             "kb-question"
         )
+        question.value += STYLE
         return ipywidgets.VBox([question, controls, self._image, self._words]).add_class("kb-panel")
 
     def _still(self) -> tuple[dict[str, Any], dict[str, Any]]:

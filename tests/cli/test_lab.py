@@ -82,7 +82,7 @@ def test_restore_keeps_every_earlier_copy(release, tmp_path):
 
 def test_options_after_the_dashes_go_to_jupyter(release, tmp_path, monkeypatch):
     started = []
-    monkeypatch.setattr(lab, "serve", lambda module, arguments, folder: started.append(arguments) or 0)
+    monkeypatch.setattr(lab, "serve", lambda module, arguments, *_: started.append(arguments) or 0)
     monkeypatch.chdir(tmp_path)
     run("lab", "--", "--port", "9999")
     assert started[0][0].endswith("00_start.ipynb")

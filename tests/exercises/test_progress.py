@@ -2,13 +2,23 @@ import json
 import shutil
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 import pytest
 from support.checks import assert_renders
 
 import kleinbaum as kb
+from kleinbaum._course import CHAPTERS, START
+from kleinbaum._resources import bundled
 from kleinbaum.exercises import store
+from kleinbaum.exercises.blanks import Choice, Number, choice
+from kleinbaum.exercises.marking import mark, right_values, written
+from kleinbaum.exercises.problem import Problem
+from kleinbaum.exercises.records import Record
+from kleinbaum.exercises.registry import types_of
+from kleinbaum.exercises.standing import TOUR
+from kleinbaum.lab.cells import code_cells
 
 ID = "ch02.km_at_time"
 
@@ -121,3 +131,66 @@ def test_two_kernels_at_once_lose_nothing():
     kernels = [subprocess.Popen([sys.executable, "-c", script]) for _ in range(2)]
     assert [kernel.wait() for kernel in kernels] == [0, 0]
     assert store.load()[ID].checks == 80
+
+
+def test_format_2_opens_whole():
+    sample = Path(__file__).parents[1] / "frozen" / "progress-2.json"
+    store.location().parent.mkdir(parents=True)
+    shutil.copy(sample, store.location())
+    assert json.loads(store.read().to_json()) == json.loads(sample.read_bytes())
+    view = kb.exercise("ch02.km_table", 1)._view
+    assert (view.exercise.seed, view.form.typed, view.exercise.hints_given) == (
+        77,
+        {"n1": "8", "S1": "0,7"},
+        1,
+    )
+    assert "Carry on from Chapter 2, IV. The log-rank test" in kb.progress().to_text()
+
+
+@pytest.mark.parametrize("new_numbers", [False, True])
+def test_the_tour_is_not_a_start_on_chapter_2(new_numbers):
+    assert f'kb.exercise("{TOUR[0]}", seed={TOUR[1]})' in [
+        cell.source for cell in code_cells(bundled("chapters") / START)
+    ]
+    view = kb.exercise(*TOUR)._view
+    if new_numbers:
+        view.renew()
+    view.exercise.check(0.001)
+    assert "Next: read Chapter 1" in kb.progress().to_text()
+    assert "Carry on" not in kb.progress().to_text()
+    assert "Nothing is due" in kb.review().to_text()
+    solve(1, "ch02.greenwood")
+    assert "Carry on from Chapter 2" in kb.progress().to_text()
+
+
+def test_the_review_says_how_many_more_are_due():
+    for kind in [kind for kind in types_of(2) if not kind.fixed][:8]:
+        with store.updating(kind.id) as record:
+            record.note(1, "missed")
+    assert "8 exercises are due. Here are 6, and 2 more" in repr(kb.review())
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda chapter: chapter.key)
+def test_guessing_a_choice_until_it_passes_gains_no_mastery(chapter):
+    for kind in (kind for kind in types_of(chapter.key) if not kind.fixed):
+        problem = kind.draw(0)
+        right = right_values(problem)
+        for key, blank in ((key, b) for key, b in problem.blanks.items() if isinstance(b, Choice)):
+            options = (frozenset({place}) for place in range(len(blank.options)))
+            guess = written(problem, right | {key: next(one for one in options if one != blank.right)})
+            for first in [guess] if problem.is_single else [guess, {key: guess[key]}]:
+                record, verdicts = Record(), [mark(problem, first), mark(problem, written(problem, right))]
+                for seed, verdict in product(range(3), verdicts):
+                    assert verdict.attempted, kind.id
+                    record.note_check(seed, verdict, fixed=False)
+                assert (record.status(), record.solved) == ("missed", 0), kind.id
+
+
+def test_a_number_beside_a_right_choice_may_still_be_corrected():
+    mixed = Problem([], [Number(0.5), choice(["Yes", "No"], "No", {})])
+    for first, outcome in (([0.9, "B"], "mastered"), ([0.5, "A"], "missed")):
+        record = Record()
+        for seed in (1, 2):
+            for answer in (first, [0.5, "B"]):
+                record.note_check(seed, mark(mixed, answer), fixed=False)
+        assert record.status() == outcome

@@ -1,7 +1,6 @@
 """Chromium and JupyterLab, for tests that use the course as a learner does."""
 
 import contextlib
-import json
 import os
 import shutil
 import socket
@@ -65,17 +64,9 @@ def serving(arguments, address, scratch):
 
 
 @contextlib.contextmanager
-def jupyterlab(scratch):
-    """``kleinbaum lab`` on ``scratch/course``; yields the address of the server."""
-    settings = scratch / "config" / "lab" / "user-settings" / "@jupyterlab"
-    for plugin, values in {
-        "notebook-extension/tracker": {"windowingMode": "none"},
-        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-    }.items():
-        file = settings / f"{plugin}.jupyterlab-settings"
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(json.dumps(values), encoding="utf-8")
-    port = free_port()
+def jupyterlab(scratch, port=None):
+    """``kleinbaum lab`` on ``scratch/course``, with the settings that users have; yields its address."""
+    port = port or free_port()
     options = [f"--port={port}", "--ip=127.0.0.1", "--no-browser", f"--IdentityProvider.token={_TOKEN}"]
     options += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
     with serving(["lab", scratch / "course", "--", *options], f"http://127.0.0.1:{port}/api", scratch):
@@ -83,16 +74,42 @@ def jupyterlab(scratch):
 
 
 class Lab:
-    """One browser tab on JupyterLab, which opens at the start page."""
+    """One browser tab on JupyterLab, which opens at the start page or at ``path``.
 
-    def __init__(self, browser, address, width=1280, height=900):
-        self.page = browser.new_page(viewport={"width": width, "height": height})
+    Two tabs of one window take ``first.page.context`` as their ``browser``.
+    """
+
+    def __init__(self, browser, address, width=1280, height=900, path="/"):
+        if hasattr(browser, "new_context"):
+            browser = browser.new_context(viewport={"width": width, "height": height})
+        self.page = browser.new_page()
         self.page.set_default_timeout(PATIENCE)
         self.page.route(lambda url: not url.startswith(address), lambda route: route.abort())
-        self.page.goto(f"{address}/?token={_TOKEN}")
+        self.page.goto(f"{address}{path}?token={_TOKEN}")
+        self._wait_until_loaded()
+
+    def _wait_until_loaded(self):
         self.page.wait_for_function("window.jupyterapp")
         self.page.evaluate("window.jupyterapp.restored.then(() => null)")
         self.page.wait_for_function(f"{_PANEL}?.context?.isReady")
+
+    def reload(self):
+        self.page.reload()
+        self._wait_until_loaded()
+
+    def evaluate(self, script, argument=None):
+        """Run JavaScript in which ``panel`` is the notebook on show."""
+        return self.page.evaluate(f"async argument => {{ const panel = {_PANEL}; {script} }}", argument)
+
+    def ask_kernel(self, expression):
+        """The ``repr`` of an expression in the notebook's kernel, or the name of its error."""
+        return self.evaluate(
+            """const request = {code: "", silent: true, user_expressions: {it: argument}};
+            const reply = await panel.sessionContext.session.kernel.requestExecute(request).done;
+            const {data, ename} = reply.content.user_expressions.it;
+            return ename ?? data["text/plain"]""",
+            expression,
+        )
 
     def command(self, name, **arguments):
         self.page.evaluate(
@@ -112,11 +129,21 @@ class Lab:
         """Run every cell, and fail on any error or warning that a learner would see."""
         self.command("notebook:run-all-cells")
         self._wait_until_idle()
-        self.page.wait_for_function(f"!{_PANEL}.node.innerText.includes('Loading widget')")
+        self._check_outputs()
+
+    def wait_until_awake(self):
+        """Wait for a chapter to start by itself, and fail on any error or warning on show."""
+        self.page.wait_for_function(f"['awake', 'stopped'].includes({_PANEL}.node.dataset.kleinbaum)")
+        assert self.notebook.get_attribute("data-kleinbaum") == "awake"
+        self._check_outputs()
+
+    def _check_outputs(self):
+        self.page.wait_for_function(f"!{_PANEL}.node.textContent.includes('Loading widget')", polling=250)
+        assert not self.evaluate("return panel.node.textContent.includes('Error displaying widget')")
         faults = self.notebook.locator(
             "[data-mime-type$='.stderr'], [data-mime-type$='.error'], .jupyter-widgets-error-widget"
         )
-        assert not faults.count(), faults.all_inner_texts()
+        assert not faults.count(), faults.all_text_contents()
 
     def restart(self):
         self.page.evaluate(f"{_PANEL}.sessionContext.restartKernel()")
