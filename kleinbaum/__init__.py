@@ -108,6 +108,7 @@ from kleinbaum.methods.recurrent.members.result import RecurrentRiskSets, recurr
 from kleinbaum.methods.trial_design.allowances.result import AdjustedSize, adjust_size, crossover_inflation
 from kleinbaum.methods.trial_design.simulation.result import SimulatedPower, simulate_power, simulate_trial
 from kleinbaum.methods.trial_design.size.result import TrialSize, trial_size
+from kleinbaum.scripts.writing import script
 
 if TYPE_CHECKING:
     from kleinbaum import book, exercises, widgets
@@ -278,6 +279,7 @@ __all__ = [
     "rejoin",
     "restricted_mean",
     "review",
+    "script",
     "self_test",
     "simulate",
     "simulate_power",

@@ -229,6 +229,7 @@ TAKE_NO_DATA = [
     "progress",
     "read",
     "review",
+    "script",
     "self_test",
     "simulate",
     "simulate_power",
