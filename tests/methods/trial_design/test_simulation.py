@@ -4,6 +4,7 @@ from scipy import stats
 from support.checks import assert_close, assert_renders
 
 import kleinbaum as kb
+from kleinbaum.methods.trial_design.simulation.estimate import log_rank_by_row
 
 DESIGN = kb.trial_size(medians=(6, 10), power=0.9, ratio=2, accrual=15, follow_up=12)
 
@@ -51,3 +52,16 @@ def test_a_design_needs_subjects_in_both_arms():
     for design in ("plan", kb.trial_size(effect=2), DESIGN.replace(subjects=2, ratio=9)):
         with pytest.raises(kb.DataError):
             kb.simulate_power(design)
+
+
+def test_many_trials_at_once_are_tested_as_one_is_even_with_ties():
+    rng, arm = np.random.default_rng(1), np.arange(30) >= 12
+    times, failed = rng.exponential(size=(3, 30)), rng.random((3, 30)) < 0.7
+    times[1] = times[1].round(1)
+    times[2, 0], failed[2, 0] = times[2, 20] * (1 + 1e-10), True
+    trials = (
+        kb.SurvivalData({"time": t, "status": d, "arm": arm}) for t, d in zip(times, failed, strict=True)
+    )
+    assert_close(
+        log_rank_by_row(times, failed, arm)[1] ** 2, [kb.logrank(each, "arm").statistic for each in trials]
+    )

@@ -11,7 +11,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.simulation import generator, whole_number
 from kleinbaum.display import Block, Tabulated, Working, record_of
-from kleinbaum.methods.trial_design.simulation.estimate import Runs, draw_trials, loss_rate
+from kleinbaum.methods.trial_design.simulation.estimate import Runs, draw_trial
 from kleinbaum.methods.trial_design.simulation.working import printout, runs_working
 from kleinbaum.methods.trial_design.size.result import TrialSize
 
@@ -51,11 +51,8 @@ def simulate_trial(design: TrialSize, *, null: bool = False, seed: Seed = None) 
     >>> simulate_trial(kb.trial_size(medians=(6, 10), accrual=15, follow_up=12), seed=1).n
     156
     """
-    planned = record_of(checked_design(design))
-    trial = draw_trials(planned, 1, null, generator(seed), loss_rate(planned, null), truth=True)
-    return trial.replace(
-        trial.frame.drop(columns="trial"), labels=dict.fromkeys(("arm", "received"), _ARM_NAMES)
-    )
+    trial = draw_trial(record_of(checked_design(design)), null, generator(seed))
+    return trial.replace(labels=dict.fromkeys(("arm", "received"), _ARM_NAMES))
 
 
 def simulate_power(
