@@ -325,7 +325,8 @@ def who_leaves() -> Panel:
             )
         return (
             f"**Independent, but not random.** Group {'A' if share_a > share_b else 'B'} is over-represented "
-            "among the leavers. Ignoring the groups gives a wrong answer; going group by group repairs it."
+            "among those who leave. Ignoring the groups gives a wrong answer; going group by group repairs "
+            "it."
         )
 
     controls = {

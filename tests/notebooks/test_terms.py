@@ -1,5 +1,6 @@
-"""The notebooks teach in the field's standard terms."""
+"""The notebooks, widgets and exercises teach in the field's standard terms."""
 
+import ast
 import re
 from functools import cache
 from pathlib import Path
@@ -8,6 +9,7 @@ import nbformat
 import pytest
 
 FOLDER = Path(__file__).parents[2] / "chapters"
+PACKAGE = FOLDER.parent / "kleinbaum"
 NOTEBOOKS = sorted(path.stem for path in FOLDER.glob("*.ipynb"))
 
 # The terms that each notebook defines, in bold.
@@ -18,13 +20,14 @@ DEFINES = {
     "02_kaplan_meier": "Kaplan–Meier estimate, P-value, Gehan–Breslow test, multiple testing, delta method, "
     "continuous variable, confidence band, Greenwood's formula",
     "03_cox_model": "interaction term, nested models, non-collapsibility, linear predictor, "
-    "categorical variable, indicator variable, partial likelihood, functional form",
+    "categorical variable, indicator variable, partial likelihood, functional form, standardised survival",
     "04_checking_proportional_hazards": "Schoenfeld residual, time-varying effect, extended Cox model",
     "05_stratified_cox": "stratified Cox model, stratum",
     "06_extended_cox": "immortal time bias, Heaviside function",
     "07_parametric_models": "extrapolation, acceleration factor, quantile, goodness of fit, link function, "
     "frailty, unobserved heterogeneity",
-    "08_recurrent_events": "Andersen–Gill model, Prentice–Williams–Peterson, Wei–Lin–Weissfeld",
+    "08_recurrent_events": "Andersen–Gill model, Prentice–Williams–Peterson, Wei–Lin–Weissfeld, "
+    "mean cumulative function",
     "09_competing_risks": "cumulative incidence function, subdistribution hazard, sensitivity analysis",
     "10_trial_design": "sample size, effect size, power, inflation factor, administrative censoring",
 }
@@ -77,14 +80,33 @@ def test_a_standard_term_is_defined_in_its_chapter_and_is_in_the_glossary(name):
     assert [term for term in DEFINES[name].lower().split(", ") if term not in prose_of("glossary")] == []
 
 
-@pytest.mark.parametrize("name", NOTEBOOKS)
-def test_no_home_made_phrase_stands_for_a_standard_term(name):
-    found = {
+def home_made_in(text):
+    return {
         match[0]: f"write: {instead}"
         for pattern, instead in HOME_MADE.items()
-        for match in re.finditer(pattern, prose_of(name))
+        for match in re.finditer(pattern, text)
     }
-    assert found == {}
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_no_home_made_phrase_stands_for_a_standard_term(name):
+    assert home_made_in(prose_of(name)) == {}
+
+
+def sentences_of(module):
+    """Its strings of several words, without docstrings and code."""
+    nodes = list(ast.walk(ast.parse(module.read_text(encoding="utf-8"))))
+    docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    strings = [str(node.value) for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]
+    return "\n".join(re.sub(r"`[^`]*(`|$)", "", text) for text in strings if " " in text).lower()
+
+
+@pytest.mark.parametrize("folder", ["widgets", "exercises/bank"])
+def test_widgets_and_exercises_use_no_home_made_phrase(folder):
+    modules = sorted((PACKAGE / folder).glob("*.py" if folder == "widgets" else "*/*.py"))
+    found = {str(module.relative_to(PACKAGE)): home_made_in(sentences_of(module)) for module in modules}
+    assert len(found) > 10
+    assert {name: phrases for name, phrases in found.items() if phrases} == {}
 
 
 def test_tail_areas_are_shown_with_the_first_test_and_come_from_the_library():

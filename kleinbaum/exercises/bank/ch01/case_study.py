@@ -66,7 +66,7 @@ def evans(rng: Rng) -> Problem:
                 groups,
                 groups[result.mean_hazard.idxmin()],
                 dict.fromkeys(groups, HIGHER_IS_BETTER),
-                label="Who fares better?",
+                label="Who does better?",
             ),
         ],
         hints=[

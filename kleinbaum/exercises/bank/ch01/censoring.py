@@ -271,14 +271,15 @@ def assumption(rng: Rng) -> Problem:
     who = "those who feel that they are getting worse" if case == 2 else "as good as picked by lot"
     same = Misconception(
         "random_and_independent_as_one",
-        "Random asks for more than independent: the leavers must be like the stayers with both groups mixed.",
+        "Random asks for more than independent: those who leave must be like those who stay with both groups "
+        "mixed.",
     )
     frail = Misconception(
         "frail_leavers_missed", "Look at who leaves within a group. Are they like those who stay?"
     )
     unequal = Misconception(
         "any_loss_taken_for_bias",
-        "Losses do no harm if, within each group, the leavers are like the stayers.",
+        "Losses do no harm if, within each group, those who leave are like those who stay.",
     )
     wrong = (
         dict.fromkeys(options, frail) if case == 2 else {**dict.fromkeys(options, same), options[2]: unequal}
@@ -288,16 +289,19 @@ def assumption(rng: Rng) -> Problem:
         "so they are alike overall.",
         "Those who leave are like those who stay within each group. But more of them are old, so overall "
         "they are at higher risk.",
-        "Even within a group, the leavers are at higher risk than the stayers. Survival will be "
+        "Even within a group, those who leave are at higher risk than those who stay. Survival will be "
         "overestimated.",
     )
     return Problem(
         [
             f"Among {study.subjects}, the older group has much the higher hazard of {study.event}. Half-way "
             f"through, {percent(low)} of the younger group and {percent(older)} of the older group leave. "
-            f"Within each group, the leavers are {who}."
+            f"Within each group, those who leave are {who}."
         ],
         choice(options, options[case], wrong, label="Which describes this censoring?"),
-        hints=["First compare leavers with stayers inside one group. Then do it with the groups mixed."],
-        solution=lambda: [Step("Compare leavers with stayers", reasons[case])],
+        hints=[
+            "First compare those who leave with those who stay inside one group. Then do it with the groups "
+            "mixed."
+        ],
+        solution=lambda: [Step("Compare those who leave with those who stay", reasons[case])],
     )

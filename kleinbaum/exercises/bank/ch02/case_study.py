@@ -38,7 +38,7 @@ def evans(rng: Rng) -> Problem:
                 [well, ill],
                 ill if test.table["score"][1] > 0 else well,
                 {well: EXCESS_IS_GOOD},
-                label="Who fares worse?",
+                label="Who does worse?",
             ),
         ],
         hints=[

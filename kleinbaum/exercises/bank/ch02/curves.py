@@ -282,7 +282,7 @@ def read_curves(rng: Rng) -> Problem:
                 ["Group X", "Group Y"],
                 f"Group {better}",
                 {f"Group {worse}": lower},
-                label="Which group fares better?",
+                label="Which group does better?",
             ),
             Number(
                 survival,
@@ -306,7 +306,7 @@ def read_curves(rng: Rng) -> Problem:
 @exercise("ch02.gap_over_time", "How does the gap change?", section="II", objective="O2", kind="choice")
 def gap_over_time(rng: Rng) -> Problem:
     readings = {
-        "The groups fare alike at first, and differ only later.": ([0.04, 0.03], [0.04, 0.2]),
+        "The groups are alike at first, and differ only later.": ([0.04, 0.03], [0.04, 0.2]),
         "One group does better early, and the other has caught up by the end.": ([0.02, 0.116], [0.1, 0.06]),
         "The curves cross: the group that is ahead early is behind at the end.": ([0.015, 0.22], [0.1, 0.01]),
         "There is no clear difference at any time.": ([0.06, 0.06], [0.06, 0.06]),

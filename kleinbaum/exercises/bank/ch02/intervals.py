@@ -87,7 +87,13 @@ def greenwood(rng: Rng) -> Problem:
     )
 
 
-@exercise("ch02.median_interval", "An interval for the median", section="VIII", objective="O6", kind="parts")
+@exercise(
+    "ch02.median_interval",
+    "A confidence interval for the median",
+    section="VIII",
+    objective="O6",
+    kind="parts",
+)
 def median_interval(rng: Rng) -> Problem:
     story, km = _curve(rng, whole(rng, 22, 34), 0.16, whole(rng, 8, 12))
     interval, table = km.median_interval(), km.table.iloc[1:]
@@ -135,7 +141,7 @@ def median_interval(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            r"A failure time is inside the interval if $(\hat S - 0.5)^2 < 3.84 \times$ variance.",
+            r"A failure time is inside the confidence interval if $(\hat S - 0.5)^2 < 3.84 \times$ variance.",
             "The lower limit is the first time inside. The extended upper limit is the failure time that "
             "comes after the last one inside.",
         ],

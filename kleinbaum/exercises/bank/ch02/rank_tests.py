@@ -42,7 +42,7 @@ DF_IS_GROUPS = Misconception(
 )
 EXCESS_IS_GOOD = Misconception(
     "excess_read_as_good",
-    "The counts are of failures. More observed than expected means that a group fares worse.",
+    "The counts are of failures. More observed than expected means that a group does worse.",
 )
 REJECT, RETAIN = "Reject the null hypothesis", "Do not reject it"
 
@@ -202,7 +202,7 @@ def _totals(test: kb.LogRank) -> Table:
     return Table.of(["group", "events observed", "events expected"], rows, left={0})
 
 
-@exercise("ch02.logrank_statistic", "From totals to a verdict", section="IV", objective="O3", kind="parts")
+@exercise("ch02.logrank_statistic", "From totals to a conclusion", section="IV", objective="O3", kind="parts")
 def logrank_statistic(rng: Rng) -> Problem:
     study = pick(rng, STUDIES)
     test = kb.logrank(_trial(rng, [study.treated, study.control], whole(rng, 20, 45), 0.1, study), "group")
@@ -297,7 +297,7 @@ def several_groups(rng: Rng) -> Problem:
                 names,
                 ratios.index[-1],
                 {ratios.index[0]: EXCESS_IS_GOOD},
-                label="Judged by $O/E$, where do subjects fare worst in this sample?",
+                label="Judged by $O/E$, where do subjects do worst in this sample?",
             ),
         ],
         hints=[

@@ -204,7 +204,7 @@ def _true_or_false(
 def model_facts(rng: Rng) -> Problem:
     true = {
         "It is the hazard of someone whose covariates are all 0.": "The relative hazard is then $e^0 = 1$.",
-        "It may rise, fall or do both over time.": "Its shape is left entirely free.",
+        "It may rise, fall or do both over time.": "Its shape is left unspecified.",
         "It is the same function for every subject.": "Subjects differ only in their relative hazards.",
         "It cancels from the ratio of two subjects' hazards.": "It is a factor of both, at any one time.",
         "It changes if a covariate is measured from another zero.": "It is then someone else's hazard.",
@@ -249,8 +249,8 @@ def why_cox(rng: Rng) -> Problem:
     false = {
         "It makes no assumptions about how covariates act.": Misconception(
             "assumption_free",
-            "Only the baseline is free. The covariates must multiply the hazard by a constant, in the form "
-            "that the formula gives.",
+            "Only the baseline is unspecified. The covariates must multiply the hazard by a constant, in the "
+            "form that the formula gives.",
         ),
         "It stays valid when the hazards of two groups cross.": Misconception(
             "robust_to_crossing",
@@ -275,5 +275,5 @@ def why_cox(rng: Rng) -> Problem:
         "Which of these are sound reasons to use a Cox model?",
         true,
         false,
-        "The model is *semi*parametric: one of its two factors is free, and the other is not.",
+        "The model is *semi*parametric: one of its two factors is unspecified, and the other is not.",
     )

@@ -26,7 +26,7 @@ def _offenders(fit: kb.CoxFit) -> Choice:
 
 @exercise(
     "ch04.case_lung_cancer",
-    "Which predictors drift?",
+    "Which predictors have a time-varying effect?",
     section="Case study",
     objective="O6",
     kind="parts",

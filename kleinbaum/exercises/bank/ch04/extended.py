@@ -146,7 +146,7 @@ def extended_lr(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            r"LR is $-2 \ln L$ of the smaller model less $-2 \ln L$ of the larger.",
+            r"LR is $-2 \ln L$ of the smaller model minus $-2 \ln L$ of the larger.",
             "The 5% points of chi-square on 2, 3 and 4 df are 5.99, 7.81 and 9.49.",
         ],
         solution=lambda: [

@@ -140,7 +140,7 @@ def loglog_table(rng: Rng) -> Problem:
         for k in range(4)
     ]
     headers = [study.unit.title(), r"$\hat S_1$", r"$\hat S_2$", "Height 1", "Height 2", "Gap"]
-    verdicts = ["Yes, the gap is steady", "No, the gap drifts"]
+    verdicts = ["Yes, the gap is steady", "No, the gap changes"]
     worked = [[*row[:3], *(fixed(v, 3) for v in (*heights[:, k], gaps[k]))] for k, row in enumerate(rows)]
     ratios = ", ".join(fixed(ratio, 1) for ratio in np.exp(gaps))
     return Problem(

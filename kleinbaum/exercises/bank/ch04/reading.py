@@ -33,7 +33,7 @@ CIRCULAR = Misconception(
 )
 NOISE_OVER_READ = Misconception(
     "noise_over_read",
-    "Estimated curves always wobble, most of all where they rest on a few events. Look for a pattern that "
+    "Estimated curves always vary, most of all where they depend on a few events. Look for a pattern that "
     "lasts through follow-up.",
 )
 ONLY_CROSSING = Misconception(
@@ -86,7 +86,7 @@ def read_plot(rng: Rng) -> Problem:
         "steady": (
             HOLDS,
             {FAILS: NOISE_OVER_READ},
-            "That is a steady gap. The very start rests on few events.",
+            "That is a steady gap. The very start depends on few events.",
         ),
         "crossing": (
             FAILS,
@@ -215,7 +215,7 @@ _TRUE = (
     "The residual test gives a P-value for each term from a single fit",
     "A small study can miss even a gross violation",
     "An extended model estimates the hazard ratio at each time",
-    "An extended model's verdict can depend on the function of time chosen",
+    "An extended model's conclusion can depend on the function of time chosen",
     "It is wise to use at least two kinds of check",
 )
 _FALSE = {
@@ -225,7 +225,7 @@ _FALSE = {
     ),
     "In a registry of 100,000, P(PH) = 0.001 shows that the violation is large": Misconception(
         "small_p_read_as_large_violation",
-        "With enough events, a trivial drift gives a tiny P-value. Only a plot or an estimate shows its "
+        "With enough events, a trivial change gives a tiny P-value. Only a plot or an estimate shows its "
         "size.",
     ),
     "If the interaction with $t$ is not significant, no other function of time will be": Misconception(

@@ -230,7 +230,7 @@ def write_hazard(rng: Rng) -> Problem:
     )
     freed = Misconception(
         "strata_free_the_slopes",
-        "Stratifying frees only the baselines. Freeing the coefficients is interaction.",
+        "Stratifying lets only the baselines differ. Letting the coefficients differ is interaction.",
     )
     exponent = " + ".join(rf"\beta_{j} \, \text{{{name}}}" for j, name in enumerate(kept, 1))
     return Problem(

@@ -44,7 +44,7 @@ def ph_test(rng: Rng) -> Problem:
     test = printed(dict.fromkeys(names + products, 0.0), loglik=high).against(
         printed(dict.fromkeys(names, 0.0), loglik=low)
     )
-    rejects, kept = test.p_value < 0.05, "The data show no drift of this shape"
+    rejects, kept = test.p_value < 0.05, "The data show no change of this shape"
     meanings = [
         "At least one hazard ratio changes with time"
         if len(tested) > 1

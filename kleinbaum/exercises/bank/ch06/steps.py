@@ -218,7 +218,7 @@ def reverse_printout(rng: Rng) -> Problem:
     )
     favoured = Misconception(
         "higher_hazard_read_as_better",
-        "The printed ratio has the higher code on top, and the arm with the higher hazard fares worse.",
+        "The printed ratio has the higher code on top, and the arm with the higher hazard does worse.",
     )
     tests = [
         "Yes: one is significant and the other is not",
@@ -251,7 +251,7 @@ def reverse_printout(rng: Rng) -> Problem:
                 arms,
                 arms[sign < 0],
                 {arms[sign > 0]: favoured},
-                label="Which arm fares better in that interval?",
+                label="Which arm does better in that interval?",
             ),
             choice(
                 tests,

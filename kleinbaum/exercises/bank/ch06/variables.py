@@ -41,7 +41,7 @@ _REASONS = {
     "fixed": "one value for the whole of follow-up",
     "defined": "a formula in a fixed variable and t",
     "internal": "changes with the subject's own body or behaviour",
-    "ancillary": "changes with the surroundings, for many at once",
+    "ancillary": "changes with the surroundings, for many at once (an external covariate)",
 }
 _VARIABLES: dict[str, list[tuple[str, dict[str, Misconception | None]]]] = {
     "fixed": [
@@ -143,7 +143,7 @@ def write_model(rng: Rng) -> Problem:
         rf"$h_0(t, W(t - {lag})) \exp[\beta E + \delta_1 (E \times {g})]$": IN_THE_BASELINE,
     }
     why = (
-        r"$\beta E$ sets the level of the log hazard ratio, and the interaction term lets it drift. The "
+        r"$\beta E$ sets the level of the log hazard ratio, and the interaction term lets it change. The "
         f"reading from {lag} {cohort.units} ago is $W(t - {lag})$, with one coefficient for all times."
     )
     return Problem(

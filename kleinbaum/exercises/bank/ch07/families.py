@@ -198,7 +198,7 @@ def stretch(rng: Rng) -> Problem:
                 later, 1, label=f"At what time are {share}% of group B left?", mistakes={reciprocal: t / k}
             ),
             Number(median / k, 1, label="What is group A's median?", mistakes={reciprocal: median * k}),
-            choice(names, names[k > 1], {names[k < 1]: as_hazard}, label="Which group fares better?"),
+            choice(names, names[k > 1], {names[k < 1]: as_hazard}, label="Which group does better?"),
         ],
         hints=[
             f"Put $t = {t}$ into both sides of the equation.",
@@ -263,7 +263,7 @@ def read_the_plot(rng: Rng) -> Problem:
     return Problem(
         [
             f"Two large groups of {pick(rng, STUDIES).subjects} give this plot of their Kaplan–Meier "
-            "estimates. Allowing for some wobble at the ends, what does it support?",
+            "estimates. Allowing for sampling variation at the ends, what does it support?",
             drawn(draw, f"ln(−ln S) against ln t for two groups. {seen}"),
         ],
         multi(list(holds), right, {}, patterns=patterns),

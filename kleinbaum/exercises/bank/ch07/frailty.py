@@ -26,7 +26,7 @@ BOUNDARY = Misconception(
 
 
 @exercise(
-    "ch07.frailty_curves", "One person, and the population", section="XII", objective="O9", kind="parts"
+    "ch07.frailty_curves", "Conditional and marginal curves", section="XII", objective="O9", kind="parts"
 )
 def frailty_curves(rng: Rng) -> Problem:
     p, t, theta = between(rng, 1.2, 2.0, 1), whole(rng, 2, 6), between(rng, 0.5, 2.0, 1)
@@ -47,7 +47,8 @@ def frailty_curves(rng: Rng) -> Problem:
     )
     constant = Misconception(
         "selection_missed",
-        "That holds for two people of equal frailty. The exposed group loses its frail sooner.",
+        "That holds for two people of equal frailty. Those with high frailty fail sooner in the exposed "
+        "group.",
     )
     divisor = 1 + theta * area
     return Problem(
@@ -66,7 +67,7 @@ def frailty_curves(rng: Rng) -> Problem:
             ),
             Number(
                 everyone.survival(t),
-                label="Survival in the population.",
+                label="Marginal (population) survival.",
                 follows=f"(1 + {theta} * a) ** (-1 / {theta})",
                 mistakes={average: one.survival(t)},
             ),
@@ -138,7 +139,12 @@ def frailty_output(rng: Rng) -> Problem:
         [choice(rng, NO_SIGN, {FAILED: BOUNDARY}, label=r"What does $\hat\theta = 0$ mean?")]
         if at_zero
         else [
-            choice([rises, peaks], peaks, {rises: levels}, label="What does an arm's population hazard do?"),
+            choice(
+                [rises, peaks],
+                peaks,
+                {rises: levels},
+                label="What does an arm's marginal (population) hazard do?",
+            ),
             choice(
                 [equal, arms], equal, {arms: levels}, label=rf"Whom does $\exp({number(effect)})$ compare?"
             ),
@@ -193,7 +199,7 @@ def frailty_output(rng: Rng) -> Problem:
                 else r"Since $\ln p > 0$, each person's hazard rises. But people with high frailty fail "
                 "first, so the "
                 r"population's "
-                r"hazard, $h/(1 + \theta H)$, turns down, and the arms' hazard ratio fades towards 1.",
+                r"hazard, $h/(1 + \theta H)$, turns down, and the arms' hazard ratio moves towards 1.",
             ),
         ],
     )

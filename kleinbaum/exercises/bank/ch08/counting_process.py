@@ -98,7 +98,8 @@ def risk_counts(rng: Rng) -> Problem:
     sizes = {why: len(names) for why, names in wrong.items()} | {COUNTED_TWICE: at_risk + events}
     return Problem(
         [
-            f"{setting.opening} Consider {setting.unit} **{t}**, in the counting-process approach.",
+            f"{setting.opening} Consider {setting.unit} **{t}**, in the counting-process (Andersen–Gill) "
+            "approach.",
             listing(data.frame),
         ],
         [

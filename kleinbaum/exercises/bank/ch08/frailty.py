@@ -59,7 +59,7 @@ def read_frailty(rng: Rng) -> Problem:
                 same,
                 {
                     "All the treated and all the untreated who are still free of events": POPULATION_RATIO,
-                    "A frail person and a hardy one": None,
+                    "A person with high frailty and one with low": None,
                 },
                 label="Whom does it compare?",
             ),

@@ -25,7 +25,7 @@ from kleinbaum.methods.core.tail_areas import chi_square_p
 
 DF_STRATA_ONLY = Misconception(
     "df_strata_only",
-    "That frees only one covariate. Every covariate gets a coefficient of its own in each stratum.",
+    "That lets only one covariate differ. Every covariate gets a coefficient of its own in each stratum.",
 )
 DF_COVARIATES_ONLY = Misconception(
     "df_covariates_only", "That would be right for two strata. Each further stratum adds as many again."

@@ -138,7 +138,8 @@ def cic_table(rng: Rng) -> Problem:
         "tied_censoring_removed_early", "Someone censored at a failure time was still at risk at that time."
     )
     increment = Misconception(
-        "increment_for_total", "That is this time's slice alone. Add it to the cumulative incidence so far."
+        "increment_for_total",
+        "That is this time's increment alone. Add it to the cumulative incidence so far.",
     )
     rows: list[list[Any]] = []
     for f in range(1, 5):

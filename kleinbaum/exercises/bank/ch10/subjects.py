@@ -32,7 +32,7 @@ LOSS_ADDED_ON = Misconception(
 )
 NOT_SQUARED = Misconception(
     "crossover_not_squared",
-    "That treats crossovers like losses. They shrink the effect, which costs a square.",
+    "That treats crossovers like losses. They reduce the effect, and the sample size depends on its square.",
 )
 
 

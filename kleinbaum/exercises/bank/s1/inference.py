@@ -42,8 +42,10 @@ def newton_step(rng: Rng) -> Problem:
         Misconception(
             "stepped_downhill", "That step goes downhill. To climb, move the way the slope points."
         ): beta - step,
-        Misconception("curvature_ignored", "Divide the slope by the information: a sharp peak is near."): beta
-        + score,
+        Misconception(
+            "curvature_ignored",
+            "Divide the slope by the information: with a large curvature, the maximum is near.",
+        ): beta + score,
         Misconception("step_for_estimate", r"That is the step. Add it to the present $\beta$."): step,
     }
     shown = [fixed(value, 2) for value in (beta, loglik, score, information)]
@@ -75,7 +77,13 @@ def newton_step(rng: Rng) -> Problem:
     )
 
 
-@exercise("s1.standard_error", "From information to an interval", section="III", objective="O2", kind="parts")
+@exercise(
+    "s1.standard_error",
+    "From information to a confidence interval",
+    section="III",
+    objective="O2",
+    kind="parts",
+)
 def standard_error(rng: Rng) -> Problem:
     first, second, k = between(rng, 4, 25, 1), between(rng, 4, 25, 1), whole(rng, 0, 1)
     shared = round(math.sqrt(first * second) * between(rng, 0.35, 0.75) * pick(rng, (-1, 1)), 1)

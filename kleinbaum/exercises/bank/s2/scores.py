@@ -110,7 +110,8 @@ def martingale(rng: Rng) -> Problem:
     readings = ["The event came sooner than the model expected", "They lasted longer than the model expected"]
     misread = Misconception(
         "residual_sign_misread",
-        "The residual is events seen less events expected. Expected events pile up for as long as one lasts.",
+        "The residual is events observed minus events expected. The expected number grows with the time at "
+        "risk.",
     )
     no_risk = Misconception(
         "relative_risk_left_out", "That is the baseline. Multiply it by this subject's own relative hazard."

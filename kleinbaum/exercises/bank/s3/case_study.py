@@ -129,7 +129,7 @@ def earlier_cut(rng: Rng) -> Problem:
                 "Each coefficient is that period's log hazard ratio.",
                 table=Table.of(["Period", "Coef.", "Hazard ratio", "$P$"], rows, left={0}),
                 conclusion="Day 90 is when the short programme ends. Day 75 is only where this sample's "
-                "curve happens to turn, so P-values that take it as given are too flattering.",
+                "curve happens to turn, so P-values that take it as given are too small.",
             )
         ],
         data=data,

@@ -189,7 +189,8 @@ def weight(rng: Rng) -> Problem:
     )
     floors = {
         Misconception(
-            "floor_at_epsilon", r"The floor is $\varepsilon$ times the mean hazard, not $\varepsilon$ itself."
+            "floor_at_epsilon",
+            r"The floor is $\varepsilon$ times the mean of the hazards, not $\varepsilon$ itself.",
         ): max(own, epsilon)
     }
     if own < used:
@@ -221,7 +222,7 @@ def weight(rng: Rng) -> Problem:
             Number(slope, label=r"What is the smoothed $\tilde\alpha$?", mistakes={looks_ahead: ahead}),
             Number(
                 mean,
-                label=r"What is the mean hazard $\bar h$ of those at risk?",
+                label=r"What is the mean $\bar h$ of the hazards of those at risk?",
                 follows=f"a + {beta * share}",
             ),
             Number(
@@ -251,7 +252,7 @@ def weight(rng: Rng) -> Problem:
                 numbers=rf"\tilde\alpha = \frac{{{rise}}}{{{run}}} = {fixed(slope)}",
             ),
             Step(
-                "The mean hazard",
+                "The mean of the hazards",
                 r"The model is linear, so use the mean of $z$.",
                 numbers=rf"\bar h = {fixed(slope)} - {fixed(-beta, 2)} \times {share} = {fixed(mean)}",
             ),
