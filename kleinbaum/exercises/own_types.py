@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import lru_cache, partial, wraps
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -119,7 +120,7 @@ def _check_blanks(problem: Problem) -> None:
         raise TypeError("a Problem asks for a Number, a Grid, a choice or a multi, or a list of them")
     if not isinstance(problem.data, SurvivalData | pd.DataFrame | None):
         raise TypeError("a Problem's data must be a DataFrame or SurvivalData")
-    earlier = {}
+    earlier: dict[str, float] = {}
     for (key, blank), value in zip(problem.blanks.items(), right_values(problem).values(), strict=True):
         try:
             following(blank, earlier)
@@ -146,7 +147,7 @@ def _steps(solution: object, folder: Path) -> Sequence[Step]:
     made = solution() if callable(solution) else solution
     if isinstance(made, str):
         return [Passage("", "", blocks=tuple(markdown_blocks(made.strip(), folder)))]
-    steps = list(made) if isinstance(made, Sequence) else [made]
+    steps: list[Any] = list(made) if isinstance(made, Sequence) else [made]
     if not all(isinstance(step, Step) for step in steps):
         raise TypeError(
             "a solution is Markdown, a working or a list of Steps, or a function that returns one"

@@ -92,8 +92,8 @@ def _likeness(now: Question, was: Question) -> float:
         return 1.0
     if (now.ask or {}).get("ask") != (was.ask or {}).get("ask"):
         return 0.0
-    words = ([*each.prompt.split(), *map(repr, (each.ask or {}).items())] for each in (now, was))
-    return SequenceMatcher(None, *words, autojunk=False).ratio()
+    after, before = ([*each.prompt.split(), *map(repr, (each.ask or {}).items())] for each in (now, was))
+    return SequenceMatcher(None, after, before, autojunk=False).ratio()
 
 
 def differences(was: Question, now: Question) -> list[str]:

@@ -1,7 +1,7 @@
 """Questions on curves: survival, the median, the log-rank test and cumulative incidence."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -90,7 +90,7 @@ def _require_followed(data: SurvivalData, time: float, words: str) -> None:
 
 
 def _limits(
-    intervals: dict[str, "kb.KaplanMeier | kb.CumulativeIncidence"], settings: Settings, words: str
+    intervals: Mapping[str, kb.KaplanMeier | kb.CumulativeIncidence], settings: Settings, words: str
 ) -> Iterator[Number]:
     tables = {name: curve.interval(settings.at) for name, curve in intervals.items()}
     for end in ("lower", "upper"):
@@ -187,7 +187,7 @@ def cumulative_incidence(data: SurvivalData, settings: Settings) -> Posed:
         risk = curve.at(time)
         slips: Slips = [
             (ONE_MINUS_KM, curve.at(time, measure="1-km")),
-            (CRUDE, np.mean(group.failed & (group.times <= time))),
+            (CRUDE, float(np.mean(group.failed & (group.times <= time)))),
             (ANY_CAUSE, sum(curve.at(time, cause) for cause in curve.causes)),
         ]
         numbers = [asked(risk, settings.decimals_or(3), f"The cumulative incidence{words}.", slips)]

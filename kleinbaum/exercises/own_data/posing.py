@@ -103,14 +103,12 @@ def asked(
 def conventions_step(numbers: Sequence[Number]) -> Iterator[Step]:
     """A closing step that lists the right answers, if software would differ on them."""
     rows = [
-        [Markup(number.label), Markup(name), fixed(value, number.decimals or 2)]
+        [Markup("" if place else number.label), Markup(name), fixed(value, number.decimals or 2)]
         for number in numbers
         if len({fixed(value, number.decimals or 2) for value in number.accepted}) > 1
-        for name, value in number.also.items()
+        for place, (name, value) in enumerate(number.also.items())
     ]
     if rows:
-        labels = [row[0] for row in rows]
-        rows = [[None if n and labels[n - 1] == row[0] else row[0], *row[1:]] for n, row in enumerate(rows)]
         table = Table.of(["", "With", "Answer"], rows, left={0, 1}, most=len(rows))
         yield Step(
             "Compare software", "Packages differ in their defaults. Each of these is right.", table=table
