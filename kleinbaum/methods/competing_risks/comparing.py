@@ -22,7 +22,7 @@ def groups_to_compare(
     data = checked(data).complete(by, strata)
     causes, groups = Causes.of(data), Groups.of(data, by)
     require_events(data, method)
-    refuse_late_entry(data, method, "kb.cumulative_incidence and kb.cause_specific allow late entry.")
+    refuse_late_entry(data, method, "kb.fine_gray allows delayed entry, and its Wald test compares groups.")
     if data.weights is not None:
         remedy = (
             f"{opening(method)} counts subjects and has no robust form, so it is wrong for sampling or "

@@ -89,7 +89,11 @@ def test_refusals():
     refused = {
         "collinear": (data.assign(y="2 * x"), "x + y"),
         "No row has the event": (data.subset("cause != 1"), "x"),
-        "different times": (data.assign(time="time + 2").replace(entry="g"), "x"),
+        "cannot take an offset": (data, "x + offset(g)"),
+        "weights after it are infinite": (
+            small([1, 4, 5], [2, 1, 1], entry="e", e=[0, 2, 2], x=[0, 1, 0]),
+            "x",
+        ),
         "at the first failure": (small([1, 2, 3, 4], [0, 1, 2, 1], x=[1, 0, 0, 0]), "x"),
     }
     for message, arguments in refused.items():

@@ -182,3 +182,14 @@ def test_refusals_say_what_to_do():
     ]:
         with pytest.raises(kb.DataError, match=message):
             call()
+
+
+def test_clusters_and_offsets_reach_every_approach():
+    data = kb.datasets.load("bladder").assign(family="id // 3", **{"half.tx": "tx / 2"})
+    plain = kb.recurrent_cox(data, "tx")
+    other = kb.recurrent_cox(data.replace(cluster="family"), "tx + offset(half.tx)")
+    assert_close(other.table["coef"], plain.table["coef"] - 0.5, 1e-6)
+    for name, fit in other.fits.items():
+        layout = kb.recurrent_layout(data, name).replace(id=None, cluster="family")
+        strata = None if name == "counting-process" else "event_number"
+        assert_close(fit.se, kb.cox(layout, "tx", strata, robust=True).se, 1e-6)

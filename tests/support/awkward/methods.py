@@ -132,7 +132,7 @@ TABLE = {
     "event_counts": Row(by, shape="recurrent"),
     "event_curve": Row(lambda s: by(s) | {"event": 2}, {EVENTS}, "recurrent", ("one_subject",), {"event": 1}),
     "failure_table": Row(by),
-    "fine_gray": Row(model, MODEL, "competing", ENTRY),
+    "fine_gray": Row(model, MODEL, "competing"),
     "follow_up": Row(by, options={"enrolled": "x", "reason": "s"}),
     "from_calendar": Row(calendar, options={"failure": 0, "id": "joined"}),
     "gray_test": Row(within, TEST, "competing", ENTRY + FRACTIONS, {"strata": None, "rho": 1}),

@@ -18,7 +18,7 @@ from kleinbaum.display import (
     record_of,
 )
 from kleinbaum.methods.competing_risks.cause_specific import working
-from kleinbaum.methods.competing_risks.cause_specific.estimate import CauseModels, incidence_parts
+from kleinbaum.methods.competing_risks.cause_specific.estimate import CauseModels, IncidenceParts
 from kleinbaum.methods.competing_risks.predicted.estimate import Predicted, pattern_rows
 from kleinbaum.methods.competing_risks.predicted.result import PredictedIncidence
 from kleinbaum.methods.core.model_matrix import Design
@@ -63,7 +63,7 @@ def cause_specific(
     >>> [round(float(models[cause].coef["tx"]), 4) for cause in (1, 2, 3)]
     [-0.6223, -0.0043, -0.3789]
     """
-    design = Design.of(data, formula, strata)
+    design = Design.of(data, formula, strata, within=strata)
     require_terms(design.names)
     causes = Causes.several(design.data, "a set of cause-specific models")
     fit = partial(cox, formula=formula, strata=strata, ties=ties, robust=robust)
@@ -130,9 +130,11 @@ class CauseSpecific(Tabulated):
         if self._record.stratified:
             raise DataError("Incidence is predicted only from models without strata=.")
         rows, names = pattern_rows(self._record.design, at)
-        parts = incidence_parts(self._record, rows, cause)
+        parts = IncidenceParts.of(self._record, rows, cause)
         name, model = self._record.causes.name(cause), "the cause-specific models"
-        curves = Predicted(self._record.design.data, name, model, parts.times, parts.incidence, names)
+        curves = Predicted(
+            self._record.design.data, name, model, parts.times, parts.incidence, names, parts.variance
+        )
         return PredictedIncidence(curves, (working.prediction(parts, names[0]),))
 
     def working(self, term: str | None = None) -> Working:

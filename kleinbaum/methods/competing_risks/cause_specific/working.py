@@ -74,7 +74,7 @@ def _recoding(models: CauseModels) -> Step:
 
 
 def prediction(parts: IncidenceParts, first: str) -> Step:
-    times, *columns = parts
+    times, columns = parts.times, (parts.own, parts.total, parts.before, parts.incidence)
     return Step(
         f"Share out each drop in survival, for {label(first)}",
         "Each model gives its cause's hazard at each failure time. Their sum sets how much the all-cause "

@@ -10,7 +10,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.display import Working, label
 from kleinbaum.methods.competing_risks.fine_gray import working
 from kleinbaum.methods.competing_risks.fine_gray.estimate import FineGrayEstimate
-from kleinbaum.methods.competing_risks.predicted.estimate import Predicted, pattern_rows
+from kleinbaum.methods.competing_risks.predicted.estimate import pattern_rows
 from kleinbaum.methods.competing_risks.predicted.result import PredictedIncidence
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.patterns import Patterns, compared, described, known_patterns
@@ -33,16 +33,19 @@ def fine_gray(data: SurvivalData, formula: str) -> "FineGray":
     cause at T stays in the later risk sets with weight G(t−)/G(T−), where G is the Kaplan–Meier estimate
     of remaining uncensored; so censoring must not depend on the covariates.
 
-    Coefficients and standard errors are those of R's ``cmprsk::crr``: Breslow's ties, and a sandwich
-    variance that allows for G having been estimated. ``survival::finegray`` treats tied times differently.
+    If everyone is followed from the start, coefficients and standard errors are those of R's
+    ``cmprsk::crr``: Breslow's ties, and a sandwich variance that allows for G having been estimated. With
+    delayed entry, G is multiplied by the probability of having entered (Geskus, 2011), and the results are
+    those of ``survival::finegray`` followed by ``coxph(ties="breslow", cluster=)``.
 
     Parameters
     ----------
     data : SurvivalData
-        One row for each subject, without late entry. Weights count as repeated rows. If values of ``id``
-        repeat, the variance is clustered on them.
+        The variance is clustered on ``cluster``, or else on ``id``. It takes a weighted row as one sampled
+        unit, so where weights are counts of subjects, repeat the rows instead. In (start, stop] rows, a
+        subject keeps their last covariates after a competing event.
     formula : str
-        The covariates, such as ``"rx + age"``.
+        The covariates, such as ``"rx + age"``. It takes no ``offset()``.
 
     Returns
     -------
@@ -56,7 +59,8 @@ def fine_gray(data: SurvivalData, formula: str) -> "FineGray":
 
     References
     ----------
-    Fine and Gray (1999), *Journal of the American Statistical Association* 94, 496–509.
+    Fine and Gray (1999), *Journal of the American Statistical Association* 94, 496–509; Geskus (2011),
+    *Biometrics* 67, 39–49.
 
     Examples
     --------
@@ -119,16 +123,8 @@ class FineGray(Fit):
         A covariate that is left out is set to its mean.
         """
         rows, names = pattern_rows(self._record.design, at)
-        curves = self._record.sets.curves
-        logs = self._record.sets.log_cumulative_hazard(self.coef.to_numpy(), rows)[curves.events > 0]
-        with np.errstate(over="ignore"):
-            values = -np.expm1(-np.exp(logs))
-        times = curves.sets.times[curves.events > 0]
-        steps = working.prediction(self._record, rows, names, values)
-        cause = self._record.causes.name()
-        return PredictedIncidence(
-            Predicted(self.data, cause, "the Fine–Gray model", times, values, names), steps
-        )
+        curves = self._record.predicted(rows, names)
+        return PredictedIncidence(curves, working.prediction(self._record, rows, names, curves.values))
 
     def working(self, at: float | None = None) -> Working:
         """The censoring curve, the weighted risk set at the failure time ``at``, the fit and its variance.

@@ -9,12 +9,16 @@ from kleinbaum._arrays import Floats
 from kleinbaum.data.subjects import subjects_in_words
 from kleinbaum.display import Step, Table, Working, fixed, label, number, shown_digits, significant
 from kleinbaum.methods.competing_risks.fine_gray.estimate import FineGrayEstimate
+from kleinbaum.methods.core.sandwich import clusters_of
 from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
 
 
 def notes(model: FineGrayEstimate) -> tuple[str, ...]:
     curves, data = model.sets.curves, model.data
-    clusters = f", clustered on `{label(data.id)}`" if data.n_subjects < data.n else ""
+    _, count, column = clusters_of(data)
+    clusters = f", clustered on `{label(column)}`" if count < data.n else ""
+    if data.weights is not None:
+        clusters += ", with each weighted row as one sampled unit"
     return (
         f"{subjects_in_words(data)}: {number(curves.events.sum())} with this failure, "
         f"{number(curves.competing.sum())} with another and {number(curves.censored.sum())} censored. "
@@ -23,7 +27,12 @@ def notes(model: FineGrayEstimate) -> tuple[str, ...]:
 
 
 def working(model: FineGrayEstimate, k: int) -> Working:
-    steps = [_censoring(model), _risk_set(model, k), _maximum(model), _sandwich(model)]
+    steps = [
+        _observation(model) if model.sets.delayed else _censoring(model),
+        _risk_set(model, k),
+        _maximum(model),
+        _sandwich(model),
+    ]
     return Working(f"Fine–Gray model for {label(model.causes.name())}", steps)
 
 
@@ -46,18 +55,42 @@ def _censoring(model: FineGrayEstimate) -> Step:
     )
 
 
+def _observation(model: FineGrayEstimate) -> Step:
+    curves, observed = model.sets.curves, model.sets.uncensored
+    failures = curves.events + curves.competing
+    return Step(
+        "The probability of being under observation",
+        "Those who fail from another cause will be kept in the risk sets, with a weight that follows the "
+        r"probability $\hat G$ of being under observation. Censoring lowers it, and delayed entry raises it. "
+        "Only its ratios are needed, so start it at 1. Then compare each number at risk with those who were "
+        "left after the $m$ failures, of any cause, at the time before.",
+        r"\hat G(t_{k+1}^-) = \hat G(t_k^-) \times \frac{n_{k+1}}{n_k - m_k}",
+        table=Table.build(
+            ["$t_k$", "$n_k$", "$m_k$", r"$\hat G(t_k^-)$"],
+            len(observed),
+            lambda k: [curves.sets.times[k], curves.at_risk[k], failures[k], fixed(observed[k])],
+            most=20,
+        ),
+    )
+
+
 def _risk_set(model: FineGrayEstimate, k: int) -> Step:
     sets, data, t = model.sets, model.data, number(model.sets.curves.sets.times[k])
     weights, order = sets.weights_at(k), np.argsort(sets.leaves, kind="stable")
-    ordinary, weighted = sets.leaves >= k, data.weights is not None
-    kept = ~ordinary & sets.competing
+    ordinary, weighted = sets.at_risk(k), data.weights is not None
+    leaves = sets.curves.sets.failed
+    kept = (sets.leaves < k) & sets.competing
 
     def row(place: int) -> list[object]:
         i = order[place]
         share = (
             f"{fixed(sets.uncensored[k])} / {fixed(sets.uncensored[sets.leaves[i]])} = {fixed(weights[i])}"
         )
-        who = [data.subject_names[i], data.times[i], model.causes.outcome_name(i)]
+        who = [
+            data.subject_names[i],
+            data.times[i],
+            model.causes.outcome_name(i) if leaves[i] else "carries on",
+        ]
         if weighted:
             who.append(data.case_weights[i])
         return [*who, "yes" if ordinary[i] else "no", share if kept[i] else number(weights[i])]
@@ -114,13 +147,18 @@ def _sandwich(model: FineGrayEstimate) -> Step:
         [term, *map(coefficient_text, values), ratio_text(ratio)]
         for term, ratio, *values in zip(model.design.names, ratios, *columns, strict=True)
     ]
+    if model.sets.delayed:
+        part, parts = r"\eta_i", r"Each subject contributes a score residual $\eta_i$."
+    else:
+        part = r"(\eta_i + \psi_i)"
+        parts = (
+            r"Each subject's share of the score has two parts: a residual $\eta_i$, and $\psi_i$, the "
+            r"subject's effect on $\hat G$."
+        )
     return Step(
         "The standard errors",
-        r"The weights were estimated, so the information $I$ alone does not give the variance. Each "
-        r"subject's share of the score has two parts: a residual $\eta_i$, and $\psi_i$, the subject's "
-        r"effect on $\hat G$.",
-        r"\text{Var}(\hat\gamma) = I^{-1} \left[ \sum_i (\eta_i + \psi_i)(\eta_i + \psi_i)^{\top} \right] "
-        r"I^{-1}",
+        f"The weights were estimated, so the information $I$ alone does not give the variance. {parts}",
+        rf"\text{{Var}}(\hat\gamma) = I^{{-1}} \left[ \sum_i {part}{part}^{{\top}} \right] I^{{-1}}",
         numbers,
         Table.of(
             ["Term", "Coef.", "Std. err. from $I$", "Sandwich std. err.", "Sub-haz. ratio"], rows, left={0}

@@ -10,6 +10,7 @@ from kleinbaum._arrays import Floats
 from kleinbaum.data.cause_layouts import stacked, unused_name
 from kleinbaum.data.causes import Causes
 from kleinbaum.data.columns import Names, as_list
+from kleinbaum.data.expressions import backticked
 from kleinbaum.data.survival_data import with_frame
 from kleinbaum.display import record_of
 from kleinbaum.methods.core.collinearity import refuse_redundant
@@ -81,10 +82,10 @@ def fit_stacked(
                 acts[unused_name(f"{name}:{indicators[g]}", acts)] = np.outer(which[g], what[j])
 
     baselines = [] if stratified else [indicators[g] for g in others]
-    columns = {name.replace("`", "'"): (design.matrix @ act.T).ravel() for name, act in acts.items()}
+    columns = {name: (design.matrix @ act.T).ravel() for name, act in acts.items()}
     frame = layout.frame.drop(columns=list(columns), errors="ignore")
     layout = with_frame(layout, pd.concat([frame, pd.DataFrame(columns)], axis=1))
-    terms = " + ".join(f"`{name}`" for name in [*baselines, *columns])
+    terms = " + ".join(map(backticked, [*baselines, *columns]))
     fit = cox(
         layout,
         terms,

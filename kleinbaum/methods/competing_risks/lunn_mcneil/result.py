@@ -81,7 +81,7 @@ def lunn_mcneil(
     6
     """
     check_choice("coding", coding, ("reference", "separate"))
-    design = Design.of(data, formula, strata)
+    design = Design.of(data, formula, strata, within=strata)
     require_terms(design.names)
     fit = fit_stacked(design, strata, ties, robust, coding, common, bool(stratified))
     estimates = named(fit.terms, fit.cox.coef.to_numpy(), fit.cox.cov.to_numpy())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Floats
 from kleinbaum.display import Block, Step, Tabulated, Working
+from kleinbaum.display.curve_options import AxisOptions
 from kleinbaum.methods.competing_risks.predicted import working
 from kleinbaum.methods.competing_risks.predicted.estimate import Predicted
-from kleinbaum.methods.core.step_curves import asked_times, last_step
+from kleinbaum.methods.core.sandwich import warn_if_not_robust
+from kleinbaum.methods.core.step_curves import asked_times, last_step, probability_limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,14 +57,38 @@ class PredictedIncidence(Tabulated):
             return table.iloc[:, 0].rename("incidence") if np.ndim(t) else float(table.iloc[0, 0])
         return table if np.ndim(t) else table.iloc[0].rename("incidence")
 
+    def interval(self, t: ArrayLike, *, ci: str = "log-log", level: float = 0.95) -> pd.DataFrame:
+        """``pattern, time, incidence, se, lower, upper`` at one time or several.
+
+        The standard error allows for the baseline hazards and the coefficients, by the delta method. The
+        confidence limits are symmetric on the scale ``ci``, as in `cumulative_incidence`.
+        """
+        curves, times = self._record, asked_times(self._record.data, t)
+        steps = last_step(curves.times, times)
+        values, se = (
+            np.where(steps >= 0, each[steps].T, 0.0).ravel() for each in (curves.values, self._se())
+        )
+        lower, upper = probability_limits(values, se, ci, level)
+        where = {"pattern": np.repeat(curves.names, len(times)), "time": np.tile(times, len(curves.names))}
+        return pd.DataFrame(where | {"incidence": values, "se": se, "lower": lower, "upper": upper})
+
     def working(self) -> Working:
+        """From the model's hazards to the incidence."""
         return Working(working.title(self._record), self._steps)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """A curve for each pattern."""
+    def plot(self, ax: "Axes | None" = None, *, band: bool = False, **options: Unpack[AxisOptions]) -> "Axes":
+        """A curve for each pattern. ``band`` shades the pointwise 95% confidence intervals.
+
+        ``ticks``, ``percent``, ``labels`` and ``greyscale`` are as in `KaplanMeier.plot`.
+        """
         from kleinbaum.methods.competing_risks.predicted.plot import draw
 
-        return draw(self._record, ax)
+        limits = probability_limits(self._record.values, self._se(), "log-log", 0.95) if band else None
+        return draw(self._record, ax, limits, **options)
+
+    def _se(self) -> Floats:
+        warn_if_not_robust(self._record.data, "the variance of a baseline hazard", has_robust=False)
+        return self._record.se
 
     def _framed(self, times: Floats, values: Floats) -> pd.DataFrame:
         columns = pd.Index(self._record.names, name="pattern")

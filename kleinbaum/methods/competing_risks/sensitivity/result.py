@@ -85,7 +85,7 @@ def dependence_sensitivity(
     >>> result.table["ratio"].round(2).droplevel("term").to_dict()
     {'independent': 0.54, 'all fail': 0.68, 'all survive': 0.57}
     """
-    design = Design.of(data, formula, strata)
+    design = Design.of(data, formula, strata, within=strata)
     require_terms(design.names)
     causes = Causes.several(design.data, "a sensitivity analysis")
     data, competing = causes.data, causes.outcomes()[1]

@@ -12,7 +12,7 @@ from kleinbaum._errors import DataError, check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER, POOLED, Histories
-from kleinbaum.data.survival_data import require_events
+from kleinbaum.data.survival_data import checked, require_events
 from kleinbaum.display import (
     Block,
     Tabulated,
@@ -90,7 +90,7 @@ def recurrent_cox(
     wanted = [check_choice("approach", name, APPROACHES) for name in as_list(approach)] or list(APPROACHES)
     if not isinstance(robust, str) and not robust:
         raise DataError("Both kinds of standard error are reported, so robust= must be True or 'stata'.")
-    used = [name for name in formula_columns(formula) if name != EVENT_NUMBER]
+    used = [name for name in formula_columns(formula, checked(data).frame.columns) if name != EVENT_NUMBER]
     histories = Histories.of(data, up_to).complete(used).narrowed(used)
     require_events(histories.data, "a Cox model")
     # Rows that wait for an event which nobody has would make a stratum that adds nothing.
