@@ -15,7 +15,9 @@ from kleinbaum.display import Paragraph, Table
 from kleinbaum.exercises.blanks import Choice, Number
 from kleinbaum.exercises.marking import mark
 from kleinbaum.exercises.problem import Problem
+from kleinbaum.exercises.registry import find_type
 from kleinbaum.grading.export import moodle, paper, pools, qti
+from kleinbaum.grading.export.tail_tables import needs_tables
 from kleinbaum.grading.spec import read_spec
 
 MIXED = (
@@ -236,5 +238,6 @@ def test_a_question_that_needs_software_is_left_off_the_paper(tmp_path):
     # Rows of the printed tables: 1.96 and its area, and chi-square's 10% and 5% points on 2 df.
     assert "<td>0.9744</td><td>0.9750</td>" in page
     assert "<td>4.605</td><td>5.991</td>" in page
+    assert not any(needs_tables(find_type("ch02.km_table").draw(seed)) for seed in range(30))
     printed("ch02.km_table")
     assert "0.9750" not in (tmp_path / "papers.html").read_text(encoding="utf-8")

@@ -10,7 +10,7 @@ from kleinbaum.exercises.problem import Problem
 _UPPER_AREAS = (0.9, 0.5, 0.25, 0.2, 0.1, 0.05, 0.025, 0.01, 0.005, 0.001)
 _DEGREES = (*range(1, 21), 25, 30)
 _INFERENCE = re.compile(
-    r"χ|Φ|\bchi|\bnormal\b|\bz\b|\bz_|\bp-value|\bP [=<]|\btest|significan|\bpower\b|\d% |critical",
+    r"χ|Φ|\bchi-|\bnormal\b|\bz\b|\bz_|\bp-value|\bP [=<]|\btest|significan|\bpower\b|\d% |critical",
     re.I,
 )
 
