@@ -78,6 +78,8 @@ def grade(
 
     here = Folder(out, record.written)
     here.make_way(found, fresh=fresh)
+    if held and held.is_format_1:  # its sheet has gone, and must not be lost to an interruption
+        write_atomically(out / RECORD, record.text(), private=True)
     marking.mark_all(results, key, record, here, progress)
     changed = _log_changes(results, key, record)
     record.name, record.title, record.edition = spec_path.stem, key.title, key.latest
@@ -175,8 +177,8 @@ def _take_edits(held: Held, key: Key, record: Record, submissions: Mapping[str, 
             f"{marks_sheet.NAME} was missing, and is written again with your scores. --fresh starts without "
             "them."
         )
-    for name in record.written:
-        if name.startswith(f"{rubric_sheets.FOLDER}/") and is_edited(name):
+    for name in rubric_sheets.sheets_in(held.folder, key, record):
+        if is_edited(name):
             rubric_sheets.take_ticks(held.folder / name, key, record, students)
     # What was entered under a mistyped ID goes with the file, once it is known whose that is.
     owners = {each.file.digest: id for id, each in submissions.items() if each.file}

@@ -37,13 +37,8 @@ def new_stamp() -> str:
 
 
 def heading(name: str, title: str) -> str:
-    """As plain text.
-
-    >>> heading("q2", "Find a rate"), heading("old_q3", "")
-    ('Question 2. Find a rate', 'Question 3 of an earlier handout')
-    """
-    number = f"Question {name.rpartition('q')[2]}{'' if name.startswith('q') else ' of an earlier handout'}"
-    return f"{number}. {title}" if title else number
+    """``Question 2. Find a rate``, as plain text."""
+    return f"Question {name[1:]}. {title}" if title else f"Question {name[1:]}"
 
 
 @dataclass
@@ -113,7 +108,8 @@ class Key:
     def spec(self) -> Spec:
         """The latest edition."""
         questions = {name: self.posed[id].question for name, id in self.paper(self.latest).items()}
-        return Spec(self.title, questions, *(self.texts[name] for name in ("due", "instructions", "install")))
+        texts = self.texts
+        return Spec(self.title, questions, texts["due"], texts["instructions"], texts["install"])
 
     def paper(self, edition: int) -> dict[str, str]:
         """The ids of an edition's questions, under the names that its students see."""

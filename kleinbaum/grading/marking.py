@@ -39,13 +39,16 @@ def results_for(submissions: Mapping[str, Submission], key: Key, late: Late, rec
             record.ticks.get(id, {}),
             record.verdicts.get(id, {}),
         )
-        questions = {}
+        # A student's feedback numbers the questions as their own handout did.
+        questions, numbers = {}, {slot: place for place, slot in enumerate(submission.given, 1)}
         for name, latest in columns.items():
             given = submission.given.get(slot := key.posed[latest].slot)
             posed, verdict = key.posed[given.posed if given else latest], verdicts.get(slot, UNMARKED)
             questions[name] = marked = Marked(
                 posed.question,
-                heading(name, posed.title),
+                heading(f"q{numbers[slot]}", posed.title)
+                if given
+                else "A question that was not in your handout",
                 given,
                 verdict,
                 rulings.get(slot, Ruling()),
@@ -89,15 +92,13 @@ def mark_all(results: Sequence[Result], key: Key, record: Record, folder: Folder
         if pages[each.student.id] != record.pages.get(each.student.id)
         or not folder.is_intact(page_name(each))
     ]
+    slots = key.slots(key.latest)
+    names = {slot: name for name, slot in slots.items()}
     jobs = [
         (
             replace(each, submission=replace(each.submission, file=None)),
             key.title,
-            {
-                name: key.problems[marked.given.problem]
-                for name, marked in each.questions.items()
-                if marked.given
-            },
+            {names[slot]: key.problems[given.problem] for slot, given in each.submission.given.items()},
         )
         for each in waiting
     ]
@@ -109,7 +110,7 @@ def mark_all(results: Sequence[Result], key: Key, record: Record, folder: Folder
             result.questions[name].verdict = verdict
         folder.write(page_name(result), page)
         progress("Marking", count, len(jobs))
-    slots, record.pages = key.slots(key.latest), pages
+    record.pages = pages
     record.verdicts = {
         each.student.id: {
             slots[name]: marked.verdict for name, marked in each.questions.items() if marked.given

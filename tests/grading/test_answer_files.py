@@ -89,6 +89,12 @@ def test_an_unknown_id_is_not_guessed_at_and_can_be_claimed(course):
     assert outcomes(course.grade()) == {"345": ("5", "graded (flagged)")}
 
 
+def test_a_number_in_the_title_is_not_taken_for_the_sender(tmp_path):
+    course = PageCourse(tmp_path, SPEC.replace("Homework 2", "Biostatistics 345"))
+    course.hand_in("Biostatistics-345_7.txt", course.saved_as("7"))
+    assert outcomes(course.grade()) == {"007": ("6", "graded")}
+
+
 def test_the_file_that_was_saved_last_is_marked(course):
     def saved(text, day):
         return text.replace(b"007\n", f"007\nSaved: 2026-03-0{day}T10:00:00Z\n".encode(), 1)

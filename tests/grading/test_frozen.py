@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support.homework import executed, filled, printed, rows, run
+from support.homework import executed, filled, printed, rows, run, typed
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "homework-1"
 
@@ -93,3 +93,26 @@ def test_a_handout_of_format_1_keeps_its_marks_through_a_reissue(folder):
     )
     assert graded(folder, folder / "submitted.ipynb") == [["9.5", "12", "graded", "2.5", "1", "2", "0", "4"]]
     assert min((folder / "key-backups").iterdir()).read_bytes() == old_key
+
+
+def test_format_2_with_its_record_sheets_handout_and_answer_file(tmp_path, capsys):
+    """It was reissued, reordered and without one question, after the first student had handed in.
+
+    Since it was last graded, the first student's q2 has been given 1 in the sheet.
+    """
+    folder = Path(shutil.copytree(FROZEN.with_name("homework-2"), tmp_path / "course"))
+    outcome = run("grade", folder / "week2.toml", folder / "late.txt", "--out", folder / "results")
+    assert "Warning" not in outcome.err
+    assert (folder / "results" / "grades.csv").read_text(encoding="utf-8").splitlines()[1:] == [
+        "0001,Example Student One,7,9,graded (flagged),2,1,2,1,1",
+        "0002,Example Student Two,5.6,8,graded (late),2,2,2,1,",
+        "0003,Example Student Three,5,8,graded (to mark),,2,2,1,",
+    ]
+    assert len(rows(folder / "results" / "changes.csv")) == 6 + 3
+
+    notebook = json.loads((folder / "released.ipynb").read_bytes())
+    executed(typed(notebook, q3="0.63", q4='len(hw.data("q4").frame)'), capsys)
+    assert printed(notebook, "q4-answer") == "Recorded q4: 9\n"
+    (folder / "answered.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+    run("grade", folder / "week2.toml", folder / "answered.ipynb", "--out", folder / "results")
+    assert rows(folder / "results" / "grades.csv")[2]["score"] == "2"

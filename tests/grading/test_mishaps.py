@@ -105,6 +105,11 @@ def percentage(course, id, notebook):
 
 
 @mishap(6)
+def arguments_named_like_keys(course, id, notebook):
+    return ran(typed(notebook, q1="table(n1=99, m1=99, rows=5)"), "q1", course.answers(id)["q1"])
+
+
+@mishap(6)
 def list_recorded_by_key(course, id, notebook):
     table = course.answers(id)["q1"]
     return ran(filled(notebook, {"q1": list(table.values())}), "q1", table)

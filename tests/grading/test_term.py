@@ -1,5 +1,7 @@
 """Late penalties, rubrics and the term's gradebook."""
 
+import shutil
+
 import pytest
 from openpyxl import load_workbook
 from support.homework import NAMES, OWN, WRITTEN, Course, filled, rows, run, write_rows
@@ -96,6 +98,13 @@ def test_a_rubric_is_marked_without_names_and_its_phrases_reach_the_feedback(ess
     assert outcomes(essays.grade())[0] == ("2", "graded (flagged)")
 
 
+def test_ticks_outlive_the_record(essays):
+    tick(essays, "q4.csv", {"Good": {"1.": "x"}})
+    essays.grade()
+    (essays.results / "grading-record.json").unlink()
+    assert essays.grade()["007"]["q4"] == "2"
+
+
 def test_a_stray_word_in_a_rubrics_sheet_stops_the_run(essays):
     tick(essays, "q4.csv", {"Good": {"1.": "partly"}})
     assert "'partly' under a phrase" in essays.try_grading().err
@@ -121,7 +130,8 @@ def term(tmp_path_factory):
 
 
 def test_the_gradebook_copes_with_students_who_joined_or_left(term, tmp_path):
-    said = run("gradebook", *term, term[0], "--out", tmp_path / "term.csv").out
+    copy = shutil.copytree(term[0], tmp_path / "copy")
+    said = run("gradebook", *term, copy, "--out", tmp_path / "term.csv").out
     assert (tmp_path / "term.csv").read_text(encoding="utf-8").splitlines() == [
         "student_id,name,one,two,three,total,possible,percent",
         "01,Ada,4,1,6,11,16,68.75",

@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import shutil
 import stat
+from pathlib import Path
 
 import pytest
 from support.homework import NAMES, OWN, SPEC, WRITTEN, Course, filled, rows, run
@@ -119,6 +121,8 @@ def test_marks_follow_their_questions_through_a_deletion_and_a_reissue(tmp_path)
     ada, jose, _ = course.grade().values()
     assert list(ada.items())[5:] == [("q1", "2"), ("q2", "3"), ("q3", "4"), ("old_q2", "2")]
     assert (ada["score"], ada["possible"], jose["score"], jose["possible"]) == ("11", "12", "7", "10")
+    headings = [re.findall("<h2>(.*?) <", course.result(f"feedback/{id}.html"))[1] for id in ("007", "012")]
+    assert headings == ["Question 2. Survival past a given time", "Question 2"]
     assert [row["hw"] for row in rows(course.results / "canvas.csv")] == ["10", "9.17", "7"]
 
     course.edit(TABLE, f"{TABLE}{LONE}dropped = true\n")
@@ -248,3 +252,16 @@ def test_an_error_names_the_users_file_and_leaves_no_draft(graded, monkeypatch):
     assert not list(graded.folder.rglob("*.tmp"))
     assert graded.grade()["007"]["score"] == "5"
     assert "4 to 5" in graded.outcome.out
+
+
+def test_a_sheet_that_is_open_in_excel_stops_the_run_before_anything_changes(graded, monkeypatch):
+    def locked(path, mode="r", *more, opened=Path.open, **options):
+        if (path.name, mode) == ("marks.csv", "r+b"):
+            raise PermissionError
+        return opened(path, mode, *more, **options)
+
+    before = graded.result("grades.csv")
+    graded.edit("points = 2", "points = 3")
+    monkeypatch.setattr(Path, "open", locked)
+    assert "marks.csv may not be replaced. If it is open in Excel" in graded.try_grading().err
+    assert graded.result("grades.csv") == before

@@ -169,7 +169,7 @@ def _with_other_files(key: Key, spec: Spec, pairing: editions.Pairing, path: Pat
 
 def _edition(key: Key, spec: Spec, pairing: editions.Pairing, path: Path) -> list[str]:
     """A dropped question stays only if it is in the latest edition, so that the others keep their names."""
-    latest, ids = key.editions[-1], []
+    latest, ids = key.editions[-1], list[str]()
     current = {key.posed[id].slot for id in pairing.same.values() if id in latest}
     for name, question in spec.questions.items():
         id = pairing.all.get(name, "")

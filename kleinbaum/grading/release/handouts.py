@@ -77,8 +77,8 @@ def write(
     if places.page and sheet:
         remarks += replace_keeping(places.page, homework_page(sheet).encode(), private=False)
         _warn_of_shared_ids(copies)
-    out = places.out and _Folder(places.out, key, private=False)
-    solutions = places.solutions and _Folder(places.solutions, key, private=True)
+    out = _Folder(places.out, key, private=False) if places.out else None
+    solutions = _Folder(places.solutions, key, private=True) if places.solutions else None
     for count, copy in enumerate(copies, 1):
         stem = copy.student.file_stem
         if out:

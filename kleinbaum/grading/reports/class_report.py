@@ -84,7 +84,7 @@ def _table(headers: list[str], rows: list[list[Any]], left: int) -> str:
 
 
 def _scores(graded: Sequence[Result], possible: float) -> str:
-    scores = [each.score for each in graded]
+    scores = [each.out_of(possible) for each in graded]
     spread = f", standard deviation {fixed(statistics.stdev(scores), 1)}" if len(scores) > 1 else ""
     words = (
         f"Out of {number(possible)}, among those graded: mean {fixed(statistics.fmean(scores), 1)}, median "

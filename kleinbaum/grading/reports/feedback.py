@@ -1,7 +1,7 @@
 """A student's own page: each question, their answer, the diagnosis and the worked solution."""
 
 import html
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from kleinbaum.display import Block, Markup, Paragraph, Table, as_html, label, number, plural
 from kleinbaum.exercises.attempt import answer_text
@@ -27,8 +27,9 @@ _STYLE = (
 
 
 def feedback_page(result: Result, title: str, problems: Mapping[str, Problem]) -> str:
+    """``problems`` are those that the student was given, in the order of their handout."""
     sections = [_section(result.questions[name], problem) for name, problem in problems.items()]
-    return whole_page(f"{title}: feedback", styled(_STYLE + _summary(result) + "".join(sections)))
+    return whole_page(f"{title}: feedback", styled(_STYLE + _summary(result, problems) + "".join(sections)))
 
 
 def _out_of(marked: Marked) -> str:
@@ -72,8 +73,9 @@ def _about_the_total(result: Result) -> Iterator[str]:
         yield label(submission.fault) if submission.fault else "Nothing was handed in."
 
 
-def _summary(result: Result) -> str:
-    rows = [[each.heading, _out_of(each)] for each in result.questions.values() if each.given or each.counts]
+def _summary(result: Result, given: Iterable[str]) -> str:
+    names = dict.fromkeys([*given, *(name for name, each in result.questions.items() if each.counts)])
+    rows = [[result.questions[name].heading, _out_of(result.questions[name])] for name in names]
     overview = as_html.render(
         [Table.of(["Question", "Points"], rows, left={0}, most=len(rows))] if rows else []
     )

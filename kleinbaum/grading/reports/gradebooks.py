@@ -27,7 +27,7 @@ def canvas(results: Sequence[Result], key: Key) -> Iterator[list[Any]]:
         known = each.student.lms if "ID" in each.student.lms else {"SIS User ID": each.student.id}
         columns = (known.get(column, "") for column in CANVAS_COLUMNS)
         if each.has_grade or each.lateness.is_excused:
-            yield [each.student.name, *columns, "EX" if each.lateness.is_excused else _out_of(each, possible)]
+            yield [each.student.name, *columns, "EX" if each.lateness.is_excused else each.out_of(possible)]
 
 
 def moodle(results: Sequence[Result], key: Key) -> Iterator[list[Any]]:
@@ -38,16 +38,7 @@ def moodle(results: Sequence[Result], key: Key) -> Iterator[list[Any]]:
         student, remark = each.student, "Handed in late." if each.lateness.is_late else ""
         number, email = student.lms.get("ID number", student.id), student.lms.get("email", "")
         if each.has_grade and not each.lateness.is_excused:
-            yield [number, email, student.name, _out_of(each, possible), remark]
-
-
-def _out_of(result: Result, possible: float) -> float:
-    """An LMS has one maximum for the class, but a handout from before a reissue may have had another."""
-    return (
-        result.score
-        if result.possible in (0, possible)
-        else round(result.score * possible / result.possible, 2)
-    )
+            yield [number, email, student.name, each.out_of(possible), remark]
 
 
 def notes(results: Sequence[Result], strays: Sequence[str]) -> Iterator[list[Any]]:

@@ -34,13 +34,14 @@ class Grade(NamedTuple):
 
 
 class Graded(NamedTuple):
-    """One homework's grades. Its ``id`` is the key's, where there is a record."""
+    """One homework's grades. Where there is a record, ``id``, ``began`` and ``runs`` are from that."""
 
     id: str
     title: str
     began: str
     folder: Path
     grades: list[Grade]
+    runs: int = 0
 
 
 @dataclass
@@ -67,7 +68,7 @@ class Line:
 
 def read_term(paths: Sequence[Path]) -> list[Graded]:
     """In the order given. A folder used for several homeworks gives them all, as they were graded."""
-    term: dict[str, Graded] = {}
+    copies: dict[str, list[Graded]] = {}
     for path in paths:
         path = path.parent if path.name == "grades.csv" else path
         if not (path / "grades.csv").is_file():
@@ -76,12 +77,20 @@ def read_term(paths: Sequence[Path]) -> list[Graded]:
             )
         folders = [each for each in (*folder.other_homework(path), path) if (each / "grades.csv").is_file()]
         for graded in sorted(map(_graded, folders), key=lambda each: each.began):
-            first = term.setdefault(graded.id, graded)
-            if first.folder.resolve() != graded.folder.resolve():
-                raise DataError(
-                    f"{first.folder} and {graded.folder} both hold {graded.title}. Give one of them."
-                )
-    return list(term.values())
+            copies.setdefault(graded.id, []).append(graded)
+    return [_most_graded(each) for each in copies.values()]
+
+
+def _most_graded(copies: Sequence[Graded]) -> Graded:
+    """A homework counts once, although a copied folder may hold it again."""
+    chosen = max(copies, key=lambda each: each.runs)
+    for other in (each for each in copies if each.grades != chosen.grades):
+        if other.began != chosen.began:
+            raise DataError(
+                f"{chosen.folder} and {other.folder} have different grades for {chosen.title}. Give one."
+            )
+        warn(f"{other.folder} has earlier grades for {chosen.title}, so those in {chosen.folder} are used.")
+    return chosen
 
 
 def _graded(path: Path) -> Graded:
@@ -107,7 +116,7 @@ def _graded(path: Path) -> Graded:
         warn(f"Some marks in {path} come from your own solutions. If that was a trial, leave it out.")
     # Someone who left before handing in was not set this homework.
     grades = [each for each in grades if record.enrolled.get(each.student.id, True) or not each.is_missed]
-    return Graded(record.homework, record.title, record.began, path, grades)
+    return Graded(record.homework, record.title, record.began, path, grades, record.runs)
 
 
 def lines_of(term: Sequence[Graded]) -> list[Line]:

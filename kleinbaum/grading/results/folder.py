@@ -50,6 +50,14 @@ class Held(NamedTuple):
             return format_1.is_of(key, (key.title, title), self.folder, self.rows)
         return marks_sheet.homework_in(self.rows[0]) in ("", key.id)
 
+    def check_is_closed(self) -> None:
+        """Excel locks what it has open. It is better to stop now than with half of the files written."""
+        for path in (self.folder / name for name in self.names if name.endswith((".csv", ".xlsx"))):
+            try:
+                path.open("r+b").close()
+            except PermissionError:
+                raise _locked(path) from None
+
     def move_to(self, target: Path) -> None:
         """The record goes last, so that a move that is cut short can be made again."""
         names = self.names
@@ -60,8 +68,12 @@ class Held(NamedTuple):
                 folder.rmdir()
 
 
+def _locked(path: Path) -> DataError:
+    return DataError(f"{path} may not be replaced. If it is open in Excel, close it and grade again.")
+
+
 def held_in(folder: Path, *, is_leaving: bool = False) -> Held | None:
-    """Results that are ``is_leaving`` need not be readable."""
+    """With ``is_leaving``, the results are about to be set aside, and need not be readable."""
     try:
         if (folder / RECORD).is_file():
             return Held(folder, load_record(folder / RECORD))
@@ -108,6 +120,8 @@ class Folder:
     def make_way(self, found: Found, *, fresh: bool) -> None:
         """Bring this homework's results to the top of the folder, or set them aside for a fresh start."""
         own, other = found
+        for held in filter(None, found):
+            held.check_is_closed()
         if other:
             title = other.title
             name = other.record.name if other.record else re.sub(r"\W+", "-", title).strip("-")[:60]
@@ -144,9 +158,7 @@ class Folder:
                 make_folder(path.parent, private=True)
                 write_atomically(path, content, private=True, synced=is_read_back)
             except PermissionError:
-                raise DataError(
-                    f"{path} may not be replaced. If it is open in Excel, close it and grade again."
-                ) from None
+                raise _locked(path) from None
         self.written[name] = new
 
     def _set_aside(self, name: str, is_read_back: bool) -> None:

@@ -150,6 +150,7 @@ def sheet(results: Sequence[Result], key: Key, *, with_days: bool) -> str:
     def rows() -> Iterator[list[Any]]:
         for name in [*sorted(columns, key=lambda name: not key.posed[columns[name]].question.written), TOTAL]:
             for result in results:
+                shown: list[float | None]
                 if name == TOTAL:
                     ruling, shown, answer = result.total, [result.possible, result.automatic], ""
                 else:

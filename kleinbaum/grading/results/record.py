@@ -119,7 +119,7 @@ def load_record(path: Path) -> Record:
     except (ValueError, LookupError, TypeError, AttributeError):
         raise DataError(
             f"{path} is damaged, and has been left as it is. Restore it from a backup; or move it away and "
-            "grade all the submissions again, which keeps the scores in marks.csv."
+            "grade all the submissions again, which keeps what you have entered."
         ) from None
     raise DataError(f"{path} was written by a newer kleinbaum. Upgrade it.")
 
@@ -160,7 +160,8 @@ def _work(saved: dict[str, Any] | None) -> Notebook | AnswerFile | None:
     if "stamps" in saved:
         entries = {name: [Entry(*entry) for entry in each] for name, each in saved["entries"].items()}
         return Notebook(saved["stamps"], entries)
-    return AnswerFile(**saved | {"saved": saved["saved"] and datetime.fromisoformat(saved["saved"])})
+    saved["saved"] = saved["saved"] and datetime.fromisoformat(saved["saved"])
+    return AnswerFile(**saved)
 
 
 def _verdict(saved: list[Any]) -> Verdict:

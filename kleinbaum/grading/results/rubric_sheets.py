@@ -32,19 +32,27 @@ def _code(key: Key, student_id: str) -> str:
     return f"s{digest(f'{key.id} {student_id}')[:8]}"
 
 
+def sheets_in(folder: Path, key: Key, record: Record) -> list[str]:
+    """The names of this homework's sheets. If the record was lost, their contents tell."""
+    names = [f"{FOLDER}/{name}.csv" for edition in range(len(key.editions)) for name in key.columns(edition)]
+    there = [name for name in dict.fromkeys(names) if (folder / name).is_file()]
+    if record.written:
+        return [name for name in there if name in record.written]
+    return [name for name in there if key.id.encode() in (folder / name).read_bytes()]
+
+
 def take_ticks(path: Path, key: Key, record: Record, ids: Iterable[str]) -> None:
     """Put a sheet's ticks into the record."""
     students = {_code(key, id): id for id in ids}
     rows = marks_sheet.read_rows(path, _KNOWN, ("code",))
     slot = key.slots(marks_sheet.edition_in(rows[0], key, record.edition))[path.stem]
+    phrases = record.rubrics.get(slot) or [line.phrase for line in rubrics_of(key).get(slot, ())]
     for row in rows:
         if (id := students.get(row.cells["code"])) is None:
             raise DataError(
                 f"{row.where} has the code {quoted(row.cells['code'])}, which is nobody's. Put it back."
             )
-        ticks = Ticks(
-            _ticked(row, record.rubrics[slot]), marks_sheet.number_in(row, "score"), row.cells["comment"]
-        )
+        ticks = Ticks(_ticked(row, phrases), marks_sheet.number_in(row, "score"), row.cells["comment"])
         was = record.ticks.setdefault(id, {}).get(slot, Ticks())
         if (was.phrases, was.score) == (ticks.phrases, ticks.score) and (
             marks_sheet.folded_ascii(was.comment) == marks_sheet.folded_ascii(ticks.comment)

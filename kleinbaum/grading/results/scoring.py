@@ -155,6 +155,12 @@ class Result:
     def score(self) -> float:
         return self.automatic if self.total.score is None else self.total.score
 
+    def out_of(self, possible: float) -> float:
+        """The score on the class's scale. A handout from before a reissue may have had other points."""
+        return (
+            self.score if self.possible in (0, possible) else round(self.score * possible / self.possible, 2)
+        )
+
     @property
     def has_grade(self) -> bool:
         """Whether there is a score to send to the LMS."""

@@ -92,25 +92,25 @@ def _inside(text: str) -> str:
     return re.sub(r"\)[ \t;]*(#.*)?\Z", "", text.strip()).strip()
 
 
-def _constants(tree: ast.Module) -> dict[str, float]:
-    """Names that the cell sets once, to a number or a sum, before it first answers."""
+def _constants(tree: ast.Module) -> dict[str, object]:
+    """Names that the cell sets once, to a number, a sum or a text, before it first answers."""
     if len(tree.body) < 2:
         return {}
     names = (
         node for node in ast.walk(tree) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
     )
-    times_set, known = Counter(node.id for node in names), dict[str, float]()
+    times_set, known = Counter(node.id for node in names), dict[str, object]()
     for statement in tree.body:
         match statement:
             case ast.Assign(targets=[ast.Name(id=name)], value=node) if times_set[name] == 1:
-                if isinstance(value := _value(node, known), int | float):
+                if isinstance(value := _value(node, known), int | float | str):
                     known[name] = value
             case ast.Expr(value=ast.Call(func=ast.Attribute(attr="answer"))):
                 break
     return known
 
 
-def _calls(tree: ast.Module, source: str, known: Mapping[str, float]) -> list[Call]:
+def _calls(tree: ast.Module, source: str, known: Mapping[str, object]) -> list[Call]:
     found = []
     for node in ast.walk(tree):
         match node:
@@ -119,7 +119,7 @@ def _calls(tree: ast.Module, source: str, known: Mapping[str, float]) -> list[Ca
     return [call for _, call in sorted(found, key=lambda each: each[0])]
 
 
-def _call(node: ast.Call, source: str, known: Mapping[str, float]) -> Call:
+def _call(node: ast.Call, source: str, known: Mapping[str, object]) -> Call:
     named = {keyword.arg: keyword.value for keyword in node.keywords}
     given = [*node.args, *(named.pop(name) for name in ("question", "value") if name in named)]
     question, *values = [_value(each, known) for each in given] or [None]
@@ -143,21 +143,21 @@ def _with_backslashes(literal: str, value: str) -> str:
     return meant if isinstance(meant, str) else value
 
 
-def _value(node: ast.expr, known: Mapping[str, float]) -> Any:
+def _value(node: ast.expr, known: Mapping[str, object]) -> Any:
     try:
         return _literal(node, known)
     except (ValueError, TypeError, ArithmeticError, RecursionError):
         return COMPUTED
 
 
-def _number(node: ast.expr, known: Mapping[str, float]) -> float:
+def _number(node: ast.expr, known: Mapping[str, object]) -> float:
     """Arithmetic is on floats alone, so that it takes no time whatever is typed."""
     if not isinstance(value := _literal(node, known), int | float):
         raise ValueError("not a number")
     return float(value)
 
 
-def _literal(node: ast.expr | None, known: Mapping[str, float]) -> Any:
+def _literal(node: ast.expr | None, known: Mapping[str, object]) -> Any:
     """A literal, or one of the few other spellings of a value: ``5/6 * 3/4``, ``np.nan``, ``dict(a=1)``."""
     match node:
         case ast.Constant(value=value):

@@ -1,5 +1,6 @@
 """Deciding whose each file is, which of a student's files is marked, and on which problems."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -48,8 +49,9 @@ class Given(NamedTuple):
 
 @dataclass
 class Submission:
-    """``given`` is by slot. ``fault`` says why nothing is marked, in words that the student may be shown.
+    """``given`` is by slot, in the order of the handout.
 
+    ``fault`` says why nothing is marked, in words that the student may be shown.
     ``moodle`` and ``canvas`` are as in `Label`.
     """
 
@@ -111,7 +113,7 @@ class _Matcher:
 
     def place(self, file: File) -> bool:
         """Give a file to its student, and say whether it has to do with this homework."""
-        label, work = self._directory.label(file.parts), file.work
+        label, work = self._directory.label(_telling_parts(file)), file.work
         sender = next(iter(label.students)) if len(label.students) == 1 else None
         if isinstance(work, Notebook) and (stamps := [each for each in work.stamps if each in self._owners]):
             self._place_notebook(file, label, stamps)
@@ -209,6 +211,14 @@ class _Matcher:
                 )
                 self.submissions[id] = Submission(Student(id, ""), {}, notes=[Note(text, True)])
             self.found[id].append(found)
+
+
+def _telling_parts(file: File) -> tuple[str, ...]:
+    """The page names its file after the homework, whose title may look like an id or an LMS's numbers."""
+    if not isinstance(file.work, AnswerFile) or not (words := re.findall(r"[^\W_]+", file.work.title)):
+        return file.parts
+    title = r"[\W_]+".join(words)
+    return (*file.parts[:-1], re.sub(rf"(.*)(?<![^\W_]){title}(?=_)", r"\1answers", file.parts[-1], count=1))
 
 
 def _is_of_another_homework(file: File) -> bool:

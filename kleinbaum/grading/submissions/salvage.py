@@ -31,6 +31,8 @@ def values_in(text: str, shape: Shape, *, loosely: bool) -> Any:
     text = re.sub(r"#.*", "", text.translate(CURLY))
     if shape.is_single:
         return _one(text, next(iter(shape.blanks.values())), loosely)
+    if not loosely and not text.startswith(("{", "dict(")):
+        return None  # what looks like a key may be the argument of some function
     marks = [each for each in _KEY.finditer(text) if each[1] or _key(each[2] or each[3], shape)]
     ends = [*(each.start() for each in marks[1:]), len(text)]
     named = (
