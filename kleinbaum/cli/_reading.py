@@ -21,6 +21,8 @@ def with_options(message: str) -> str:
     message = message.replace("dayfirst=False", "--monthfirst")
     message = re.sub(r"dayfirst=(True)?", "--dayfirst", message)
     message = re.sub(r"header=\[.*?\]", "--header time,status,...", message)
-    spelt = _ARGUMENT.sub(lambda found: f"--{found[1]}{' ' * (found[2] not in ('', '.', ',', ')'))}", message)
+    spelt = _ARGUMENT.sub(
+        lambda found: f"--{found[1]}{(' ' if found[2] not in ('', '.', ',', ')') else '')}", message
+    )
     # Windows' command prompt knows only double quotes.
     return re.sub(r"(--\w+) '([^']*)'", r'\1 "\2"', spelt)

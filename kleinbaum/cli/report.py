@@ -8,6 +8,7 @@ import typer
 from kleinbaum._errors import DataError, noting
 from kleinbaum._files import write_atomically
 from kleinbaum.cli._reading import READING, option, with_options
+from kleinbaum.display.document import write_docx
 
 
 def command(
@@ -18,7 +19,9 @@ def command(
     ] = None,
     by: Annotated[str | None, option("A column of groups to compare.")] = None,
     formula: Annotated[str | None, option('Covariates, such as "rx + age". By default, the groups.')] = None,
-    out: Annotated[Path, typer.Option(help="The page to write.")] = Path("report.html"),
+    out: Annotated[Path, typer.Option(help="The file to write: .html, or .docx for Word.")] = Path(
+        "report.html"
+    ),
     failure: Annotated[list[str] | None, option("The code of the event, unless it is 1. Repeatable.")] = None,
     censored: Annotated[list[str] | None, option("The code of censoring. Repeatable.")] = None,
     entry: Annotated[str | None, option("The column with the time, or the date, of entry.")] = None,
@@ -36,13 +39,15 @@ def command(
     encoding: Annotated[str | None, option("Such as cp1250.", READING)] = None,
     missing: Annotated[list[str] | None, option("A mark for a missing value. Repeatable.", READING)] = None,
 ) -> None:
-    """Write a worked analysis of your own data as one HTML page."""
+    """Write a worked analysis of your own data as one HTML page or a Word file."""
     from kleinbaum.data.files.reading import read_numbered
     from kleinbaum.report.analysis import analyse
     from kleinbaum.report.request import Request, as_header, as_value
 
-    if out.suffix.lower() not in (".html", ".htm") or out.resolve() == file.resolve():
-        raise DataError(f"--out {out} must name an HTML file of its own, such as report.html.")
+    if out.suffix.lower() not in (".html", ".htm", ".docx") or out.resolve() == file.resolve():
+        raise DataError(
+            f"--out {out} must name an HTML file of its own, such as report.html, or report.docx for Word."
+        )
     names = header and as_header(header)
     reading: dict[str, Any] = {
         "sheet": sheet,
@@ -81,5 +86,8 @@ def command(
         section.cautions = [with_options(caution) for caution in section.cautions]
         for caution in section.cautions:
             typer.echo(f"Warning: {caution}", err=True)
-    write_atomically(out, report.page())
+    if out.suffix.lower() == ".docx":
+        write_docx(out, report.blocks())
+    else:
+        write_atomically(out, report.page())
     typer.echo(f"Wrote {out}")

@@ -1,7 +1,5 @@
 """The analyses in a report, in the order in which the book takes them up."""
 
-import textwrap
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -13,11 +11,16 @@ from kleinbaum._errors import DataError, noting, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.overview import follow_up_in_words, size_in_words
 from kleinbaum.data.survival_data import dropped_in_words
-from kleinbaum.display import Block, Paragraph, Table, forest, label, number, percent, plots, record_of
-from kleinbaum.methods.core.model_matrix import Design
+from kleinbaum.display import Block, Paragraph, Table, blocks_of, number, plots, record_of
+from kleinbaum.methods.core.formula import Formula, in_formula
 from kleinbaum.methods.cox.result import CoxFit, cox
+from kleinbaum.methods.inference.regression_table.result import regression_table
+from kleinbaum.methods.nonparametric.baseline_table.estimate import MOST_LEVELS
+from kleinbaum.methods.nonparametric.baseline_table.result import baseline_table
 from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
 from kleinbaum.methods.nonparametric.logrank.result import logrank
+from kleinbaum.methods.nonparametric.median_follow_up import median_follow_up
+from kleinbaum.methods.nonparametric.restricted_mean.result import restricted_mean
 from kleinbaum.report import readings
 from kleinbaum.report.page import Report, Section
 from kleinbaum.report.request import Request, call, groups_as_formula
@@ -51,17 +54,19 @@ def analyse(frame: pd.DataFrame, request: Request, cautions: Sequence[str] = ())
         data = request.data_from(frame)
         _describe(section, data, request)
     with _section(sections, "Survival curves", required=True) as section:
-        _draw_curves(section, data, request.by)
+        landmark = _draw_curves(section, data, request.by)
     if request.by is not None:
         with _section(sections, "Do the groups differ?") as section:
             test = logrank(data, request.by, request.strata)
-            section.blocks += test._blocks()
+            section.blocks += blocks_of(test)
             section.reading += readings.of_logrank(test)
             section.workings["observed and expected events"] = test.working()
             section.code += [
                 f"test = {call('kb.logrank', 'data', by=request.by, **_strata(request))}",
                 "print(test)",
             ]
+            if landmark > 0 and data.entry is None and not readings.has_dependent_rows(data):
+                _compare_means(section, data, request.by, landmark)
     fit = None
     if formula := request.formula or groups_as_formula(frame, request.by):
         with _section(sections, "Cox model", required=bool(request.formula)) as section:
@@ -85,63 +90,38 @@ def _describe(section: Section, data: SurvivalData, request: Request) -> None:
     section.blocks.append(
         Paragraph(f"**{size_in_words(data)}.** {follow_up_in_words(data)}{dropped_in_words(data)}")
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the model's own section reports its dropped rows
-        covariates = Design.of(data, request.formula).variables if request.formula else ()
-    if used := [
-        name for name in dict.fromkeys([request.by, *covariates, request.strata]) if name is not None
-    ]:
-        section.blocks.append(_characteristics(data, used, request.by))
-    section.reading += [*readings.of_data(data), *readings.of_follow_up(data)]
+    section.reading += readings.of_data(data)
     section.code += [*request.opening_code(), "print(data)"]
+    _add_table_one(section, data, request)
+    # The reverse Kaplan–Meier curve needs each subject watched from time 0, and some of them censored.
+    if data.entry is None and not readings.has_dependent_rows(data) and not data.failed.all():
+        section.reading += readings.of_follow_up(data, median_follow_up(data).estimate)
+        section.code.append("print(kb.median_follow_up(data))")
 
 
-def _characteristics(data: SurvivalData, used: Sequence[str], by: str | None) -> Block:
-    """A paper's first table: each column in use, for everyone and in each of a few groups."""
-    frame = data.frame
-    parts = {"All": frame}
-    if by is not None and 1 < frame[by].nunique() <= _MOST_SIDE_BY_SIDE:
-        parts |= {data.describe_value(by, level): frame[frame[by] == level] for level in _levels(frame[by])}
-        used = [name for name in used if name != by]
-    rows = [["Subjects" if data.n == data.n_subjects else "Rows", *(str(len(p)) for p in parts.values())]]
-    for name in used:
-        known = [part[name].dropna() for part in parts.values()]
-        if frame[name].dtype.kind in "iuf" and frame[name].nunique() > 6:
-            rows.append([f"{name}: median (quartiles)", *(_spread(values) for values in known)])
-            rows.append([f"{name}: range", *(_range(values) for values in known)])
-        else:
-            for level in _levels(frame[name]):
-                shares = (_share(int((values == level).sum()), len(values)) for values in known)
-                rows.append([data.describe_value(name, level), *shares])
-            if (more := frame[name].nunique() - MOST_GROUPS) > 0:
-                rows.append([f"{name}: {more} more not shown", *[""] * len(parts)])
-        if frame[name].isna().any():
-            rows.append([f"{name}: missing", *(str(part[name].isna().sum()) for part in parts.values())])
-    return Table.of(["", *map(label, parts)], rows, left={0})
+def _add_table_one(section: Section, data: SurvivalData, request: Request) -> None:
+    frame, by = data.frame, request.by
+    side_by_side = by is not None and 1 < frame[by].nunique() <= _MOST_SIDE_BY_SIDE
+    formula = Formula.parse(request.formula or "", frame.columns)
+    used = [
+        name
+        for name in dict.fromkeys([by, *formula.variables, request.strata])
+        if name in frame and not (side_by_side and name == by) and _can_be_summarised(frame[name])
+    ]
+    if used:
+        options = {"by": by} if side_by_side else {}
+        table = baseline_table(data, used, **options)
+        section.blocks += blocks_of(table)[1:]
+        section.workings["the table of characteristics"] = table.working()
+        section.code.append(f"print({call('kb.baseline_table', 'data', repr(used), **options)})")
 
 
-def _levels(values: pd.Series) -> list[Any]:
-    """The commonest values, in order."""
-    commonest = values.dropna().astype(object).value_counts().index[:MOST_GROUPS]
-    return sorted(commonest, key=float if values.dtype.kind in "iuf" else str)
+def _can_be_summarised(values: pd.Series) -> bool:
+    return values.dtype.kind in "iuf" or (values.dtype.kind not in "mM" and values.nunique() <= MOST_LEVELS)
 
 
-def _share(count: int, total: int) -> str:
-    return f"{count} ({percent(count / total, 0)})" if total else "–"
-
-
-def _spread(values: pd.Series) -> str:
-    if values.empty:
-        return "–"
-    lower, median, upper = (number(q, 4) for q in np.percentile(values, [25, 50, 75]))
-    return f"{median} ({lower} to {upper})"
-
-
-def _range(values: pd.Series) -> str:
-    return "–" if values.empty else f"{number(values.min(), 4)} to {number(values.max(), 4)}"
-
-
-def _draw_curves(section: Section, data: SurvivalData, by: str | None) -> None:
+def _draw_curves(section: Section, data: SurvivalData, by: str | None) -> float:
+    """Returns the time at which the reading compares the curves."""
     if by is not None and (count := data.frame[by].nunique()) > MOST_GROUPS:
         raise DataError(
             f"Column {quoted(by)} has {count} values, and at most {MOST_GROUPS} groups can be drawn. Group "
@@ -151,17 +131,28 @@ def _draw_curves(section: Section, data: SurvivalData, by: str | None) -> None:
     groups = len(record_of(curves).groups)
     ax = plots.offscreen(size=(8.6, 4.2 + 0.22 * groups))
     section.blocks += [plots.picture(curves.plot(ax, band=groups <= 2, at_risk=True)), _medians(curves)]
-    section.reading += readings.of_curves(curves, _landmark(curves), band=groups <= 2)
+    section.reading += readings.of_curves(curves, landmark := _landmark(curves), band=groups <= 2)
     section.workings["the product-limit table"] = curves.working()
     section.workings["the interval for the median"] = curves.median_interval().working()
     made = call("kb.kaplan_meier", "data", **{} if by is None else {"by": by})
     drawn = call("curves.plot", band=groups <= 2, at_risk=True)
     section.code += [f"curves = {made}", drawn, "print(curves.median_interval())"]
+    section.code.append(f"print(curves.interval({landmark:.12g}))")
+    return landmark
+
+
+def _compare_means(section: Section, data: SurvivalData, by: str, tau: float) -> None:
+    means = restricted_mean(data, tau, by)
+    section.blocks += blocks_of(means)
+    section.reading += readings.of_restricted_mean(data, tau)
+    section.workings["the area under each curve"] = means.working()
+    section.code.append(f"print({call('kb.restricted_mean', 'data', tau=tau, by=by)})")
 
 
 def _medians(curves: KaplanMeier) -> Block:
     data, groups, rows = curves.data, record_of(curves).groups, []
     limits = curves.median_interval().to_frame().iloc[:, -4:].to_numpy()
+    subjects = groups.subjects()
     for group, ends in enumerate(limits):
         median, lower, _, upper = ("not reached" if np.isnan(time) else number(time, 4) for time in ends)
         own = groups.rows(group)
@@ -169,13 +160,13 @@ def _medians(curves: KaplanMeier) -> Block:
         rows.append(
             [
                 groups.name(group),
-                len(set(data.subject_codes[own])),
+                subjects[group],
                 int(data.failed[own].sum()),
                 median,
                 interval,
             ]
         )
-    return Table.of(["Group", "Subjects", "Events", "Median time", "95% interval"], rows, left={0})
+    return Table.of(["Group", "Subjects", "Events", "Median time", "95% CI"], rows, left={0})
 
 
 def _landmark(curves: KaplanMeier) -> float:
@@ -191,29 +182,45 @@ def _landmark(curves: KaplanMeier) -> float:
 def _fit(section: Section, data: SurvivalData, formula: str, request: Request) -> CoxFit:
     robust = readings.has_dependent_rows(data)
     fit = cox(data, formula, request.strata, robust=robust)
-    section.blocks += list(fit._blocks())[1:]
-    if len(fit.coef) > 1 and readings.is_finite(fit):
-        section.blocks.append(_draw_effects(fit))
-    section.reading += readings.of_cox(fit)
+    effects = readings.effects(fit)
+    section.blocks += blocks_of(fit)[1:]
+    section.reading += readings.of_cox(fit, effects)
     section.workings["from the likelihood to the table"] = fit.working()
     options = {**_strata(request), **({"robust": True} if robust else {})}
     section.code += [f"fit = {call('kb.cox', 'data', repr(formula), **options)}", "print(fit)"]
+    if len(fit.coef) > 1 and readings.is_finite(fit):
+        _add_ratios(section, fit, effects, options)
     return fit
 
 
-def _draw_effects(fit: CoxFit) -> Block:
-    """The ratios that the reading quotes. Per unit, even a strong amount would sit on the line at 1."""
-    table = readings.effects(fit)
-    names = [textwrap.fill(comparison, 44) for comparison in table["comparison"]]
-    ax = plots.offscreen(size=(8.6, 1.0 + 0.36 * len(table)))
-    title = "Hazard ratio, with 95% limits"
-    return plots.picture(forest.draw(ax, names, table, record_of(fit).optimum.infinite, title))
+def _add_ratios(section: Section, fit: CoxFit, effects: pd.DataFrame, options: dict[str, Any]) -> None:
+    """The ratios that the reading quotes, beside the crude ones. Per unit, a strong amount is near 1."""
+    design, fits, source = record_of(fit).model.design, dict[str, Any](), "fit"
+    alone = effects["term"][effects["stands_alone"]].unique()
+    if len(design.terms) > 1 and len(alone):
+        terms = [
+            design.spelled[term] if term in design.variables and in_formula(term) != term else term
+            for term in alone
+        ]
+        fits["Crude"] = [cox(fit.data, term, **options) for term in terms]
+        section.code.append(
+            f"crude = [{call('kb.cox', 'fit.data', 'term', **options)} for term in {terms!r}]"
+        )
+        source = "{'Crude': crude, 'Adjusted': fit}"
+    steps = effects["step"][effects["step"].notna() & effects["step"].ne(1)]
+    per = {"per": {name: float(step) for name, step in steps.items()}} if len(steps) else {}
+    table = regression_table(fits | {"Adjusted": fit} if fits else fit, **per)
+    section.blocks += blocks_of(table)
+    section.code += [f"ratios = {call('kb.regression_table', source, **per)}", "print(ratios)"]
+    if lines := (table.table.drop_duplicates(["variable", "level"])["kind"] != "curve").sum():
+        section.blocks.append(plots.picture(table.plot(plots.offscreen(size=(8.6, 1.2 + 0.4 * lines)))))
+        section.code.append("ratios.plot()")
 
 
 def _check(section: Section, fit: CoxFit) -> None:
     # Unlike the book's simpler test, this has an overall p-value, and its plot estimates the coefficient.
     test = fit.ph_test("score")
-    section.blocks += test._blocks()
+    section.blocks += blocks_of(test)
     p_values = test.table["p_value"].dropna()
     if p_values.empty:
         return
@@ -225,4 +232,5 @@ def _check(section: Section, fit: CoxFit) -> None:
         section.blocks.append(plots.picture(grid[0]))
     section.reading += readings.of_ph_test(test, len(shown))
     section.workings[f"the test for {shown[0]}"] = test.working()
-    section.code += ["check = fit.ph_test('score')", "print(check)", "check.plot()"]
+    section.code += ["check = fit.ph_test('score')", "print(check)"]
+    section.code += [call("check.plot", term=term) for term in shown]

@@ -1,10 +1,11 @@
-"""A report as HTML that needs no network, script or font."""
+"""A report as HTML that needs no network, script or font, or as blocks for Word."""
 
 import html
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
-from kleinbaum.display import Block, Document, Paragraph, as_html
+from kleinbaum.display import Block, Document, Heading, Paragraph, as_html, label
+from kleinbaum.display.blocks import Code
 
 _STYLE = (
     "<style>"
@@ -18,6 +19,7 @@ _STYLE = (
     ".kb-report pre{padding:.8em 1em;background:#8881;white-space:pre-wrap;line-height:1.45}"
     "</style>"
 )
+_CODE_TITLE = "The Python that reproduces this"
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -57,9 +59,20 @@ class Report:
         return "\n\n".join("\n".join(section.code) for section in self.sections if section.code) + "\n"
 
     def fragment(self) -> str:
-        code = f"<h2>The Python that reproduces this</h2><pre>{html.escape(self.code)}</pre>"
+        code = f"<h2>{_CODE_TITLE}</h2><pre>{html.escape(self.code)}</pre>"
         body = "".join(map(_section, self.sections)) + code
         return styled(body)
+
+    def blocks(self) -> Iterator[Block]:
+        """The report for Word. The workings, which the page folds away, are left out."""
+        yield Heading(label(self.title))
+        for section in self.sections:
+            yield Heading(section.title, 2)
+            yield from (Paragraph(f"**Warning.** {label(text)}") for text in section.cautions)
+            yield from (replace(one, level=3) if isinstance(one, Heading) else one for one in section.blocks)
+            yield from map(Paragraph, section.reading)
+        yield Heading(_CODE_TITLE, 2)
+        yield Code(self.code)
 
     def page(self) -> str:
         return whole_page(self.title, self.fragment())

@@ -14,7 +14,7 @@ from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.cox.diagnostics.ph_test.result import PHTest
 from kleinbaum.methods.cox.result import CoxFit
 from kleinbaum.methods.inference.summary import ratio_text
-from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier, kaplan_meier
+from kleinbaum.methods.nonparametric.kaplan_meier.result import KaplanMeier
 from kleinbaum.methods.nonparametric.logrank.result import LogRank
 
 ALPHA = 0.05
@@ -63,12 +63,8 @@ def of_data(data: SurvivalData) -> Iterator[str]:
         )
 
 
-def of_follow_up(data: SurvivalData) -> Iterator[str]:
-    """The median follow-up that papers quote. It needs one row for each subject, watched from time 0."""
-    if data.entry is not None or has_dependent_rows(data) or data.failed.all():
-        return
-    reverse = SurvivalData(pd.DataFrame({"time": data.times, "status": ~data.failed}))
-    if np.isfinite(median := kaplan_meier(reverse).median):
+def of_follow_up(data: SurvivalData, median: float) -> Iterator[str]:
+    if np.isfinite(median):
         unit = f" {label(data.unit)}" if data.unit else ""
         yield (
             f"The median follow-up is {number(median, 4)}{unit}. That is how long half would have been "
@@ -83,12 +79,16 @@ def of_curves(curves: KaplanMeier, time: float, *, band: bool) -> Iterator[str]:
         when = f"{plural(round(years), 'year')} ({when})"
     yield (
         "A Kaplan–Meier curve steps down at each event, and a tick marks a censored time."
-        + " The shading is its 95% interval at each time." * band
-        + " The curves are not adjusted for other differences between the groups." * (len(groups) > 1)
+        + (" The shading is its 95% confidence interval at each time." if band else "")
+        + (
+            " The curves are not adjusted for other differences between the groups."
+            if len(groups) > 1
+            else ""
+        )
     )
     rows = curves.interval(time).iloc[:, -4:].itertuples(index=False)
     shares = [
-        f"{percent(survival, 0)} (95% interval {percent(lower, 0)} to {percent(upper, 0)})"
+        f"{percent(survival, 0)} (95% confidence interval {percent(lower, 0)} to {percent(upper, 0)})"
         if 0 < survival < 1
         else percent(survival, 0)
         for survival, _, lower, upper in rows
@@ -98,8 +98,16 @@ def of_curves(curves: KaplanMeier, time: float, *, band: bool) -> Iterator[str]:
     yield f"The estimated chance of being free of the event at {when} is {joined(shares)}."
     yield (
         "The median is the time by which half are estimated to have had the event"
-        + ("; it is not reached where a curve stays above one half" * bool(np.isnan(curves.median).any()))
+        + ("; it is not reached where a curve stays above one half" if np.isnan(curves.median).any() else "")
         + ". A curve is least certain at its right-hand end, where few are still at risk."
+    )
+
+
+def of_restricted_mean(data: SurvivalData, tau: float) -> Iterator[str]:
+    yield (
+        f"The restricted mean is the average time spent free of the event up to {time_text(data, tau)}, "
+        "which is the area under the curve. It does not assume proportional hazards. That limit was chosen "
+        "from the length of follow-up; for a paper, choose it before looking at the data."
     )
 
 
@@ -130,21 +138,22 @@ def is_finite(fit: CoxFit) -> bool:
     return bool(record_of(fit).optimum.converged and not record_of(fit).optimum.infinite.any())
 
 
-def of_cox(fit: CoxFit) -> Iterator[str]:
+def of_cox(fit: CoxFit, table: pd.DataFrame) -> Iterator[str]:
     if not is_finite(fit):
         yield "The fit has no finite answer (see its note), so its hazard ratios should not be interpreted."
         return
-    design, table = record_of(fit).model.design, effects(fit)
+    design = record_of(fit).model.design
     yield (
         "A hazard ratio compares the rates of the event among those still at risk"
-        + (", between subjects who are alike in the model's other terms" * (len(design.terms) > 1))
-        + (", within a stratum" * bool(fit.likelihood.strata))
+        + (", between subjects who are alike in the model's other terms" if len(design.terms) > 1 else "")
+        + (", within a stratum" if fit.likelihood.strata else "")
         + ". It describes an association, which need not be a cause."
         + (
             " For an amount, the table gives the ratio per unit, and the model takes each unit to matter "
             "as much as the last."
+            if table["step"].notna().any()
+            else ""
         )
-        * bool(table["is_amount"].any())
     )
     for row in table[table["stands_alone"]].itertuples():
         yield f"**{label(row.comparison)}:** {_effect(row.ratio, row.lower, row.upper)}"
@@ -153,8 +162,9 @@ def of_cox(fit: CoxFit) -> Iterator[str]:
     entangled = [f"`{label(term)}`" for term in table["term"][~table["stands_alone"]].unique()]
     if entangled:
         yield (
-            f"The row{'s' * (len(entangled) > 1)} for {joined(entangled)} cannot be read alone, because of "
-            "how the columns are combined. Compare two kinds of subject with `fit.hazard_ratio(a, b)`."
+            f"The row{'s' if len(entangled) > 1 else ''} for {joined(entangled)} cannot be read alone, "
+            "because of how the columns are combined. Compare two kinds of subject with "
+            "`fit.hazard_ratio(a, b)`."
         )
     if fit.data.n_events < _EVENTS_PER_COEFFICIENT * len(table):
         yield (
@@ -163,18 +173,27 @@ def of_cox(fit: CoxFit) -> Iterator[str]:
         )
 
 
+@np.errstate(over="ignore")  # an infinite coefficient has an infinite limit
 def effects(fit: CoxFit) -> pd.DataFrame:
     """For each coefficient, what it compares in words, and the hazard ratio of that comparison."""
     design, rows = record_of(fit).model.design, {}
     uses = Counter(column for inputs in design.inputs.values() for column in inputs)
-    for term, inputs in design.inputs.items():
-        names = [design.names[place] for place in design.terms[term]]
-        alone = len(inputs) == 1 and uses[inputs[0]] == 1
+    for term, places in design.terms.items():
+        names, inputs = [design.names[place] for place in places], design.inputs[term]
+        # The columns of a spline or a polynomial mean nothing one at a time.
+        is_curve = len(names) > 1 and not np.isin(design.matrix[:, list(places)], (0, 1)).all()
+        alone = len(inputs) == 1 and uses[inputs[0]] == 1 and not is_curve
         compared = _comparisons(fit, term, inputs[0], names) if alone else [(name, None) for name in names]
         for name, (comparison, step) in zip(names, compared, strict=True):
             logs = fit.coef[name] + np.array([0, -1, 1]) * z_for(0.95) * fit.se[name]
-            rows[name] = [term, comparison, alone, step is not None, *np.exp((step or 1) * logs)]
-    columns = ["term", "comparison", "stands_alone", "is_amount", "ratio", "lower", "upper"]
+            rows[name] = [
+                term,
+                comparison,
+                alone,
+                np.nan if step is None else step,
+                *np.exp((step or 1) * logs),
+            ]
+    columns = ["term", "comparison", "stands_alone", "step", "ratio", "lower", "upper"]
     return pd.DataFrame(list(rows.values()), list(rows), columns)
 
 
@@ -201,14 +220,16 @@ def _effect(ratio: float, lower: float, upper: float) -> str:
     size = f"{significant(100 * abs(ratio - 1), 2)}% {'higher' if ratio > 1 else 'lower'}"
     size = f"{significant(ratio, 3)} times as high" if ratio >= 2 else size
     size = "under 1% as high" if ratio < 0.01 else size
-    limits = f"ratio {ratio_text(ratio)}, 95% interval {ratio_text(lower)} to {ratio_text(upper)}"
-    doubt = " The interval includes 1, so the data leave even the direction open." * bool(lower <= 1 <= upper)
+    limits = f"ratio {ratio_text(ratio)}, 95% confidence interval {ratio_text(lower)} to {ratio_text(upper)}"
+    doubt = (
+        " The interval includes 1, so the data leave even the direction open." if lower <= 1 <= upper else ""
+    )
     return f"the hazard is estimated to be {size} ({limits}).{doubt}"
 
 
 def of_ph_test(test: PHTest, plotted: int) -> Iterator[str]:
     p_values = test.table["p_value"].dropna()
-    which = f" for the {plotted} terms with the smallest p-values" * (plotted < len(p_values))
+    which = f" for the {plotted} terms with the smallest p-values" if plotted < len(p_values) else ""
     yield (
         "The model assumes that each hazard ratio stays the same throughout follow-up. The smooth curve "
         f"plotted{which} estimates the log of that ratio over time, and should be roughly level. "
@@ -222,7 +243,8 @@ def of_ph_test(test: PHTest, plotted: int) -> Iterator[str]:
             "Stratifying on the variable, or letting its effect vary with time, would allow for it."
             + (
                 f" Among {len(p_values)} tests, a small p-value can also arise by chance."
-                * (len(p_values) > 1)
+                if len(p_values) > 1
+                else ""
             )
         )
     else:

@@ -2,6 +2,7 @@ import html
 import re
 from pathlib import Path
 
+import docx
 import pytest
 from support.command_line import run
 
@@ -82,3 +83,13 @@ def test_dates_are_asked_about_with_the_commands_own_options():
     assert "--dayfirst if the day comes first, or --monthfirst" in run(*arguments).err
     assert run(*arguments, "--monthfirst").status == 0
     assert "adds up to 31 days" in page()
+
+
+def test_a_report_for_word():
+    arguments = ["--by", "rx", "--formula", "rx + logwbc", "--out", "report.docx"]
+    assert run("report", "study.csv", *COLUMNS, *arguments) == (0, "Wrote report.docx\n", "")
+    document = docx.Document("report.docx")
+    assert "3.65 (1.59 to 8.34)" in [
+        cell.text for table in document.tables for row in table.rows for cell in row.cells
+    ]
+    assert len(document.inline_shapes) == 3

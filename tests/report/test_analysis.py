@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import kleinbaum as kb
-from kleinbaum.display import Page, Paragraph, forest, plots
+from kleinbaum.display import Page, Paragraph, Table, plots
 from kleinbaum.report.analysis import analyse
 from kleinbaum.report.request import Request
 
@@ -16,8 +16,7 @@ ANDERSON = kb.datasets.frame("anderson")
 def _skip_the_slow_drawing(monkeypatch):
     monkeypatch.setattr(plots, "picture", lambda *_: Paragraph("picture"))
     monkeypatch.setattr(plots, "offscreen", lambda columns=1, **_: [None] * columns)
-    monkeypatch.setattr(forest, "draw", lambda *_: None)
-    for result in (kb.KaplanMeier, kb.PHTest):
+    for result in (kb.KaplanMeier, kb.PHTest, kb.RegressionTable):
         monkeypatch.setattr(result, "plot", lambda *_, **__: None)
 
 
@@ -41,7 +40,7 @@ def test_readings_point_the_right_way():
 
 
 def test_a_change_of_unit_does_not_change_the_reading():
-    effect = "the hazard is estimated to be 4.97 times as high (ratio 4.975, 95% interval 2.609 to 9.486)"
+    effect = "the hazard is estimated to be 4.97 times as high (ratio 4.975, 95% confidence interval 2.609 to 9.486)"
     for scale in (1, 10000, 0.01):
         said = words(ANDERSON.assign(logwbc=ANDERSON["logwbc"] * scale), formula="rx + logwbc")
         assert f"for each increase of {scale}: {effect}" in said
@@ -58,10 +57,16 @@ def test_follow_up_and_a_landmark_in_years_match_r():
 def test_the_forest_plot_shows_the_ratios_that_the_reading_quotes(monkeypatch):
     drawn = {}
     monkeypatch.setattr(
-        forest, "draw", lambda _, names, table, *__: drawn.update(zip(names, table["ratio"], strict=True))
+        kb.RegressionTable,
+        "plot",
+        lambda self, _: drawn.update(
+            self.table.set_index(["model", "variable"]).query("kind == 'ratio'")["ratio"]
+        ),
     )
     report(ANDERSON.assign(logwbc=ANDERSON["logwbc"] * 100), formula="rx + logwbc")
-    expected = {"rx = 1, against rx = 0": 3.648, "logwbc, for each increase of 100": 4.975}
+    # The crude ratios are the book's and R's, as the adjusted ones are.
+    expected = {("Crude", "rx"): 4.523, ("Crude", "logwbc"): 4.922}
+    expected |= {("Adjusted", "rx"): 3.648, ("Adjusted", "logwbc"): 4.975}
     assert drawn == pytest.approx(expected, abs=5e-4)
 
 
@@ -69,10 +74,9 @@ def test_the_groups_are_described_side_by_side():
     frame = ANDERSON.assign(logwbc=ANDERSON["logwbc"].mask(ANDERSON.index == 0))
     section = report(frame, by="rx", formula="rx + sex + logwbc").sections[0]
     table = " ".join(Page(*section.blocks).to_text().split())
-    assert "All rx = 0 rx = 1" in table
-    assert "Subjects 42 21 21" in table
-    assert "sex = 1 20 (48%) 10 (48%) 10 (48%)" in table
-    assert "logwbc: missing 1 1 0" in table
+    assert "All (n = 42) rx = 0 (n = 21) rx = 1 (n = 21) SMD" in table
+    assert "1 20 (48%) 10 (48%) 10 (48%)" in table
+    assert "Missing 1 1 0" in table
 
 
 def test_no_evidence_is_not_called_no_difference():
@@ -128,3 +132,28 @@ def test_users_text_stays_text():
     page = analyse(frame, Request("<y>.csv", "<t>", "status", by="<x> $a$", unit="<u>")).page()
     assert not re.search("<t>|<x>|<y>|<u>|<script>|could not be done", page)
     assert "&lt;x&gt; $a$ = a*b*_c" in page
+
+
+@pytest.mark.parametrize("name", ["Patient`s group", "x` + I(open('ran', 'w').write('1')) + `y"])
+def test_a_header_is_never_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    frame = ANDERSON.assign(**{name: ANDERSON["rx"] + 1})
+    made = report(frame, by=name)
+    assert "4.523" in made.page()
+    exec(made.code, {"frame": frame})
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_closing_python_prints_every_table_and_draws_every_figure(capsys, monkeypatch):
+    frame, drawn = kb.datasets.frame("gbsg"), []
+    made = report(frame, "rfstime", by="hormon", formula="hormon + pgr + C(grade) + ns(age, df=2)")
+    for result in (kb.KaplanMeier, kb.PHTest, kb.RegressionTable):
+        monkeypatch.setattr(result, "plot", lambda self, **_: drawn.append(self))
+    exec(made.code, {"frame": frame})
+    printed = capsys.readouterr().out
+    blocks = [block for section in made.sections for block in section.blocks]
+    tables = [block for block in blocks if isinstance(block, Table) and "Median time" not in block.headers]
+    assert len(tables) >= 6
+    assert [table.headers for table in tables if Page(table).to_text() not in printed] == []
+    assert "1645" in printed
+    assert {type(one) for one in drawn} == {kb.KaplanMeier, kb.PHTest, kb.RegressionTable}
