@@ -29,7 +29,8 @@ from kleinbaum.display.blocks import (
 from kleinbaum.display.markup import link_parts, spans, with_labels
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_TEXT_INCHES = 6.5
+# In inches: the text of a page, a cell's margins, and a wide letter at 9 points.
+_TEXT_INCHES, _MARGINS, _LETTER = 6.5, 0.17, 0.068
 
 
 def render(blocks: Iterable[Block]) -> bytes:
@@ -37,7 +38,8 @@ def render(blocks: Iterable[Block]) -> bytes:
     document.core_properties.author = document.core_properties.comments = ""
     page = document.sections[0]
     page.left_margin = page.right_margin = Inches(1)
-    document.styles["Normal"].font.name = "Calibri"
+    document.styles["Normal"].font.name = "Arial"
+    document.styles["Normal"].font.size = Pt(10)
     for level in (1, 2, 3):
         document.styles[f"Heading {level}"].font.color.rgb = RGBColor(0, 0, 0)
     follows_table = False
@@ -113,13 +115,16 @@ def _add_table(document: WordDocument, table: Table) -> None:
 
 
 def _widths(rows: list[tuple[str, ...]]) -> list[Inches]:
-    """Room for each column's longest entry, and for its header's longest word."""
-    lengths = [
-        3 + max(map(len, [*as_text.inline(header).split(), *map(as_text.inline, cells), "    "]))
-        for header, *cells in zip(*rows, strict=True)
-    ]
-    lengths = [min(length, 40) for length in lengths]
-    return [Inches(length * min(0.085, _TEXT_INCHES / sum(lengths))) for length in lengths]
+    """Room for each column's longest word, and for as much of its longest entry as the page has."""
+    least, most = [], []
+    for column in zip(*rows, strict=True):
+        header, *cells = map(as_text.inline, column)
+        word = max((len(word) for text in (header, *cells) for word in text.split()), default=0)
+        # A short entry such as "< 0.001" is kept on one line.
+        least.append(_MARGINS + _LETTER * max([word, *(len(cell) for cell in cells if len(cell) < 9)]))
+        most.append(max(least[-1], _MARGINS + _LETTER * max([len(header) / 2, *map(len, cells)])))
+    share = min(max(_TEXT_INCHES - sum(least), 0) / max(sum(most) - sum(least), 1e-9), 1)
+    return [Inches(low + share * (high - low)) for low, high in zip(least, most, strict=True)]
 
 
 def _rule(cell: Cell, sides: Iterable[str]) -> None:

@@ -149,7 +149,7 @@ def of_cox(fit: CoxFit, table: pd.DataFrame) -> Iterator[str]:
         + (", within a stratum" if fit.likelihood.strata else "")
         + ". It describes an association, which need not be a cause."
         + (
-            " For an amount, the table gives the ratio per unit, and the model takes each unit to matter "
+            " For an amount, the first table gives the ratio per unit. The model takes each unit to matter "
             "as much as the last."
             if table["step"].notna().any()
             else ""

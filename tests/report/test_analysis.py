@@ -40,7 +40,8 @@ def test_readings_point_the_right_way():
 
 
 def test_a_change_of_unit_does_not_change_the_reading():
-    effect = "the hazard is estimated to be 4.97 times as high (ratio 4.975, 95% confidence interval 2.609 to 9.486)"
+    limits = "ratio 4.975, 95% confidence interval 2.609 to 9.486"
+    effect = f"the hazard is estimated to be 4.97 times as high ({limits})"
     for scale in (1, 10000, 0.01):
         said = words(ANDERSON.assign(logwbc=ANDERSON["logwbc"] * scale), formula="rx + logwbc")
         assert f"for each increase of {scale}: {effect}" in said
