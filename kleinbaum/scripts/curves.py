@@ -22,7 +22,7 @@ def _by_group(groups: Groups, codes: np.ndarray, table: pd.DataFrame) -> pd.Data
 
 def kaplan_meier(draft: Draft, curve: ProductLimit) -> None:
     data, counts = curve.data, curve.counts
-    draft.refuse(is_late(data), "late entry", sas=_LIFETEST)
+    draft.refuse(is_late(data), "delayed entry", sas=_LIFETEST)
     draft.refuse(is_fractional(data), "standard errors under fractional weights", stata="sts list")
     draft.refuse(curve.robust, "robust standard errors", stata="sts list", sas=_LIFETEST)
     draft.follow_up(data)
@@ -37,7 +37,7 @@ def kaplan_meier(draft: Draft, curve: ProductLimit) -> None:
 
 def rank_test(draft: Draft, test: RankScores) -> None:
     data = test.data
-    draft.refuse(is_late(data), "late entry", sas=_LIFETEST)
+    draft.refuse(is_late(data), "delayed entry", sas=_LIFETEST)
     draft.refuse(is_fractional(data), "fractional weights", stata="sts test")
     draft.follow_up(data)
     if test.trend is None:
@@ -53,12 +53,14 @@ def rank_test(draft: Draft, test: RankScores) -> None:
 def incidence(draft: Draft, curves: Incidence) -> None:
     data, causes = curves.data, curves.causes
     late, fractional = is_late(data), is_fractional(data)
-    draft.refuse(late, "late entry", sas=_LIFETEST)
+    draft.refuse(late, "delayed entry", sas=_LIFETEST)
     draft.refuse(fractional, "fractional weights", stata="stcompet")
     draft.refuse(not 2 <= len(causes) <= 7, "fewer than 2 causes, or more than 7", stata="stcompet")
     if curves.variance == "aalen":
         draft.refuse(True, 'variance="aalen"', stata="stcompet")
-        draft.refuse(late or fractional, 'variance="aalen" with late entry or fractional weights', r="cuminc")
+        draft.refuse(
+            late or fractional, 'variance="aalen" with delayed entry or fractional weights', r="cuminc"
+        )
     draft.follow_up(data, causes)
     draft.set(
         by=draft.sheet.groups(curves.groups), ci=curves.ci, level=curves.level, variance=curves.variance
@@ -85,7 +87,7 @@ def incidence(draft: Draft, curves: Incidence) -> None:
 def gray_test(draft: Draft, test: GrayScores) -> None:
     data, causes = test.causes.data, test.causes.pooled()
     draft.refuse(True, "Gray's test", stata="sts test")
-    draft.refuse(is_late(data), "late entry", r="cuminc", sas=_LIFETEST)
+    draft.refuse(is_late(data), "delayed entry", r="cuminc", sas=_LIFETEST)
     draft.refuse(is_fractional(data), "fractional weights", r="cuminc", sas=_LIFETEST)
     draft.refuse(test.rho, "Gray's test with rho other than 0", sas=_LIFETEST)
     draft.follow_up(data, causes)

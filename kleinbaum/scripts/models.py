@@ -88,7 +88,7 @@ def _refuse_parametric(draft: Draft, fit: ParametricEstimate) -> None:
         draft.refuse(True, f"the {model.family.title} distribution", stata="streg", **_AFT_ONLY)
     draft.refuse(fit.frailty, "a frailty", **_AFT_ONLY)
     draft.refuse(likelihood.shape_design.names, "covariates on the shape (ancillary=)", **_AFT_ONLY)
-    draft.refuse(is_late(rows), "late entry", **_AFT_ONLY)
+    draft.refuse(is_late(rows), "delayed entry", **_AFT_ONLY)
     draft.refuse(fit.robust, "a robust variance", sas="PROC LIFEREG")
     tied, form = likelihood.tied_to_form, model.metric.upper()
     draft.refuse(tied and form in ("PH", "PO"), f"{tied} in the {form} form", **_AFT_ONLY)
@@ -97,7 +97,7 @@ def _refuse_parametric(draft: Draft, fit: ParametricEstimate) -> None:
     draft.refuse(at_zero, "an event at time 0", stata="streg", **_AFT_ONLY)
     if model.dist == "normal" or isinstance(likelihood.data, IntervalData):
         command = "intreg" if model.dist == "normal" else "stintreg"
-        draft.refuse(is_late(rows), "late entry", stata=command)
+        draft.refuse(is_late(rows), "delayed entry", stata=command)
         draft.refuse(fit.frailty, "a frailty", stata=command)
     elif likelihood.clusters is not None:
         draft.refuse(is_weighted(rows), "weights with a shared frailty", stata="streg")
@@ -106,28 +106,26 @@ def _refuse_parametric(draft: Draft, fit: ParametricEstimate) -> None:
         last = np.zeros(len(followed))
         np.maximum.at(last, rows.subject_codes, rows.times)
         gaps = is_late(rows) and not np.allclose(followed, last)
-        draft.refuse(gaps, "late entry or gaps with a shared frailty", stata="streg")
+        draft.refuse(gaps, "delayed entry or gaps with a shared frailty", stata="streg")
 
 
 def fine_gray(draft: Draft, fit: FineGrayEstimate) -> None:
-    data = fit.data
-    clustered = clusters_of(data).size < data.n
-    draft.refuse(
-        not fit.design.names, "a model with no covariates", r="crr", stata="stcrreg", sas="PROC PHREG"
-    )
+    data, delayed, causes = fit.data, fit.sets.delayed, fit.causes.pooled()
+    clustered, split = clusters_of(data).size < data.n, data.entry is not None and data.n_subjects < data.n
+    others = {"stata": "stcrreg", "sas": "PROC PHREG"}
+    draft.refuse(not fit.design.names, "a model with no covariates", r="crr", **others)
     draft.refuse(is_weighted(data), "weights in a Fine–Gray model", r="crr", sas="PROC PHREG")
-    draft.refuse(clustered and not is_late(data), "clusters in a Fine–Gray model", r="crr")
-    draft.refuse(is_late(data), "late entry in a Fine–Gray model as we do", stata="stcrreg", sas="PROC PHREG")
-    causes = fit.causes.pooled()
-    draft.follow_up(data, causes)
-    names = draft.terms(fit.design)
-    draft.refuse(fit.design.offset is not None and not is_late(data), "an offset", r="crr")
-    draft.refuse(len(causes) < 2, "data with no competing event", stata="stcrreg")
-    cause = causes.chosen()[0] + 1
-    draft.set(cause=cause, competing=[k for k in range(1, len(causes) + 1) if k != cause])
-    draft.set(
-        cluster=draft.sheet.clusters(data)
-        if clustered or is_late(data) or draft.software == "stata"
-        else None
+    draft.refuse(
+        split and not delayed, "several rows for a subject (kb.rejoin merges them)", r="crr", **others
     )
+    draft.refuse(clustered and not delayed, "clusters in a Fine–Gray model", r="crr")
+    draft.refuse(delayed, "delayed entry in a Fine–Gray model as we do", **others)
+    draft.refuse(len(causes) < 2, "data with no competing event", stata="stcrreg")
+    draft.follow_up(data if delayed or data.entry is None else data.replace(entry=None), causes)
+    names, cause = draft.terms(fit.design), causes.chosen()[0] + 1
+    draft.set(cause=cause, competing=[k for k in range(1, len(causes) + 1) if k != cause])
+    if delayed:
+        draft.set(subject=draft.sheet.add(data.id or "id", data.subject_codes + 1, "the subjects, numbered"))
+    if clustered or delayed or draft.software == "stata":
+        draft.set(cluster=draft.sheet.clusters(data))
     draft.coefficients(names, fit.beta, np.sqrt(np.diag(fit.cov)))

@@ -51,8 +51,8 @@ class Sheet:
     def add(self, title: object, values: ArrayLike, meaning: str = "") -> str:
         name = self.name(title)
         self.columns[name] = np.asarray(values, dtype=float)
-        if meaning or name != title:
-            self.notes.append(f"{name}: {meaning or title}")
+        if said := ([] if name == title else [str(title)]) + ([meaning] if meaning else []):
+            self.notes.append(f"{name}: {'; '.join(said)}")
         return name
 
     def covariate(self, title: str, values: ArrayLike) -> str:

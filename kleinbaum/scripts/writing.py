@@ -127,7 +127,7 @@ def _templates() -> "jinja2.Environment":
     import jinja2
 
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
-    return jinja2.Environment(loader=loader, line_statement_prefix="%%", autoescape=False)
+    return jinja2.Environment(loader=loader, trim_blocks=True, autoescape=False)
 
 
 def _comment(software: str, lines: list[str]) -> str:

@@ -24,19 +24,21 @@ REFUSED = {
         "incidence late": "fractional weights",
         "incidence aalen": "aalen",
         "gray": "Gray's test",
-        "fine-gray late": "late entry",
+        "fine-gray late": "delayed entry",
+        "fine-gray split": "delayed entry",
     },
     "sas": {
-        "km late": "late entry",
+        "km late": "delayed entry",
         "km robust": "robust",
-        "km clustered": "late entry",
-        "logrank late": "late entry",
+        "km clustered": "delayed entry",
+        "logrank late": "delayed entry",
         "cox stata": "stata",
         "weibull ph": "robust",
         "loglogistic po": "robust",
-        "incidence late": "late entry",
+        "incidence late": "delayed entry",
         "gray": "rho",
-        "fine-gray late": "late entry",
+        "fine-gray late": "delayed entry",
+        "fine-gray split": "delayed entry",
     },
 }
 
@@ -112,7 +114,7 @@ def test_stata_has_the_models_that_the_others_lack(tmp_path):
         (
             kb.parametric(data(entry="entry"), "g", "generalized-gamma"),
             "distribution(ggamma)",
-            "gamma|late entry",
+            "gamma|delayed entry",
         ),
     ):
         assert command in code_of(kb.script(fit, "stata", tmp_path), "stata")
@@ -157,8 +159,8 @@ def test_names_stay_text(tmp_path, software):
     assert "größe" in path.read_text(encoding="utf-8")
     assert not re.search(r"stop\(|endsas;|`|\$y|%let|&z|ö|///", code_of(path, software))
     assert software != "stata" or "/*" not in path.read_text(encoding="utf-8")
-    written = pd.read_csv(tmp_path / f"analysis_{software}.csv", float_precision="round_trip")
-    assert np.array_equal(written["IF_3"], data().frame["z"])
+    written = pd.read_csv(tmp_path / f"analysis_{software}.csv", dtype=str)
+    assert np.array_equal(list(map(float, written["IF_3"])), data().frame["z"])
 
 
 @given(st.lists(st.text() | st.sampled_from(["if", "NA", "_n", "str8", "a", "A", "a_2", "x" * 50])))

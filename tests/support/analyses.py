@@ -82,7 +82,9 @@ ANALYSES = {
     "km fractional": lambda: kb.kaplan_meier(data(weights="ipw"), "g"),
     "km at zero": lambda: kb.kaplan_meier(at_zero().subset("g == 1"), "g"),
     "km robust": lambda: kb.kaplan_meier(data(weights="ipw"), "g", robust=True),
-    "km clustered": lambda: kb.kaplan_meier(data(entry="entry", cluster="family"), robust=True),
+    "km clustered": lambda: kb.kaplan_meier(
+        data(entry="entry", cluster="family").assign(d="g"), "d", robust=True
+    ),
     "logrank": lambda: kb.logrank(data(), "site", strata="s"),
     "logrank rho": lambda: kb.logrank(data(), "g", weighting="fleming-harrington", p=1),
     "logrank late": lambda: kb.logrank(data(entry="entry", weights="count"), "site"),
@@ -113,10 +115,15 @@ ANALYSES = {
     "normal intervals": lambda: kb.parametric(visits(), "g", "normal"),
     "incidence": lambda: kb.cumulative_incidence(causes(), "site"),
     "incidence weighted": lambda: kb.cumulative_incidence(causes(weights="count"), ci="plain", start=3),
-    "incidence late": lambda: kb.cumulative_incidence(causes(entry="entry", weights="ipw"), "g"),
+    "incidence late": lambda: kb.cumulative_incidence(causes(entry="entry", weights="ipw"), "s"),
     "incidence aalen": lambda: kb.cumulative_incidence(causes(), "g", "log", variance="aalen"),
     "gray": lambda: kb.gray_test(causes(failure=["relapse", "other"], weights="count"), "site", "s", rho=1),
     "fine-gray": lambda: kb.fine_gray(causes(), "g + x + site"),
+    "fine-gray late": lambda: kb.fine_gray(causes(entry="entry", cluster="family"), "g + x"),
+    "fine-gray split": lambda: kb.fine_gray(kb.split(causes(entry="entry"), [4.5, 9]), "g + x"),
+    "fine-gray landmark": lambda: kb.fine_gray(
+        causes().subset("time > 2").assign(two=2).replace(entry="two"), "x"
+    ),
 }
 
 

@@ -135,9 +135,9 @@ class AicTable(Tabulated):
             ),
             Step(
                 "Test the nested pairs",
-                "A likelihood-ratio test needs one model to be a special case of the other. "
+                "A likelihood-ratio test needs one model to be nested in the other. "
                 + ("For all other pairs there is only the AIC." if pairs else "No pair here is."),
-                table=Table.of(["special case", "of", "LR", "df", "$P$"], pairs, left={0, 1})
+                table=Table.of(["model", "nested in", "LR", "df", "$P$"], pairs, left={0, 1})
                 if pairs
                 else None,
             ),

@@ -9,7 +9,7 @@ from kleinbaum.methods.parametric.likelihood.estimate import Likelihood
 
 SYMBOLS = {
     "rate": r"\lambda", "shape": "p", "location": r"\mu", "scale": r"\sigma", "kappa": r"\kappa",
-    "slope": r"\gamma", "ln_p": r"\ln p", "ln_gamma": r"\ln(1/p)", "ln_sigma": r"\ln \sigma",
+    "slope": "b", "ln_p": r"\ln p", "ln_gamma": r"\ln(1/p)", "ln_sigma": r"\ln \sigma",
     "ln_theta": r"\ln \theta",
 }  # fmt: skip
 _PLAIN = {"ln_p": "ln p", "ln_gamma": "ln gamma", "ln_sigma": "ln sigma", "ln_theta": "ln theta"}

@@ -96,9 +96,9 @@ def _notes(fit: ParametricEstimate) -> Iterator[str]:
         yield "**No maximum was found, so some of these numbers mean nothing.**"
     if (peak := fit.estimates.higher_peak) is not None:
         yield (
-            rf"The likelihood has a second peak, at $\theta = {number(np.exp(peak.estimate[-1]), 3)}$, "
+            rf"The likelihood has a second maximum, at $\theta = {number(np.exp(peak.estimate[-1]), 3)}$, "
             rf"higher by {fixed(peak.loglik - fit.loglik, 2)}. The data cannot choose between them, so "
-            rf"$\theta$ is far less certain than its interval suggests."
+            rf"$\theta$ is far less certain than its confidence interval suggests."
         )
 
 
@@ -114,4 +114,4 @@ def _tests(fit: ParametricEstimate, covariates: ChiSquare | None, frailty: ChiSq
         yield rf"LR test of $\theta = 0$: {fixed(frailty.statistic, 2)}, {p_equals(frailty.p_value)} ({how})."
     if fit.theta and fit.model.metric in ("ph", "po"):
         whom = "equal frailty" if fit.model.metric == "ph" else "frailty 1"
-        yield f"The ratios compare individuals of {whom}, not populations."
+        yield f"The ratios are conditional, for individuals of {whom}, and not marginal."

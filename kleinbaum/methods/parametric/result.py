@@ -134,7 +134,7 @@ class ParametricFit(Fit):
         The other parameters (such as ``ln_p``, ``p``, ``1/p``, ``ln_theta``, ``theta``), with ``coef``,
         ``se``, ``z``, ``p_value``, ``lower`` and ``upper``.
     shape : float
-        p = 1/σ, or Gompertz's slope γ. NaN if it depends on covariates: see `distribution`.
+        p = 1/σ, or Gompertz's slope b. NaN if it depends on covariates: see `distribution`.
     theta : float
         The frailty's variance; 0 without a frailty, or when the data show no sign of one.
     loglik, loglik_log_time : float
@@ -227,7 +227,7 @@ class ParametricFit(Fit):
         frailty: float | None = None,
         level: float = 0.95,
     ) -> Prediction:
-        """S(t) for one or more patterns, with limits on the log-log scale.
+        """S(t) for one or more patterns, with confidence intervals on the log-log scale.
 
         ``t`` chooses the times in the table; ``.at(t)`` and ``.plot()`` work at any. The curves are the
         population's, unless ``frailty`` gives an individual's value, such as 1.
@@ -242,7 +242,7 @@ class ParametricFit(Fit):
         frailty: float | None = None,
         level: float = 0.95,
     ) -> Prediction:
-        """h(t), with limits on the log scale. The arguments are those of `survival`."""
+        """h(t), with confidence intervals on the log scale. The arguments are those of `survival`."""
         return self._predict("hazard", at, t, frailty, level)
 
     def time_to(
@@ -253,7 +253,7 @@ class ParametricFit(Fit):
         frailty: float | None = None,
         level: float = 0.95,
     ) -> Prediction:
-        """The time at which the share ``q`` is still **surviving**. R's quantiles take the share failed."""
+        """The time at which the proportion ``q`` is still **surviving**. R's quantiles take 1 − q."""
         return self._predict("time", at, q, frailty, level)
 
     def _predict(
@@ -291,7 +291,8 @@ class ParametricFit(Fit):
     ) -> HazardRatio | ChangingRatio:
         """The survival times of pattern ``a`` over those of ``b``: above 1, ``a`` survives longer.
 
-        Where the ratio depends on the share surviving, ``q`` is needed, and the times are the population's.
+        Where the ratio depends on the proportion surviving, ``q`` is needed, and the times are the
+        population's.
         """
         return self._ratio("time", a, b, q, True, level)
 

@@ -30,9 +30,10 @@ def _climb(fit: ParametricEstimate) -> Step:
         *(significant(gain, 2) if gain > 1e-9 else "0" for gain in np.diff([p.loglik for p in trace])),
     ]
     return Step(
-        "Climb to the maximum",
+        "Find the maximum",
         "The values above are those that make the log likelihood largest. They are found by Newton–Raphson: "
-        "from a rough guess, use the slope $U$ and the curvature $I$ to step towards the top, and repeat.",
+        "from a rough guess, use the slope $U$ and the curvature $I$ to step towards the maximum, and "
+        "repeat.",
         r"\text{new} = \text{old} + I^{-1} U",
         table=Table.of(
             ["step", r"$\ln L_T$", "gain"],
@@ -63,8 +64,8 @@ def _standard_errors(fit: ParametricEstimate) -> Step:
             )
     return Step(
         "Read off the standard errors",
-        "The sharper the peak, the more precise the estimates. Their variances are the diagonal of "
-        "$I^{-1}$, the inverse of the curvature at the top. A parameter that must be positive is fitted as "
+        "The greater the curvature, the more precise the estimates. Their variances are the diagonal of "
+        "$I^{-1}$, the inverse of the observed information. A parameter that must be positive is fitted as "
         "its log.",
         numbers=numbers,
         table=Table.of(["parameter", "estimate", "variance", "std. err."], rows, left={0}),

@@ -1,4 +1,4 @@
-"""What is expected of the two arms: their hazards, the effect size, and the chance of an event."""
+"""What is expected of the two arms: their hazards, the effect size, and the probability of an event."""
 
 from dataclasses import dataclass
 
@@ -77,7 +77,7 @@ class Arms:
         return np.exp(-self.control.cumulative(t) / self.effect**arm)
 
     def event_probabilities(self, accrual: float, follow_up: float, probability: str) -> Floats:
-        """The chance that a control, and a treated subject, has the event before the trial closes."""
+        """The probability that a control, and a treated subject, has the event before the trial closes."""
         assert self.control is not None
         if probability == "median" or accrual == 0:
             return -np.expm1(-self.control.cumulative(accrual / 2 + follow_up) / np.array([1, self.effect]))

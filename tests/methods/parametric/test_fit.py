@@ -77,7 +77,7 @@ def test_theta_zero_is_an_ordinary_result():
 def test_a_small_theta_on_a_flat_likelihood_is_found():
     fit = kb.parametric(load_or_skip("addicts"), "prison + dose", metric="ph", frailty="inverse-gaussian")
     assert_close([fit.theta, fit.frailty_test().p_value], [0.04335566331, 0.4430141875], 1e-5)
-    assert "second peak, at θ = 155" in fit.to_text()
+    assert "second maximum, at θ = 155" in fit.to_text()
 
 
 def test_the_frailty_test_halves_the_tail():

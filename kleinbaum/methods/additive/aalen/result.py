@@ -126,7 +126,7 @@ def aalen(data: SurvivalData, formula: str, ties: str = "pooled", *, level: floa
         order of their covariates taken alphabetically by name, as in Stata's ``stlh``; renaming a covariate
         can then change the answer a little.
     level : float
-        The confidence level of the pointwise limits.
+        The confidence level of the pointwise confidence intervals.
 
     Returns
     -------

@@ -178,6 +178,6 @@ def _running_sums(fit: AalenEstimate, column: int) -> Step:
             ],
             most=20,
         ),
-        conclusion="The effect at any time is the *slope* of $B(t)$ there. The limits hold for one time at a "
-        "time.",
+        conclusion="The effect at any time is the *slope* of $B(t)$ there. The confidence intervals "
+        "are pointwise.",
     )

@@ -18,7 +18,7 @@ from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
 from kleinbaum.methods.core.step_curves import asked_times
 from kleinbaum.methods.core.tail_areas import z_for
 
-# Beyond this share of the follow-up times, so few are at risk that the curves are mostly noise.
+# Beyond this proportion of the follow-up times, so few are at risk that the curves are mostly noise.
 _READABLE_SHARE = 0.75
 
 

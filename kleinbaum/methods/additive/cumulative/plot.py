@@ -89,7 +89,7 @@ def plot_cumulative(
         plots.guide(panel, y=0)
         alt = (
             f"The cumulative coefficient of {', '.join(terms) if together else name} against time, with "
-            f"{percent(fit.level)} pointwise limits."
+            f"{percent(fit.level)} pointwise confidence intervals."
         ) + ("" if together else f" It ends at {number(estimate[-1], 2)} at time {number(times[-1], 4)}.")
         title = "" if together else plots.text(name)
         plots.finish(panel, plots.text(fit.data.time_title), height, alt=alt, title=title)

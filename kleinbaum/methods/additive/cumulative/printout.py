@@ -42,5 +42,5 @@ def snapshot(fit: CumulativeEstimate) -> Iterator[Block]:
     yield Paragraph(
         f"Cumulative coefficients, with standard errors in brackets. `.interval(t)` gives "
         f"{percent(fit.level)} "
-        "limits at any time, and `.plot()` the whole curves."
+        "confidence intervals at any time, and `.plot()` the whole curves."
     )

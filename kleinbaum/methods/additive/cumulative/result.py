@@ -56,7 +56,7 @@ class Cumulative:
         return frame if pd.api.types.is_list_like(t) else frame.iloc[0]
 
     def interval(self, t: ArrayLike, since: float | None = None) -> pd.DataFrame:
-        """Like `at`, with standard errors and pointwise limits: ``estimate, se, lower, upper`` by term."""
+        """Like `at`, with pointwise confidence intervals: ``estimate, se, lower, upper`` by term."""
         times = times_in(self._record.data, "t", t)
         table = self._record.limits(times, self._record.since(since, times))
         return table if pd.api.types.is_list_like(t) else table.droplevel("time")
@@ -101,7 +101,7 @@ class Cumulative:
         until: float | None = None,
         since: float | None = None,
     ) -> "Axes":
-        """Draw cumulative coefficients with their pointwise limits. The slope is the effect.
+        """Draw cumulative coefficients with their pointwise confidence intervals. The slope is the effect.
 
         Each ``term`` (by default all that vary) gets a panel, and the first is returned; on a given ``ax``
         they are drawn together. ``since`` restarts the curve and its band from zero at that time.

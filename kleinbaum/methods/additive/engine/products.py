@@ -7,7 +7,7 @@ import numpy as np
 
 from kleinbaum._arrays import Flags, Floats, Indices
 
-# A column adds nothing to those before it when less than this share of its sum of squares is its own.
+# A column adds nothing to those before it when less than this proportion of its sum of squares is its own.
 _OWN_SHARE = 1e-11
 # With late entry a total is a difference of larger totals, and keeps their rounding error.
 _LEFT_OVER = 1e-13

@@ -29,7 +29,8 @@ METHODS = {
 WINDOW, EPSILON = 50, 0.25
 # New weights for everyone in every cell cost rows squared, so larger data get them fewer times.
 _LARGE, _UPDATES_IF_LARGE = 10_000, 250
-# A default tau is pulled back from a tail that cannot be weighted only while it keeps this share of events.
+# A default tau is pulled back from a tail that cannot be weighted only while it keeps this proportion of
+# events.
 _EVENTS_KEPT = 0.8
 
 

@@ -55,7 +55,7 @@ def _plot_total(fit: PartlyEstimate, ax: Axes) -> Axes:
     largest = float(total.abs().max())
     if largest < 0.5:  # do not magnify a total that is zero but for rounding
         ax.set_ylim(-1, 1)
-    alt = f"Events observed less events expected, against time. The gap is at most {largest:.1f} events."
+    alt = f"Events observed minus events expected, against time. The gap is at most {largest:.1f} events."
     return plots.finish(ax, plots.text(fit.data.time_title), "Observed − expected events", alt=alt)
 
 

@@ -72,7 +72,7 @@ def partly_additive(
         The pilot is smoothed over this many past event times (the paper's d). By default 50, or the
         square root of the number of rows if there are more than 10,000.
     epsilon : float, optional
-        No smoothed hazard is less than this share of the mean among those at risk. By default 0.25.
+        No smoothed hazard is less than this proportion of the mean among those at risk. By default 0.25.
     updates : int, optional
         Work out the weights afresh only this many times. By default they are new at every entry, event
         and censoring, or 250 times if there are more than 10,000 rows. The integrals are exact either way.

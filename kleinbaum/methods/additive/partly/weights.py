@@ -120,7 +120,7 @@ class HazardWeights(Weights):
 
     @cached_property
     def floored(self) -> float:
-        """The share of the smoothed hazards that were raised to the floor."""
+        """The proportion of the smoothed hazards that were raised to the floor."""
         raised = used = 0.0
         for blocks, rows, weights in self._at_block_ends():
             counted = (weights > 0) & ~self.early[blocks, None]

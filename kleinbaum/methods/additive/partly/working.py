@@ -139,7 +139,7 @@ def _pieces(fit: PartlyEstimate) -> Step:
         f"{why} Only the residual $r$ can tell us about $\\beta$.",
         rf"r = z - P'x, \qquad S = \int_0^\tau \sum_{{\text{{at risk}}}} {w}r\,r'\,dt",
         table=Table.build(
-            ["From", "To", size, r"$P = \bar{z}$" if plain_mean else "$P$", "Share of $S$"],
+            ["From", "To", size, r"$P = \bar{z}$" if plain_mean else "$P$", "Part of $S$"],
             len(starts),
             lambda k: [starts[k], path.ends[k], sizes[k], _inline(projections[k]), _inline(shares[k])],
             footer=["Total", None, None, None, _inline(shares.sum(axis=0))],
@@ -289,7 +289,7 @@ def _variance(fit: PartlyEstimate, column: int, time: float) -> Step:
         rf"\mathrm{{Var}} = {rule}",
         rf"\mathrm{{Var}} = {signed_sum(map(short, tidy(np.array(parts))))} = {short(max(whole, 0))}",
         conclusion=f"$A({t}) = {short(estimate)}$ with standard error {short(se)}, and {percent(fit.level)} "
-        f"limits "
+        "confidence interval "
         f"{short(lower)} to {short(upper)}.",
     )
 
@@ -309,7 +309,7 @@ def _subject(fit: PartlyEstimate, subject: Hashable) -> Step:
     ]
     return Step(
         f"Subject {label(subject)}",
-        "The martingale residual is events observed less events expected. The influence weighs each part of "
+        "The martingale residual is events observed minus events expected. The influence weighs each part of "
         "it by how unusual the subject's $z$ was at the time.",
         r"M = N - \int (x'\,dA + z'\hat{\beta}\,dt), \qquad \text{influence} = S^{-1} \int w\,r\,dM",
         f"M = {signed_sum([number(observed), fixed(-expected)])} = {fixed(observed - expected)}",

@@ -23,13 +23,13 @@ def periods_working(fit: DiscreteEstimate) -> Working:
         Step(
             "Count each period's rows",
             "A subject has a row for every period begun. Its outcome is 1 in the period of the event and "
-            "0 before, so a row's chance $P$ of a 1 is conditional on having got that far.",
+            "0 before, so a row's probability $P$ of a 1 is conditional on having got that far.",
             table=Table.of(["period", "times", "rows", "events", "crude risk"], counted, left={0, 1}),
         ),
         Step(
             "Fit a binary regression",
-            "Multiplying a subject's conditional chances gives the chance of their whole history. That "
-            "is the likelihood of a binary regression on the rows, with one indicator for each period.",
+            "Multiplying a subject's conditional probabilities gives the probability of their whole history. "
+            "That is the likelihood of a binary regression on the rows, with one indicator for each period.",
             [
                 rf"{scale} = \beta_j + x \beta{offset}",
                 r"\ln L = \sum_{\text{rows}} [y \ln P + (1 - y) \ln(1 - P)]",
@@ -41,7 +41,7 @@ def periods_working(fit: DiscreteEstimate) -> Working:
         Step(
             "Read the periods' coefficients",
             "Each gives the risk in its period when all covariates are 0, for someone who begins that "
-            "period. The chances of getting through multiply into a survival curve.",
+            "period. The probabilities of surviving each period multiply into a survival curve.",
             rf"P_j = {inverse}, \qquad S_j = (1 - P_1) \cdots (1 - P_j)",
             table=Table.of(["period", r"$\beta_j$", "$P_j$", "$S_j$"], fitted, left={0}),
         ),

@@ -55,11 +55,11 @@ class Curve:
 
 
 def shares(q: ArrayLike | None) -> Floats:
-    """One share surviving, or several, as an array."""
+    """One proportion surviving, or several, as an array."""
     try:
         values = np.atleast_1d(np.asarray(q, dtype=float))
     except (TypeError, ValueError):
         values = np.array([np.nan])
     if values.ndim != 1 or not len(values) or not ((values > 0) & (values < 1)).all():
-        raise DataError(f"q={quoted(q)} must be a share surviving, or a list of them, between 0 and 1.")
+        raise DataError(f"q={quoted(q)} must be a proportion surviving, or a list of them, between 0 and 1.")
     return values

@@ -61,7 +61,7 @@ class Distribution(Hazard, Document):
         return at_times(lambda times: self._record.values("density", times), t)
 
     def time_to(self, q: ArrayLike) -> Any:
-        """The time at which the share ``q`` is still **surviving**; infinite if S never falls so far."""
+        """The time at which the proportion ``q`` is still **surviving**; infinite if S never falls so far."""
         times = self._time_of(-np.log(shares(q)))
         return times if np.ndim(q) else float(times[0])
 
@@ -117,7 +117,7 @@ def distribution(dist: str, **parameters: float) -> Distribution:
     ``"exponential"``         rate λ                       exp(−λt)
     ``"weibull"``             rate λ, shape p              exp(−λtᵖ)
     ``"loglogistic"``         rate λ, shape p              1 / (1 + λtᵖ)
-    ``"gompertz"``            rate λ, slope γ              exp(−λ(exp(γt) − 1) / γ)
+    ``"gompertz"``            rate λ, slope b              exp(−λ(exp(bt) − 1) / b)
     ``"lognormal"``           location μ, scale σ          1 − Φ((ln t − μ) / σ)
     ``"generalized-gamma"``   location μ, scale σ, kappa   Weibull at κ = 1, lognormal at 0
     ``"normal", "logistic"``  location μ, scale σ          of (t − μ) / σ

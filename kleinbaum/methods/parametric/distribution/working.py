@@ -33,7 +33,7 @@ def curve_working(curve: Curve, t: float) -> Working:
         ),
         Step(
             "Turn it into a probability",
-            "The more hazard a subject has been through, the smaller the chance of being event-free.",
+            "The more hazard a subject has been through, the smaller the probability of being event-free.",
             r"S(t) = \exp[-H(t)]",
             rf"S({at}) = \exp(-{five(area)}) = {significant(surviving)}",
         ),

@@ -119,7 +119,7 @@ def _start(terms: Terms) -> tuple[Floats, Floats]:
         simpler = terms.with_model(replace(model, dist=model.family.starts_from), matrices[:2])
     elif offset is not None:
         # Start from the fit without the offset, and take from it what the covariates can cancel.
-        start = estimate(replace(terms, predictors=Predictors(matrices))).values
+        start[:] = estimate(replace(terms, predictors=Predictors(matrices))).values
         start[own] -= np.linalg.lstsq(matrices[0], offset)[0]
         return start, scale
     else:

@@ -69,8 +69,8 @@ class Exponential(Family):
 class Gompertz(Family):
     title, metrics, shapes = "Gompertz", ("ph",), ("slope",)
     arguments, contains = ("rate", "slope"), ("exponential",)
-    survival_tex, hazard_tex = r"\exp[-\lambda (e^{\gamma t} - 1) / \gamma]", r"\lambda e^{\gamma t}"
-    time_tex = r"\ln(1 - \gamma \ln q / \lambda) / \gamma"
+    survival_tex, hazard_tex = r"\exp[-\lambda (e^{b t} - 1) / b]", r"\lambda e^{b t}"
+    time_tex = r"\ln(1 - b \ln q / \lambda) / b"
 
     def hazards(self, t: Operand, location: Operand, *shapes: Operand) -> tuple[Operand, Operand]:
         return location + shapes[0] * t, jets.exp(location) * t * jets.expm1_over_x(shapes[0] * t)

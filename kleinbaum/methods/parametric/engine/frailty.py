@@ -21,7 +21,7 @@ class Law(ABC):
 
     @abstractmethod
     def averaged(self, cumulative: Operand, theta: Operand) -> Operand:
-        """The population's cumulative hazard, −ln E[exp(−αH)]."""
+        """The population's cumulative hazard, −ln E[exp(−ZH)]."""
 
     @abstractmethod
     def individual(self, averaged: Operand, theta: Operand) -> Operand:
@@ -35,7 +35,7 @@ class Law(ABC):
     def density(self, frailty: Floats, theta: float) -> Floats: ...
 
     def log_moment(self, events: Indices, cumulative: Jet, theta: Jet) -> Jet:
-        """ln E[α^D exp(−αH)] for each cluster, which has D events and a summed cumulative hazard H."""
+        """ln E[Z^D exp(−ZH)] for each cluster, which has D events and a summed cumulative hazard H."""
         apart = self.averaged(cumulative, theta) + events * self.log_divisor(cumulative, theta)
         return self.clustering(events, cumulative, theta) - apart
 

@@ -184,7 +184,7 @@ class Terms:
     def _by_cluster(
         self, clusters: Indices, exposure: Floats, ln_theta: float
     ) -> tuple[Indices, Operand, Jet]:
-        """Each cluster's events D, its summed H, and ln E[α^D exp(−αH)] as a function of H and ln θ."""
+        """Each cluster's events D, its summed H, and ln E[Z^D exp(−ZH)] as a function of H and ln θ."""
         weights = self.outcomes.weights
         events = np.rint(np.bincount(clusters, weights * self.outcomes.exact)).astype(int)
         summed = np.bincount(clusters, weights * exposure)
@@ -192,7 +192,7 @@ class Terms:
         return events, summed, self.model.law.log_moment(events, cumulative, jets.exp(log_variance))
 
     def cluster_parts(self, parameters: Floats) -> tuple[Indices, Floats, Operand, Floats]:
-        """By cluster: D, H, the sum of ln h over its events, and ln E[α^D exp(−αH)]."""
+        """By cluster: D, H, the sum of ln h over its events, and ln E[Z^D exp(−ZH)]."""
         clusters = np.asarray(self.outcomes.clusters)
         with np.errstate(all="ignore"):
             log_hazard, exposure = self.exposures(self.predictors.at(parameters), self.model.individual)

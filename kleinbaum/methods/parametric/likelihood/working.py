@@ -41,7 +41,7 @@ def _model(likelihood: Likelihood, parameters: Floats) -> Step:
     if model.dist == "generalized-gamma":
         why += r" $G_{\kappa}$ is the error's distribution function, an incomplete gamma ratio."
     if model.frailty:
-        why += r" The subscript $U$ marks the population's curves, averaged over frailty; $H = -\ln S(t)$."
+        why += r" The subscript $U$ marks the marginal curves, averaged over frailty; $H = -\ln S(t)$."
     return Step(
         "State the model", why, notation.definition(model), notation.equations(likelihood, parameters)
     )
@@ -93,7 +93,7 @@ def _by_row(likelihood: Likelihood, parameters: Floats) -> Step:
         "value",
     ]
     headers += ["weight", "weight × ln"] if weighted else ["ln"]
-    late = " Someone who entered late had to survive until then, so that chance is divided out."
+    late = " With delayed entry, the subject had to survive until entry, so that probability is divided out."
     footer = ["Total", *[None] * (len(headers) - 2), fixed(weights @ logs)]
     return Step(
         "Give each subject a factor",
@@ -111,7 +111,7 @@ def _by_cluster(likelihood: Likelihood, clusters: Groups, parameters: Floats) ->
         parts = (summed[k], log_hazards[k], moments[k], log_hazards[k] + moments[k])
         return [clusters.name(k), events[k], *map(fixed, parts)]
 
-    formula = [r"\ln L_k = \sum \ln h + \ln M, \qquad M = E[\alpha^D e^{-\alpha H}]"]
+    formula = [r"\ln L_k = \sum \ln h + \ln M, \qquad M = E[Z^D e^{-Z H}]"]
     if likelihood.terms.model.frailty == "gamma":
         formula.append(r"\ln M = \sum_{j=0}^{D-1} \ln(1 + j \theta) - (1/\theta + D) \ln(1 + \theta H)")
     else:
@@ -122,7 +122,7 @@ def _by_cluster(likelihood: Likelihood, clusters: Groups, parameters: Floats) ->
     totals = (summed.sum(), log_hazards.sum(), moments.sum(), (log_hazards + moments).sum())
     return Step(
         "Give each cluster a factor",
-        r"Rows that share a frailty $\alpha$ are independent only once it is known, so it is averaged out "
+        r"Rows that share a frailty $Z$ are independent only once it is known, so it is averaged out "
         "of the whole cluster at once. $D$ counts the cluster's events, and $H$ adds up the cumulative "
         "hazard over each of its rows, from start to stop.",
         formula,

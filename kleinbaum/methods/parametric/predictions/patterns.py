@@ -72,7 +72,7 @@ class FittedPatterns:
         """A quantity on the scale of its interval, and its gradient, along a grid of times or shares.
 
         The quantities are the logs of the ``"cumulative"`` hazard, the ``"hazard"``, the failure ``"odds"``
-        and the ``"time"`` to a share surviving (not logged in an additive model). They are the
+        and the ``"time"`` to a proportion surviving (not logged in an additive model). They are the
         population's, unless an individual's ``frailty`` is given.
         """
         model, values = self.fit.model, self.values(i)

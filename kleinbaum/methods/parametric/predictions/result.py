@@ -50,7 +50,7 @@ class Prediction(Tabulated):
         return pd.concat([lead.rename(columns={name: f"{name}_group" for name in table}), table], axis=1)
 
     def at(self, t: ArrayLike) -> float | pd.Series | pd.DataFrame:
-        """The estimates at any time (or share ``q``): a float, or a Series if there are several patterns.
+        """The estimates at any time (or ``q``): a float, or a Series if there are several patterns.
 
         Several times give a Series, or a DataFrame with a column for each pattern.
         """
@@ -80,7 +80,7 @@ class Prediction(Tabulated):
         return self.quantile(0.5)
 
     def plot(self, ax: "Axes | None" = None, *, band: bool = False, until: float | None = None) -> "Axes":
-        """Smooth curves up to ``until``, dotted beyond the data. ``band`` adds the pointwise limits.
+        """Smooth curves up to ``until``, dotted where extrapolated. ``band`` adds pointwise intervals.
 
         Quantiles are marked on their survival curves. Pass the axes of a Kaplan–Meier plot to draw over it.
         """

@@ -27,7 +27,7 @@ from kleinbaum.methods.parametric.predictions.patterns import FittedPatterns
 KINDS = {
     "survival": ("Survival probability", "S(t)", r"\ln[-\ln S(t)]"),
     "hazard": ("Hazard", "h(t)", r"\ln h(t)"),
-    "time": ("Time to a share surviving", "t_q", r"\ln t_q"),
+    "time": ("Quantile of survival time", "t_q", r"\ln t_q"),
 }
 
 
@@ -42,9 +42,7 @@ def printout(predicted: Predicted) -> Iterator[Block]:
     yield _table(predicted, estimates | _limits(predicted))
     times = np.ravel(list(estimates.values())) if predicted.kind == "time" else predicted.grid
     last = predicted.patterns.fit.rows.times.max()
-    beyond = (
-        f" Follow-up ends at {five(last)}; later times rest on the model alone." if times.max() > last else ""
-    )
+    beyond = f" Follow-up ends at {five(last)}; later times are extrapolation." if times.max() > last else ""
     if note := (held_in_words(predicted.patterns) + _whose(predicted) + beyond).strip():
         yield Paragraph(note)
 
@@ -84,14 +82,14 @@ def _estimates_step(predicted: Predicted) -> Step:
     columns, formula = [[five(value) for value in values] for values in estimates], ""
     why = f"Put each time into the formula for ${KINDS[predicted.kind][1]}$. {_whose(predicted)}"
     if predicted.kind == "time":
-        why = f"Solve $S(t) = q$ for $t$, where $q$ is the share still surviving. {_whose(predicted)}".strip()
+        why = f"Solve $S(t) = q$ for $t$, where $q$ is the proportion surviving. {_whose(predicted)}".strip()
         formula = "" if model.frailty else f"t_q = {model.family.time_tex}"
         if "aft" in model.family.metrics and not patterns.fit.likelihood.shape_design.names:
             scales = [np.exp(model.native(patterns.values(i))[0]) for i in range(count)]
-            headers.insert(0, "multiplier")
+            headers.insert(0, "factor")
             columns.insert(0, [five(value) for value in estimates[0] / scales[0]])
             why += (
-                r" The time is a multiplier that depends on $q$, times a scale $e^{\mu}$ that depends on "
+                r" The time is a factor that depends on $q$, times a scale $e^{\mu}$ that depends on "
                 f"the pattern: {' and '.join(map(five, scales))}."
             )
             if model.metric != "aft":
@@ -110,8 +108,8 @@ def _limits_step(predicted: Predicted) -> Step:
     values, errors = zip(*map(predicted.on_scale, range(len(predicted.patterns))), strict=True)
     extra: dict[str, Sequence[Floats]] = {f"${scale}$": values, "its SE": errors}
     return Step(
-        "Put limits on it",
-        f"The limits are symmetric on the scale of ${scale}$, and are then transformed back. The "
+        "Find the confidence interval",
+        f"The interval is symmetric on the scale of ${scale}$, and is then transformed back. The "
         "standard error comes from the delta method: $g$ holds the derivatives with respect to every "
         "parameter, shapes included, and $V$ is their covariance matrix.",
         rf"{scale} \pm {z_for(predicted.level):.3f} \sqrt{{g' V g}}",
@@ -148,5 +146,7 @@ def _whose(predicted: Predicted) -> str:
     if predicted.frailty is not None:
         return f"This is for an individual whose frailty is {five(predicted.frailty)}."
     return (
-        "This is for the population, averaged over frailty." if predicted.patterns.fit.model.frailty else ""
+        "This is marginal: averaged over the population's frailties."
+        if predicted.patterns.fit.model.frailty
+        else ""
     )

@@ -28,7 +28,11 @@ class Measure(NamedTuple):
 MEASURES = {
     "hazard": Measure("Hazard ratio", "HR", "ph", "hazard", "The part of the hazard that depends on time"),
     "time": Measure(
-        "Acceleration factor", "AF", "aft", "time to reach any share surviving", "The multiplier for $q$"
+        "Acceleration factor",
+        "AF",
+        "aft",
+        "survival time, at any quantile,",
+        "The factor that depends on $q$",
     ),
     "odds": Measure(
         "Failure odds ratio", "OR", "po", "odds of failure by any given time", "The factor $t^p$"
@@ -108,7 +112,9 @@ class Pairs:
                 f"{'q=0.5' if quantity == 'time' else 'any time t='} to get it."
             )
         if reason:
-            remedy = "the share surviving, such as q=0.5" if quantity == "time" else "the time, such as t=10"
+            remedy = (
+                "the proportion surviving, such as q=0.5" if quantity == "time" else "the time, such as t=10"
+            )
             raise DataError(
                 f"{reason}, so the {MEASURES[quantity].title.lower()} is not one number. Give {remedy}."
             )

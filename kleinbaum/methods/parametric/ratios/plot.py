@@ -16,7 +16,9 @@ def plot_ratios(ratios: Ratios, ax: Axes | None) -> Axes:
     ax.fill_between(ratios.grid[order], columns["lower"][order], columns["upper"][order], alpha=0.16, lw=0)
     plots.guide(ax, y=1)
     across = (
-        "Share surviving" if ratios.quantity == "time" else time_title(ratios.patterns.fit.likelihood.data)
+        "Proportion surviving"
+        if ratios.quantity == "time"
+        else time_title(ratios.patterns.fit.likelihood.data)
     )
     title = plots.text(f"{ratios.patterns.name(0)} against {ratios.patterns.name(1)}")
     return plots.finish(ax, plots.text(across), MEASURES[ratios.quantity].title, title=title)

@@ -20,12 +20,12 @@ def constant_wording(pairs: Pairs, sums: Sums) -> Wording:
     if pairs.fit.theta and pairs.quantity == "hazard":
         caveat = "It compares individuals of equal frailty."
     elif pairs.fit.theta:
-        caveat = "It holds both for individuals of equal frailty and for populations."
+        caveat = "It is both conditional (for individuals of equal frailty) and marginal."
     symbol = rf"\text{{{measure.symbol}}}"
     why = (
         rf"{measure.cancels} cancels from the ratio, which leaves ${symbol} = e^{{\ell}}$, with the "
-        f"coefficients of the {measure.metric.upper()} form. Form products and indicators for each pattern "
-        "first, then subtract."
+        f"coefficients of the {measure.metric.upper()} form. Form interaction terms and indicators for each "
+        "pattern first, then subtract."
     )
     ratio, (first, second) = sums.columns["estimate"][0], (label(side[0]) for side in pairs.sides)
     meaning = (
@@ -41,8 +41,8 @@ def constant_wording(pairs: Pairs, sums: Sums) -> Wording:
 def ratios_working(ratios: Ratios) -> Working:
     """Each pattern's parameters, its value at each time, and the ratio."""
     why = (
-        "Work out each pattern's value and divide. The limits are symmetric on the log scale, with a "
-        "standard error by the delta method that takes in every parameter, shapes included."
+        "Work out each pattern's value and divide. The confidence interval is symmetric on the log scale, "
+        "with a standard error by the delta method that takes in every parameter, shapes included."
     )
     steps = [parameters_step(ratios.patterns), Step("Divide", why, table=_overview(ratios))]
     if ratios.patterns.fit.model.frailty and ratios.frailty is None and ratios.quantity == "hazard":
@@ -60,7 +60,8 @@ def _selection_step(ratios: Ratios) -> Step:
     individual = replace(ratios, frailty=1.0).columns["estimate"][0]
     return Step(
         "Allow for who is left",
-        "The frail fail first, so the survivors' mean frailty falls below 1, and faster in the group "
+        "People with high frailty fail first, so the survivors' mean frailty falls below 1, and faster in "
+        "the group "
         rf"with the higher hazard. Here $\theta = {five(ratios.patterns.fit.theta)}$.",
         rf"h_U(t) = \frac{{h(t)}}{{{model.law.divisor_tex}}}",
         table=Table.of(
@@ -93,7 +94,7 @@ def _title(ratios: Ratios) -> str:
 def printout(ratios: Ratios) -> Iterator[Block]:
     yield Heading(_title(ratios))
     yield _overview(ratios)
-    whose = "populations, averaged over frailty" if ratios.frailty is None else "individuals of frailty 1"
+    whose = "marginal curves, averaged over frailty" if ratios.frailty is None else "individuals of frailty 1"
     if note := held_in_words(ratios.patterns) + (
         f"It compares {whose}." if ratios.patterns.fit.theta else ""
     ):

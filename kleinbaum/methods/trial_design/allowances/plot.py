@@ -22,5 +22,5 @@ def plot_waterfall(stages: Stages, ax: Axes | None) -> Axes:
     ]
     ax.bar_label(bars, texts, padding=2, color=plots.INK, fontsize=plots.FONT_SIZE)
     ax.set_ylim(0, stages.n * 1.12)
-    alt = f"Waterfall of the trial's size, from {sizes[0]} subjects to {stages.n} after allowances."
+    alt = f"Waterfall of the trial's size, from {sizes[0]} subjects to {stages.n} after inflation."
     return plots.finish(ax, "", "Subjects", alt=alt)

@@ -91,9 +91,9 @@ def adjust_size(
     subjects : float
         The size needed if everyone stays, and stays on the treatment assigned.
     loss : float
-        The share expected to be lost to follow-up.
+        The proportion expected to be lost to follow-up.
     drop_out, drop_in : float
-        The share of the treated arm who stop treatment, and of the control arm who start it.
+        The proportion of the treated arm who stop treatment, and of the control arm who start it.
     ratio : float
         Treated subjects for each control.
 

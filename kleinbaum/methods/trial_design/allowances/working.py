@@ -31,7 +31,7 @@ def allowance_steps(sizes: Stages) -> Iterator[Step]:
         yield Step(
             "Allow for losses",
             f"Of those recruited, {percent(sizes.loss)} will be lost, and so will {percent(sizes.loss)} of "
-            "any extra recruits. So divide by the share who stay.",
+            "any extra recruits. So divide by the proportion who stay.",
             r"N_{\text{loss}} = \frac{N}{1 - p_{\text{lof}}}",
             rf"\frac{{{before['losses']}}}{{1 - {number(sizes.loss)}}} = {outcome('losses')}",
         )
@@ -40,7 +40,7 @@ def allowance_steps(sizes: Stages) -> Iterator[Step]:
             "Allow for crossovers",
             f"{percent(sizes.drop_out)} of the treated arm will stop treatment ($d_c$) and "
             f"{percent(sizes.drop_in)} of the controls will start it ($d_t$). Analysed as assigned, the "
-            "arms then differ by less. Size goes with the inverse square of the effect, hence the "
+            "arms then differ by less. Sample size goes with the inverse square of the effect, hence the "
             "square.",
             r"N_{\text{ITT}} = \frac{N}{(1 - d_c - d_t)^2}",
             rf"\frac{{{before['crossovers']}}}"

@@ -73,7 +73,7 @@ class Runs:
 
 
 def loss_rate(design: Plan, null: bool) -> float:
-    """The constant hazard at which the design's share is lost before an event or the trial's close."""
+    """The constant hazard at which the design's proportion is lost before an event or the trial's close."""
     sizes, accrual, follow_up = design.sizes, design.accrual or 0.0, design.follow_up or 0.0
     if sizes.loss == 0:
         return 0.0
@@ -145,7 +145,7 @@ def log_rank_by_row(times: Floats, failed: Flags, assigned: Flags) -> tuple[Indi
     (1 or 0) − p over the failures, and its variance p(1 − p).
     """
     order = np.argsort(times, axis=1)
-    ordered, fails = (np.take_along_axis(values, order, axis=1) for values in (times, failed))
+    ordered, fails = np.take_along_axis(times, order, axis=1), np.take_along_axis(failed, order, axis=1)
     is_control = order < np.count_nonzero(~assigned)
     p = np.cumsum(is_control[:, ::-1], axis=1, dtype=np.int32)[:, ::-1] / np.arange(len(assigned), 0, -1)
     expected = p * fails

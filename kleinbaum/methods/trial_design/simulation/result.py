@@ -27,7 +27,8 @@ def simulate_trial(design: TrialSize, *, null: bool = False, seed: Seed = None) 
     """One run of a planned trial.
 
     Subjects enrol uniformly over the accrual period. Crossovers switch as soon as they are randomised, as
-    the inflation factor assumes. Losses come at the constant rate that loses the design's share of subjects.
+    the inflation factor assumes. Losses come at the constant rate that loses the design's proportion of
+    subjects.
 
     Parameters
     ----------
@@ -61,7 +62,7 @@ def simulate_power(
     """Run a planned trial many times, and count how often the log-rank test is significant.
 
     Each run is as in `simulate_trial`, and is analysed by the arm assigned. With ``null=True`` the
-    treatment is useless, and the share of significant trials is the type I error rate.
+    treatment is useless, and the proportion of significant trials is the type I error rate.
 
     Parameters
     ----------
@@ -105,7 +106,7 @@ class SimulatedPower(Tabulated):
     Attributes
     ----------
     estimate, se, lower, upper : float
-        The share of trials that were significant, its standard error, and Wilson's 95% interval.
+        The proportion of trials that were significant, its standard error, and Wilson's 95% interval.
     table : DataFrame
         Each trial's ``events``, log-rank ``z`` (positive favours treatment), ``p_value`` and ``significant``.
     n : int
@@ -146,7 +147,7 @@ class SimulatedPower(Tabulated):
         return pd.DataFrame(table, pd.RangeIndex(1, runs.n + 1, name="trial"))
 
     def working(self) -> Working:
-        """Each trial's test, and the share that were significant."""
+        """Each trial's test, and the proportion that were significant."""
         return runs_working(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -28,7 +28,7 @@ def printout(runs: Runs) -> Iterator[Block]:
 
 
 def runs_working(runs: Runs) -> Working:
-    """Each trial's test, and the share that were significant."""
+    """Each trial's test, and the proportion that were significant."""
     count, share = runs.significant.sum(), fixed(runs.estimate, 3)
 
     def row(i: int) -> list[object]:
@@ -45,7 +45,7 @@ def runs_working(runs: Runs) -> Working:
     )
     total = Step(
         "Count the significant trials",
-        "The share is itself an estimate; more trials make it more exact.",
+        "The proportion is itself an estimate; more trials make it more exact.",
         r"\hat p = \frac{\text{significant}}{\text{trials}}, \qquad "
         r"\text{se} = \sqrt{\frac{\hat p (1 - \hat p)}{\text{trials}}}",
         rf"\hat p = \frac{{{count}}}{{{runs.n}}} = {share}, \qquad \text{{se}} = {fixed(runs.se, 3)}",

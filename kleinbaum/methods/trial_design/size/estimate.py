@@ -150,7 +150,7 @@ def checked_calendar(accrual: float, follow_up: float) -> tuple[float, float]:
     accrual = check_number("accrual", accrual, at_least=0)
     follow_up = check_number("follow_up", follow_up, at_least=0)
     if accrual + follow_up == 0:
-        raise DataError("accrual= and follow_up= are both 0, so nobody would be watched at all.")
+        raise DataError("accrual= and follow_up= are both 0, so nobody would be followed at all.")
     return accrual, follow_up
 
 

@@ -37,7 +37,7 @@ class TrialSize(Result):
     subjects, exact_subjects
         The number to recruit (also ``n``); and the size before any rounding or allowance.
     event_probability : float
-        The chance that a subject has the event during the trial.
+        The probability that a subject has the event during the trial.
     arms : DataFrame
         Each arm's ``hazard``, ``event_probability``, ``share`` of the subjects and number of ``subjects``.
     table : DataFrame
@@ -128,7 +128,7 @@ class TrialSize(Result):
         return printout(self._record)
 
     def working(self) -> Working:
-        """From the effect size to the events, the chance of an event, the subjects and the allowances."""
+        """From the effect size to the events, the probability of an event, and the sample size."""
         return Working("Planning the trial", design_steps(self._record))
 
     def replace(self, **changes: Any) -> "TrialSize":
@@ -214,7 +214,7 @@ def trial_size(
     """The events and subjects needed for a two-sided log-rank test, or the power that they give.
 
     With Δ = λ₀/λ₁ and R = N₁/N₀, the events needed are [(z₁₋α/₂ + z₁₋β)(RΔ + 1) / (√R (Δ − 1))]², and the
-    subjects are the events divided by the chance that a subject has one.
+    subjects are the events divided by the probability that a subject has one.
 
     Parameters
     ----------
@@ -238,7 +238,7 @@ def trial_size(
         Schoenfeld's has R + 1 and ln Δ. With unequal arms the book's can miss its power by several points:
         check with `simulate_power`.
     probability : {"uniform", "median"}
-        The chance of an event: 1 − S(t) averaged over uniform entry (the book's formula 2), or
+        The probability of an event: 1 − S(t) averaged over uniform entry (the book's formula 2), or
         1 − S(A/2 + F) (its formula 1).
     z : pair, optional
         Rounded values of z₁₋α/₂ and z₁₋β, such as (1.96, 0.84), to use in place of the exact ones.

@@ -44,8 +44,8 @@ def printout(design: Plan) -> Iterator[Block]:
         unit, last = f" {design.unit}" if design.unit else "", design.sizes.table.iloc[-1]
         rows += [
             ["Accrual + follow-up", f"{number(design.accrual)} + {number(design.follow_up)}{unit}"],
-            ["Chance of an event", fixed(design.event_probability)],
-            ["Subjects, before rounding or allowances", fixed(design.exact_subjects, 2)],
+            ["Probability of an event", fixed(design.event_probability)],
+            ["Subjects, before rounding or inflation", fixed(design.exact_subjects, 2)],
             *(
                 [f"Allowing for {stage}", size]
                 for stage, size in design.sizes.table["subjects"].iloc[1:].items()
@@ -53,7 +53,7 @@ def printout(design: Plan) -> Iterator[Block]:
             ["Treated + control", f"{int(last['treated']):,} + {int(last['control']):,}"],
         ]
     yield Table.of(["Quantity", "Value"], rows, left=[0])
-    chance = f"; chance of an event by {PROBABILITIES[design.probability]}" if sized else ""
+    chance = f"; probability of an event by {PROBABILITIES[design.probability]}" if sized else ""
     yield Paragraph(f"Events by {METHODS[design.method].title}{chance}.{_caution(design)}")
 
 
@@ -141,7 +141,8 @@ def _power(design: Plan) -> Step:
     filled_top, filled_bottom = method.tex(number(design.ratio), effect, r" \times ")
     return Step(
         "Power",
-        "The first term is where the log-rank $z$ is expected to land. Power is the chance that it lands "
+        "The first term is where the log-rank $z$ is expected to land. Power is the probability that it "
+        "lands "
         rf"beyond the critical value. This is {method.title}, solved for power.",
         rf"z_{{EV}} = \sqrt{{N_{{EV}}}} \times \frac{{{bottom}}}{{{top}}} - z_{{1-\alpha/2}}, "
         r"\qquad \text{power} = \Phi(z_{EV})",
@@ -162,15 +163,15 @@ def _probability(design: Plan) -> Step:
     columns: dict[str, Floats] = {} if design.arms.rates is None else {r"$\lambda_i$": rates}
     if design.probability == "median" or accrual == 0:
         why = (
-            f"Formula 1 treats everyone as the middle recruit, who is watched for $A/2 + F = "
+            f"Formula 1 treats everyone as the middle recruit, who is followed for $A/2 + F = "
             f"{number(accrual)}/2 + {number(follow_up)} = {number(accrual / 2 + follow_up)}${unit}."
         )
         formula = r"p_i = 1 - S_i(A/2 + F)" + (r" = 1 - e^{-\lambda_i (A/2 + F)}" if columns else "")
         columns["$S_i(A/2 + F)$"] = 1 - risks
     else:
         why = (
-            f"Recruits arrive evenly, so they are watched for between $F = {number(follow_up)}$ and $A + F = "
-            f"{number(accrual + follow_up)}${unit}. Formula 2 averages their survival over that range."
+            f"Recruits arrive evenly, so they are followed for between $F = {number(follow_up)}$ and $A + F "
+            f"= {number(accrual + follow_up)}${unit}. Formula 2 averages their survival over that range."
         )
         formula = r"p_i = 1 - \frac{1}{A}\int_F^{A+F} S_i(u)\,du"
         if columns:
@@ -179,12 +180,12 @@ def _probability(design: Plan) -> Step:
             columns[r"$e^{-\lambda_i (A + F)}$"] = np.exp(-rates * (accrual + follow_up))
             columns[r"$\lambda_i A$"] = rates * accrual
         columns["Mean survival"] = 1 - risks
-    columns |= {"$p_i$": risks, "Share $w_i$": shares, "$w_i \\times p_i$": shares * risks}
+    columns |= {"$p_i$": risks, "Proportion $w_i$": shares, "$w_i \\times p_i$": shares * risks}
     rows = [[arm, *(significant(values[i], 5) for values in columns.values())] for i, arm in enumerate(ARMS)]
     overall = significant(design.event_probability, 5)
     return Step(
-        "The chance of an event",
-        why + " Each arm then counts by its share of the subjects.",
+        "The probability of an event",
+        why + " Each arm then counts by its proportion of the subjects.",
         [formula, r"p_{EV} = w_0 p_0 + w_1 p_1, \qquad w_0 = \frac{1}{R + 1}, \quad w_1 = \frac{R}{R + 1}"],
         table=Table.of(
             ["Arm", *columns], rows, footer=["Total", *[""] * (len(columns) - 1), overall], left=[0]
@@ -214,7 +215,7 @@ def _events_expected(design: Plan) -> Step:
     diluted = len(factors) > 2
     return Step(
         "Events expected",
-        "Each subject brings that chance of an event."
+        "Each subject brings that probability of an event."
         + (" Losses and crossovers first discount the subjects." if diluted else ""),
         r"N_{EV} = N \times "
         + (r"(1 - p_{\text{lof}})(1 - d_c - d_t)^2 \times " if diluted else "")
