@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kleinbaum._arrays import Floats, Indices
+from kleinbaum._arrays import Floats, Indices, small_whole_numbers
 
 # R's survival package uses the same figure, so 0.1 + 0.2 ties with 0.3 in both.
 TIE_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
 _LAST_DIGITS = 1e-13
+# Below this many times, the plain sort is the quickest.
+_MANY = 10_000
 
 
 def noise(times: Floats, span: float) -> Floats:
@@ -35,16 +37,9 @@ class Clock:
     @classmethod
     def of(cls, exits: Floats, entries: Floats | None) -> "Clock":
         times = exits if entries is None else np.concatenate([exits, entries])
-        order = np.argsort(times)
-        ordered = times[order]
-        rises = np.flatnonzero(ordered[1:] != ordered[:-1])
-        later = ordered[rises + 1]
-        is_new = later - ordered[rises] > noise(later, ordered[-1] - ordered[0])
-        edges = np.concatenate([[0], rises[is_new] + 1, [len(times)]])
-        tick = np.empty(len(times), dtype=np.intp)
-        tick[order] = np.repeat(np.arange(len(edges) - 1), edges[1:] - edges[:-1])
+        ticks, tick = small_whole_numbers(times) or _ticks(times)
         count = len(exits)
-        return cls(ordered[edges[:-1]], tick[:count], np.full(count, -1) if entries is None else tick[count:])
+        return cls(ticks, tick[:count], np.broadcast_to(-1, count) if entries is None else tick[count:])
 
     def rows(self, keep: Indices) -> "Clock":
         return Clock(self.ticks, self.exit[keep], self.entry[keep])
@@ -54,3 +49,35 @@ class Clock:
         slack = noise(np.where(np.isfinite(times), times, 0.0), self.ticks[-1] - self.ticks[0])
         nearest = self.ticks[np.minimum(np.searchsorted(self.ticks, times - slack), len(self.ticks) - 1)]
         return np.where(np.abs(nearest - times) <= slack, nearest, times)
+
+
+def _ticks(times: Floats) -> tuple[Floats, Indices]:
+    """The distinct times in order, and the place of each time among them."""
+    order, ordered = _sorted(times)
+    gaps, span = np.diff(ordered), ordered[-1] - ordered[0]
+    is_new = np.append(True, gaps > 0)
+    close = np.flatnonzero(is_new[1:] & (gaps <= noise(np.abs(ordered[[0, -1]]), span).max()))
+    is_new[close + 1] = gaps[close] > noise(ordered[close + 1], span)
+    tick, so_far = np.empty(len(times), dtype=np.intp), np.cumsum(is_new)
+    so_far -= 1
+    tick[order] = so_far
+    return ordered[is_new], tick
+
+
+def _sorted(times: Floats) -> tuple[Indices, Floats]:
+    """The order of the times, and the times in that order."""
+    if len(times) < _MANY:
+        order = np.argsort(times)
+        return order, times[order]
+    # NumPy sorts several times faster than it argsorts. Positive floats sort as their bits do, so each
+    # time's last bits are replaced by its position, and read back after the sort.
+    last_bits = (1 << len(times).bit_length()) - 1
+    keys = np.asarray(times, dtype=np.float64).view(np.int64) & ~last_bits
+    keys |= np.arange(len(times))
+    keys.sort()
+    order = np.bitwise_and(keys, last_bits, out=keys)
+    ordered = times[order]
+    if (ordered[1:] < ordered[:-1]).any():  # times that differ only in those bits: a merge sort mends them
+        mend = np.argsort(ordered, kind="stable")
+        return order[mend], ordered[mend]
+    return order, ordered

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kleinbaum._arrays import Flags, Floats, Indices
+from kleinbaum._arrays import Flags, Floats, Indices, small_whole_numbers
 from kleinbaum._errors import listed, warn
 from kleinbaum.data.columns import Names, as_list, column
 from kleinbaum.data.subjects import subject_counts
@@ -102,6 +102,8 @@ def joins(data: SurvivalData, codes: Indices) -> tuple[Flags, Flags]:
 
 
 def factorized(values: pd.Series) -> tuple[Indices, Any]:
+    if isinstance(values.dtype, np.dtype) and (found := small_whole_numbers(values.to_numpy())):
+        return found[1], pd.Index(found[0])
     try:
         codes, levels = pd.factorize(values, sort=True)
     except TypeError:  # values that cannot be ordered stay in the order in which they appear

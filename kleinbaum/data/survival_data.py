@@ -165,7 +165,7 @@ class SurvivalData(Document):
         self.case_weights: Floats = (
             np.ones(len(frame))
             if self.weights is None
-            else at_least_zero(self.weights, "A weight says how many subjects the row stands for.")
+            else at_least_zero(self.weights, "A weight says how many subjects the row stands for.").copy()
         )
 
     def _drop_rows_never_at_risk(self) -> None:
@@ -353,7 +353,8 @@ def _own_copy(frame: Any) -> pd.DataFrame:
         raise DataError(f"SurvivalData takes a DataFrame, not a {type(frame).__name__}. Use {advice}.")
     if len(frame) == 0:
         raise DataError("The data has no rows.")
-    frame = frame.copy()
+    # From version 3, pandas itself copies a shared column when either side changes it.
+    frame = frame.copy(deep=int(pd.__version__.split(".")[0]) < 3)
     # Pandas cannot group or sort by a name that is both a column's and the index's.
     frame.index = frame.index.set_names(
         [None if name in frame.columns else name for name in frame.index.names]

@@ -29,3 +29,17 @@ def test_ticks_give_back_the_times(pairs):
     assert (np.diff(clock.ticks) > 0).all()
     assert clock.ticks[clock.exit].tolist() == exits.tolist()
     assert clock.ticks[clock.entry].tolist() == entries.tolist()
+
+
+@pytest.mark.parametrize("kind", ["days", "some days", "all distinct", "noisy", "crowded"])
+def test_the_shortcuts_for_many_times_agree_with_a_plain_sort(kind):
+    rng = np.random.default_rng(0)
+    whole, fine = rng.integers(0, 500, 20_000).astype(float), rng.permutation(20_000)
+    exact = {"some days": whole * 7, "all distinct": fine / 7, "crowded": 1.7e9 + fine / 1000}.get(
+        kind, whole
+    )
+    noise = rng.integers(0, 3, 20_000) * 1e-15 if kind == "noisy" else 0
+    clock = Clock.of(exact * (1 + noise), None)
+    ticks, places = np.unique(exact, return_inverse=True)
+    assert clock.exit.tolist() == places.tolist()
+    assert clock.ticks == pytest.approx(ticks, rel=1e-14)

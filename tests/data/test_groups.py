@@ -44,3 +44,11 @@ def test_values_that_cannot_be_ordered_still_group():
 def test_a_grouping_column_does_not_overwrite_a_result():
     table = groups("events", events=[0, 0, 1, 1]).labelled(pd.DataFrame({"events": [7, 8]}), np.array([1, 0]))
     assert table.to_dict("list") == {"events_group": [1, 0], "events": [7, 8]}
+
+
+def test_many_rows_of_whole_codes_keep_their_values_and_type():
+    data = kb.SurvivalData({"time": 1, "status": 1, "g": [7, 2, 9, 2] * 3000})
+    for rows, kind in ((data, "i"), (data.assign(g="g / 1"), "f")):
+        groups = Groups.of(rows, "g")
+        assert (groups.index.tolist(), groups.index.dtype.kind) == ([2, 7, 9], kind)
+        assert groups.codes.tolist() == [1, 0, 2, 0] * 3000

@@ -44,22 +44,27 @@ class RiskSets:
         failed = data.failed if failed is None else failed
         clock = clock_of(data)
         count = 1 if strata is None else int(strata.max()) + 1
-        # One whole number orders strata and, within each, times; 0 is "before any time".
+        # One whole number orders strata and, within each, times; a gap between strata is "before any time".
         width = len(clock.ticks) + 1
-        origin = 1 if strata is None else strata * width + 1
-        exits = origin + clock.exit
+        entries, exits = clock.entry, clock.exit
+        if strata is not None:
+            entries, exits = strata * width + entries, strata * width + exits
         if count * width <= 8 * data.n:
             is_failure = np.zeros(count * width, dtype=bool)
-            is_failure[exits * failed] = True  # quicker than selecting the failures
-            is_failure[0] = False
+            is_failure[np.compress(failed, exits)] = True
             keys, so_far = np.flatnonzero(is_failure), np.cumsum(is_failure)
-            start, stop = so_far[origin + clock.entry], so_far[exits]
+            stop = so_far[exits]
+            start = (
+                np.zeros(data.n, np.intp)
+                if strata is None and data.entry is None
+                else np.append(so_far, 0)[entries]
+            )
         else:  # too many strata to tabulate every time in each
             keys = np.unique(exits[failed])
-            start, stop = (np.searchsorted(keys, at, side="right") for at in (origin + clock.entry, exits))
-        stratum, tick = np.divmod(keys, width)
+            start, stop = (np.searchsorted(keys, at, side="right") for at in (entries, exits))
+        stratum, tick = (np.zeros(len(keys), np.intp), keys) if strata is None else np.divmod(keys, width)
         bounds = np.searchsorted(stratum, np.arange(count + 1))
-        return cls(clock.ticks[tick - 1], stratum, bounds, start, stop, failed, data.case_weights)
+        return cls(clock.ticks[tick], stratum, bounds, start, stop, failed, data.case_weights)
 
     def __len__(self) -> int:
         return len(self.times)
@@ -110,12 +115,28 @@ class RiskSets:
         """For each risk set, the sum of ``values`` over those who fail."""
         return self._tally(self._fails_in, values)
 
+    def by_group(self, groups: Indices, count: int) -> tuple[Floats, Floats]:
+        """`at_risk` and `events` with a column for each of ``groups``. The weights must be whole numbers."""
+        last, before_first = self._edges
+        width = len(self) + 1
+        cells = groups * 2  # one pass tallies each group's censorings and its failures
+        cells += self.failed
+        cells *= width
+        cells += last
+        leaving = np.bincount(cells, self.weights, 2 * count * width).reshape(count, 2, width)
+        change = leaving[:, 0] + leaving[:, 1]
+        if before_first is not None:
+            change -= np.bincount(groups * width + before_first, self.weights, count * width).reshape(
+                count, width
+            )
+        return self._accumulate(change[:, 1:].T, np.add, reverse=True), leaving[:, 1, 1:].T
+
     def while_at_risk(self, per_set: Floats) -> Floats:
         """For each row, the sum of ``per_set`` (a vector or matrix by set) over the sets it belongs to."""
         last, before_first = self._edges
 
         def net(part: Floats) -> Floats:
-            so_far = np.concatenate([self.running(part), np.zeros((1, *part.shape[1:]))])
+            so_far = np.concatenate([np.zeros((1, *part.shape[1:])), self.running(part)])
             return so_far[last] if before_first is None else so_far[last] - so_far[before_first]
 
         return net(per_set) if before_first is None else _without_cancellation(net, per_set)
@@ -154,30 +175,32 @@ class RiskSets:
                 result[here] = operation(result[here - direction], result[here])
         return result
 
+    # Below, sets are numbered from 1, and 0 is "none", so that ``stop`` is already a row's last set.
+
     @cached_property
     def _fails_in(self) -> Indices:
-        """The set in which each row fails; ``len(self)`` for none."""
-        return len(self) + self.failed * (self.stop - (len(self) + 1))
+        """The set in which each row fails."""
+        return self.stop * self.failed
 
     @cached_property
     def _edges(self) -> tuple[Indices, Indices | None]:
-        """Each row's last set, and the set before its first if it enters late; ``len(self)`` for none."""
-        nowhere = len(self)
+        """Each row's last set, and the set before its first if it enters late."""
+        if not self.start.any():
+            return self.stop, None
         ever = self.start < self.stop
-        opens_stratum = np.zeros(nowhere + 1, dtype=bool)
+        opens_stratum = np.zeros(len(self) + 1, dtype=bool)
         opens_stratum[self.bounds] = True
         late = ever & ~opens_stratum[self.start]
-        before_first = np.where(late, self.start - 1, nowhere) if late.any() else None
-        return np.where(ever, self.stop - 1, nowhere), before_first
+        return self.stop * ever, self.start * late if late.any() else None
 
     def _tally(self, sets: Indices, values: Any, times: Floats | None = None) -> Floats:
         values = np.asarray(values, dtype=float)
         if values.ndim == 1:
             values = values if times is None else values * times
-            return np.bincount(sets, values, len(self) + 1)[:-1].astype(float, copy=False)
+            return np.bincount(sets, values, len(self) + 1)[1:].astype(float, copy=False)
         scatter = copy.copy(self._scatter)
         scatter.data, scatter.indices = np.ones(len(sets)) if times is None else times, sets
-        return (scatter @ values)[:-1]
+        return (scatter @ values)[1:]
 
     @cached_property
     def _scatter(self) -> Any:

@@ -82,10 +82,11 @@ class FailureCounts:
 
     def by_line(self, per_set: NDArray, opening: ArrayLike) -> NDArray:
         """A value for each line, from one for each risk set and one for the opening lines."""
-        return np.insert(per_set, self.sets.bounds[:-1], opening)[self._kept]
+        opening = np.broadcast_to(opening, len(self.groups))
+        return np.insert(per_set, self.sets.bounds[:-1][self._opens], opening[self._opens])
 
     def lines_of(self, group: int) -> slice:
-        return slice(*np.searchsorted(self.line_groups, [group, group + 1]))
+        return slice(self._bounds[group], self._bounds[group + 1])
 
     def lines_at(self, group: int, times: Floats) -> Indices:
         """The group's last line at or before each time."""
@@ -129,12 +130,13 @@ class FailureCounts:
         return self.groups.labelled(pd.DataFrame(table), self.line_groups[lines])
 
     @cached_property
-    def _kept(self) -> Flags:
-        """A group with a failure at time 0 needs no opening line."""
-        kept = np.ones(len(self.sets) + len(self.groups), dtype=bool)
-        at_zero = np.flatnonzero(self.sets.times == 0)
-        kept[at_zero + self.sets.stratum[at_zero]] = False
-        return kept
+    def _opens(self) -> Flags:
+        """Which groups have an opening line. One with a failure at time 0 needs none."""
+        return np.bincount(self.sets.stratum[self.sets.times == 0], minlength=len(self.groups)) == 0
+
+    @cached_property
+    def _bounds(self) -> Indices:
+        return self.sets.bounds + np.append(0, np.cumsum(self._opens))
 
     @cached_property
     def _joins(self) -> tuple[Flags, Flags]:
@@ -147,9 +149,9 @@ class FailureCounts:
         return ends
 
     def _tally(self, sets_passed: Indices, rows: Flags) -> Floats:
-        # Each earlier group has one opening line, so a row's line is its count of sets plus its group.
-        lines = sets_passed + self.groups.codes
-        return np.bincount(lines, self.data.case_weights * rows, len(self._kept))[self._kept].astype(float)
+        # Before a row's line come the sets that it has passed, and the opening lines so far.
+        lines = (sets_passed + np.cumsum(self._opens)[self.groups.codes] - 1)[rows]
+        return np.bincount(lines, self.data.case_weights[rows], self._bounds[-1]).astype(float)
 
 
 def present(data: SurvivalData, time: float) -> Flags:

@@ -33,16 +33,21 @@ class RankScores:
     def sets(self) -> RiskSets:
         return RiskSets.of(self.data, self.strata.codes if self.strata.columns else None)
 
-    @cached_property
+    @property
     def at_risk(self) -> Floats:
-        return np.column_stack([self.sets.total(self._members(g)) for g in range(len(self.groups))])
+        return self._counts[0]
+
+    @property
+    def events(self) -> Floats:
+        return self._counts[1]
 
     @cached_property
-    def events(self) -> Floats:
-        return np.column_stack([self.sets.total_failing(self._members(g)) for g in range(len(self.groups))])
+    def _counts(self) -> tuple[Floats, Floats]:
+        return self.sets.by_group(self.groups.codes, len(self.groups))
 
-    def _members(self, group: int) -> Floats:
-        return self.data.case_weights * (self.groups.codes == group)
+    @cached_property
+    def _pooled(self) -> tuple[Floats, Floats]:
+        return self.at_risk.sum(axis=1), self.events.sum(axis=1)
 
     @cached_property
     def weights(self) -> Floats:
@@ -51,16 +56,16 @@ class RankScores:
     @cached_property
     def share(self) -> Floats:
         """Each group's proportion of the risk set."""
-        return self.at_risk / self.sets.at_risk[:, None]
+        return self.at_risk / self._pooled[0][:, None]
 
     @cached_property
     def expected(self) -> Floats:
-        return self.share * self.sets.events[:, None]
+        return self.share * self._pooled[1][:, None]
 
     @cached_property
     def spread(self) -> Floats:
         """The part of the hypergeometric variance that all groups share: m (n - m) / (n - 1)."""
-        at_risk, events = self.sets.at_risk, self.sets.events
+        at_risk, events = self._pooled
         return events * (at_risk - events) / np.maximum(at_risk - 1, 1)
 
     @cached_property
@@ -74,7 +79,7 @@ class RankScores:
 
     @cached_property
     def score(self) -> Floats:
-        return self.excess.sum(axis=0)
+        return self.weights @ (self.events - self.expected)
 
     @cached_property
     def cov(self) -> Floats:
