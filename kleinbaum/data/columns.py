@@ -85,13 +85,19 @@ def refuse(values: pd.Series, offending: Flags, problem: str, remedy: str) -> No
 
 def complete_rows(frame: pd.DataFrame, names: Sequence[Any]) -> Flags:
     """Which rows have a value in every named column. The others are reported."""
-    keep = np.ones(len(frame), dtype=bool)
-    gaps = []
-    for name in dict.fromkeys(names):
-        values = column(frame, name)
-        missing = np.asarray(pd.isna(values.array))
+    return complete_in([column(frame, name) for name in dict.fromkeys(names)], len(frame))
+
+
+def complete_in(used: Iterable[pd.Series], rows: int) -> Flags:
+    """`complete_rows`, of columns already looked up. On small data, looking up takes longer than checking."""
+    keep, gaps = np.ones(rows, dtype=bool), []
+    for values in {values.name: values for values in used}.values():
+        is_plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf"
+        missing = np.isnan(values.to_numpy()) if is_plain else np.asarray(pd.isna(values.array))
         if missing.any():
-            gaps.append(f"{quoted(name)} is missing in {rows_named(values, missing, with_values=False)}")
+            gaps.append(
+                f"{quoted(values.name)} is missing in {rows_named(values, missing, with_values=False)}"
+            )
             keep &= ~missing
     if not keep.any():
         raise DataError(f"No row is complete: {'; '.join(gaps)}. Fill in or leave out that column.")
@@ -105,9 +111,11 @@ def numbers_in(values: pd.Series) -> Floats:
     if values.dtype.kind in "mM":
         raise DataError(f"Column {quoted(values.name)} holds dates or durations. Turn them into numbers.")
     parsed = values if values.dtype.kind in "biuf" else pd.to_numeric(values.astype(object), errors="coerce")
-    floats = parsed.to_numpy(dtype=float, na_value=np.nan)
-    refuse(values, np.isnan(floats), "is not a number", "Correct these values, or leave them empty.")
-    refuse(values, np.isinf(floats), "is infinite", "Correct these values, or leave them empty.")
+    is_plain = isinstance(parsed.dtype, np.dtype)
+    floats = parsed.to_numpy(dtype=float) if is_plain else parsed.to_numpy(dtype=float, na_value=np.nan)
+    if not np.isfinite(floats).all():
+        refuse(values, np.isnan(floats), "is not a number", "Correct these values, or leave them empty.")
+        refuse(values, np.isinf(floats), "is infinite", "Correct these values, or leave them empty.")
     return floats
 
 

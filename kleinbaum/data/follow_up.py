@@ -43,10 +43,11 @@ def as_numbers(
     if dayfirst not in (None, True, False):
         raise DataError(f"dayfirst={quoted(dayfirst)} must be True or False.")
     names = [name for name in (given.time, given.entry, origin) if name is not None]
-    if dated := [name for name in names if dates.holds_dates(frame[name])]:
+    found = {name: frame[name] for name in names}
+    if dated := [name for name in names if dates.holds_dates(found[name])]:
         return _from_dates(frame, given, names, dated, id, origin, dayfirst)
     unit = given.unit
-    durations = [name for name in names if dates.holds_durations(frame[name])]
+    durations = [name for name in names if dates.holds_durations(found[name])]
     if durations and durations != names and unit is None:
         raise DataError(
             f"Column {quoted(durations[0])} holds durations, and another time column holds plain numbers. "
@@ -56,7 +57,7 @@ def as_numbers(
         if name in durations:
             unit = dates.duration_unit(unit)
             frame[name] = dates.in_unit(frame[name], unit)
-        elif is_text(frame[name]):
+        elif is_text(found[name]):
             frame[name] = columns.numbers_in(_unmarked(frame[name]) if name == given.time else frame[name])
     if origin is None:
         _warn_of_serial_dates(frame, given.entry)

@@ -112,8 +112,9 @@ class SurvivalData(Document):
         given = follow_up.FollowUp(time, entry, unit)
         self.time, self.entry, self.unit = follow_up.as_numbers(frame, given, id, origin, dayfirst)
         self._read(frame)
-        remedy = "A plus marks a censored time: correct one or the other."
-        columns.refuse(frame[self.event], marked & self.failed, "has an event at a time with a +", remedy)
+        if marked.any():
+            remedy = "A plus marks a censored time: correct one or the other."
+            columns.refuse(frame[self.event], marked & self.failed, "has an event at a time with a +", remedy)
         self._drop_rows_never_at_risk()
         if entry is not None and id is not None:
             self._refuse_overlaps()
@@ -128,14 +129,15 @@ class SurvivalData(Document):
     def _complete_rows(self, frame: pd.DataFrame, origin: str | None) -> pd.DataFrame:
         roles = {role: getattr(self, role) for role in _ROLES}
         codes = [*columns.as_list(self.failure), *columns.as_list(self.censored)]
-        named = []
+        used = []
         for role, name in (roles | {"origin": origin}).items():
             if name is not None or role in ("time", "event"):
                 values = columns.column(frame, name, role)
-                named.append(name)
                 if role not in ("id", "cluster") and spelling.is_text(values):
-                    frame[name] = spelling.without_missing_marks(values, codes if role == "event" else [])
-        keep = columns.complete_rows(frame, named)
+                    values = spelling.without_missing_marks(values, codes if role == "event" else [])
+                    frame[name] = values
+                used.append(values)
+        keep = columns.complete_in(used, len(frame))
         self._note_dropped("with a missing value", keep)
         return frame if keep.all() else frame[keep].copy()
 
@@ -146,12 +148,13 @@ class SurvivalData(Document):
         if spelling.is_text(values):
             codes = [*columns.as_list(self.failure), *columns.as_list(self.censored)]
             frame[self.event] = outcomes.in_one_spelling(values, codes)
-        return columns.failures_in(frame[self.event], self.failure, self.censored)
+            values = frame[self.event]
+        return columns.failures_in(values, self.failure, self.censored)
 
     def _read(self, frame: pd.DataFrame) -> None:
         def at_least_zero(name: str, remedy: str) -> Floats:
-            values = columns.numbers_in(frame[name])
-            columns.refuse(frame[name], values < 0, "is negative", remedy)
+            values = columns.numbers_in(given := frame[name])
+            columns.refuse(given, values < 0, "is negative", remedy)
             return values
 
         backwards = "Follow-up runs forward from 0: were two dates subtracted the wrong way round?"
@@ -326,11 +329,12 @@ class SurvivalData(Document):
 
     def complete(self, *names: Names) -> Self:
         """The rows with a value in every named column. The others are dropped with a warning."""
-        used = [name for some in names for name in columns.as_list(some)]
-        keep = columns.complete_rows(self.frame, used)
-        for name in dict.fromkeys(used):
+        listed_names = [name for some in names for name in columns.as_list(some)]
+        used = {name: columns.column(self.frame, name) for name in dict.fromkeys(listed_names)}
+        keep = columns.complete_in(used.values(), self.n)
+        for name, values in used.items():
             if name not in (self.id, self.cluster, self.event):
-                spelling.warn_of_lookalikes(self.frame[name])
+                spelling.warn_of_lookalikes(values)
         if keep.all():
             return self
         chosen = self.subset(keep)
@@ -356,9 +360,8 @@ def _own_copy(frame: Any) -> pd.DataFrame:
     # From version 3, pandas itself copies a shared column when either side changes it.
     frame = frame.copy(deep=int(pd.__version__.split(".")[0]) < 3)
     # Pandas cannot group or sort by a name that is both a column's and the index's.
-    frame.index = frame.index.set_names(
-        [None if name in frame.columns else name for name in frame.index.names]
-    )
+    if (names := frame.index.names) != [None]:
+        frame.index = frame.index.set_names([None if name in frame.columns else name for name in names])
     return frame
 
 

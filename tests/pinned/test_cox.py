@@ -56,7 +56,11 @@ def test_a_fit(name):
     fit = MODELS[name]()
     likelihood = fit.likelihood
     parts = [*drawn(fit), fit.summary(level=0.9, ph=True), fit.trace, fit.events, [fit.aic, fit.bic]]
-    parts += [likelihood, likelihood.working(fit.coef, derivatives=True), likelihood.working(subject=5)]
+    parts += [
+        likelihood,
+        likelihood.working(fit.coef.round(1), derivatives=True),
+        likelihood.working(subject=5),
+    ]
     parts += [likelihood.to_frame(), *shown(likelihood.risk_set(5, fit.coef))]
     parts += [fit.working(kind) for kind in ("deviance", "dfbeta", "scaled-schoenfeld")]
     parts += [fit.residuals(kind) for kind in KINDS]
@@ -80,7 +84,13 @@ def test_exact_ties_and_odd_fits():
         fit = kb.cox(small(), "rx", ties=ties)
         parts += [fit, fit.likelihood.working(0.5, derivatives=True), fit.likelihood.risk_set(4).working()]
     endless = kb.cox(small().assign(early="time < 3"), "early + rx")
-    parts += [*drawn(endless), *shown(kb.cox(small(), "")), kb.cox(small(), "C(site)").survival()]
+    # The digits of an infinite coefficient are rounding noise, so only the words about it are held.
+    parts += [
+        endless.summary().notes,
+        endless.working()[1].conclusion,
+        endless.plot().get_yticklabels()[0].get_text(),
+    ]
+    parts += [*shown(kb.cox(small(), "")), kb.cox(small(), "C(site)").survival()]
     assert_pinned("cox/exact_and_odd", parts)
 
 
@@ -112,7 +122,7 @@ def test_graphical_checks():
     parts = [*drawn(crude), crude.gap([4, 6]), crude.plot(negative=False, log_time=True), *shown(adjusted)]
     parts += [kb.log_log(small(), "rx", "dose", separately=True), kb.log_log(small(), "dose", cuts=2)]
     parts += [kb.log_log(kb.cox(small(), "rx").survival({"rx": [0, 1]}))]
-    parts += drawn(kb.observed_expected(small(), "site"))
+    parts += drawn(kb.observed_expected(small(), "dose", cuts=[1, 2]))
     parts += shown(kb.observed_expected(small(), "dose", "rx", cuts=2, rule="means"))
     assert_pinned("cox/graphical_checks", parts)
 

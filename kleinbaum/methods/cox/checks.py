@@ -21,7 +21,7 @@ def refuse_inestimable(model: CoxModel) -> None:
     if not names:
         return
     information = engine.at_zero.information
-    variances = np.diag(information)
+    variances = information.diagonal()
     with np.errstate(all="ignore"):
         sizes = sum(np.einsum("i,ij,ij->j", run.weights, run.x, run.x) for run in engine.runs)
         largest = np.append(np.abs(engine.centres).max(axis=0), np.zeros(len(engine.varying)))
@@ -73,16 +73,15 @@ def warn_of_own_time(model: CoxModel) -> None:
     # On rows that are cut at every failure, such a product is right: no earlier risk set can see it.
     seen_early = engine.order[engine.sets.times[engine.sets.start] < data.times[engine.order]]
     rows = seen_early[:: len(seen_early) // _MEMBERS_SAMPLED + 1]
-    times, x = data.times[rows], design.matrix[rows]
-    if len(np.unique(times)) < 3:
-        return
-    factors = np.column_stack([x, np.ones(len(rows))])
+    times, x = data.times[rows], design.matrix.take(rows, axis=0)
+    factors = np.concatenate([x, np.ones((len(rows), 1))], axis=1)
     with np.errstate(all="ignore"):
-        products = np.column_stack([factors * times[:, None], factors * np.log(times)[:, None]])
+        scales = np.array([times, np.log(times)])
         # Totals are compared first, since comparing every pair of columns would cost more than the fit.
-        pairs = np.argwhere(np.abs(x.sum(axis=0)[:, None] / products.sum(axis=0) - 1) < 1e-9)
-    for j, k in pairs:
-        if np.allclose(x[:, j], products[:, k], rtol=1e-9, atol=0) and np.count_nonzero(x[:, j]) > 1:
+        alike = np.abs(x.sum(axis=0)[:, None, None] / (scales @ factors) - 1) < 1e-9
+    for j, scale, k in zip(*alike.nonzero(), strict=True):
+        is_product = np.allclose(x[:, j], scales[scale] * factors[:, k], rtol=1e-9, atol=0)
+        if is_product and np.count_nonzero(x[:, j]) > 1 and len(np.unique(times)) > 2:
             warn(
                 f"{design.names[j]!r} is made from each row's own {data.time!r}, which is the outcome, so it "
                 "will seem to predict it. For an effect that changes with time, use varying=, as in "

@@ -98,7 +98,7 @@ class CoxModel:
 
     @cached_property
     def index(self) -> pd.Index:
-        return pd.Index(self.terms, name="term", dtype=object)
+        return pd.Index(np.array(self.terms, dtype=object), name="term", dtype=object, copy=False)
 
     @property
     def term_members(self) -> dict[str, list[str]]:

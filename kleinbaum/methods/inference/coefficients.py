@@ -109,6 +109,6 @@ def named(names: Sequence[str] | pd.Index, estimate: ArrayLike, covariance: Arra
     """The ``coef`` and ``cov`` of a `Fit`, from arrays."""
     index = names if isinstance(names, pd.Index) else pd.Index(names, name="term", dtype=object)
     return {
-        "coef": pd.Series(estimate, index=index, name="coef", dtype=float),
-        "cov": pd.DataFrame(covariance, index=index, columns=index, dtype=float),
+        "coef": pd.Series(np.array(estimate, dtype=float), index, name="coef", copy=False),
+        "cov": pd.DataFrame(np.array(covariance, dtype=float), index, index, copy=False),
     }

@@ -96,3 +96,13 @@ def test_log_log_curves_are_drawn_with_either_sign():
     expected = np.log(-np.log([3 / 4, 2 / 4, 1 / 4]))
     assert_close(curves.plot(plots.offscreen()).lines[0].get_ydata()[:3], -expected)
     assert_close(curves.plot(plots.offscreen(), negative=False).lines[0].get_ydata()[:3], expected)
+
+
+@pytest.mark.parametrize(
+    ("transform", "p", "reading"), [("rank", 0.031, "violated"), ("log", 0.051, "borderline")]
+)
+def test_the_reading_beside_p_ph(transform, p, reading):
+    test = kb.cox(kb.datasets.load("anderson"), "rx + logwbc + sex").ph_test(transform=transform)
+    lines = {line.split()[0]: line for line in test.to_text().splitlines() if line}
+    assert round(test.table.loc["sex", "p_value"], 3) == p
+    assert (lines["sex"].split()[-1], lines["rx"].split()[-1]) == (reading, "acceptable")

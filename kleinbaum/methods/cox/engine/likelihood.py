@@ -8,13 +8,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from kleinbaum._arrays import Flags, Floats, Indices
+from kleinbaum._arrays import ROWS_IN_CACHE, Flags, Floats, Indices
 from kleinbaum.data import SurvivalData
 from kleinbaum.methods.core.newton import Evaluation, Optimum, maximise
 from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.cox.engine.exact import exact_factor
 from kleinbaum.methods.cox.engine.pieces import Pieces, in_pieces
-from kleinbaum.methods.cox.engine.shares import FixedShares, Rows, Shares
+from kleinbaum.methods.cox.engine.shares import FixedShares, Rows, Shares, fixed_shares
 from kleinbaum.methods.cox.engine.terms import VaryingTerm
 from kleinbaum.methods.cox.engine.ties import Failures, Terms
 from kleinbaum.methods.cox.engine.windows import Windows, failing_in, small_runs
@@ -49,7 +49,12 @@ class Engine:
         self.x = np.ascontiguousarray(matrix).take(self.order, axis=0)
         self.centres = self._centre()
         self.offset = None if offset is None else offset[self.order]
-        self._over_time = _over_time(Rows(self.sets, self.x, self.offset, data.frame, self.order), varying)
+        self._rows = Rows(self.sets, self.x, self.offset, data.frame, self.order)
+        self._over_time = _over_time(self._rows, varying)
+        is_small_and_nested = len(self.order) <= ROWS_IN_CACHE and not self.sets.start.any()
+        self._first = (
+            self.sets.stop.searchsorted(np.arange(len(sets)), "right") if is_small_and_nested else None
+        )
         runs = [slice(0, len(sets))] if self._over_time is None else self._over_time.runs
         self.runs = [self._failures_in(run) for run in _with_progress(runs)]
 
@@ -63,12 +68,12 @@ class Engine:
 
     def _centre(self) -> Floats:
         """Measure the fixed covariates from their means in each stratum, and return those."""
-        edges = np.searchsorted(self.sets.stop, self.sets.bounds, side="right")
-        sizes = np.diff(edges)
-        if len(sizes) == 1:
+        if len(self.sets.bounds) == 2:
             centres = (np.ones(len(self.x)) @ self.x / len(self.x))[None]
             self.x -= centres
             return centres
+        edges = np.searchsorted(self.sets.stop, self.sets.bounds, side="right")
+        sizes = np.diff(edges)
         centres = np.zeros((len(sizes), self.x.shape[1]))
         centres[sizes > 0] = np.add.reduceat(self.x, edges[:-1][sizes > 0]) / sizes[sizes > 0, None]
         self.x -= np.repeat(centres, sizes, axis=0)
@@ -124,7 +129,7 @@ class Engine:
         with np.errstate(all="ignore"):
             if self._over_time is not None:
                 return self._over_time.shares(run, beta)
-            return FixedShares(self.sets, self.x, beta, self.offset)
+            return fixed_shares(self._rows, self._first, beta)
 
     def terms(self, beta: Floats) -> Iterator[Terms]:
         """The risk sets at ``beta``, a run at a time. An exact rule has no such terms, and gets Breslow's."""
@@ -164,9 +169,7 @@ class Engine:
 
     def _evaluate(self, beta: Floats) -> Evaluation:
         with np.errstate(all="ignore"):
-            loglik, score, information = (
-                reduce(add, parts) for parts in zip(*self._parts(beta), strict=True)
-            )
+            loglik, score, information = reduce(_added, self._parts(beta))
             return Evaluation(float(loglik), score, (information + information.T) / 2)
 
     @cached_property
@@ -177,7 +180,7 @@ class Engine:
     def spread(self) -> Floats:
         """Each covariate's typical standard deviation within a risk set."""
         return np.sqrt(
-            np.maximum(np.diag(self.at_zero.information), 0) / self.sets.weights[self.failing].sum()
+            np.maximum(self.at_zero.information.diagonal(), 0) / self.sets.weights[self.failing].sum()
         )
 
     def climb(self, free: Flags | None = None, start: Floats | None = None) -> Optimum:
@@ -200,6 +203,10 @@ class Engine:
         placed = np.zeros((self.data.n, *values.shape[1:]))
         placed[self.order] = values
         return placed
+
+
+def _added(one: Evaluation, other: Evaluation) -> Evaluation:
+    return Evaluation(*map(add, one, other))
 
 
 def _over_time(rows: Rows, varying: Sequence[VaryingTerm]) -> Pieces | Windows | None:

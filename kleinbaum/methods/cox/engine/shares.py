@@ -10,6 +10,8 @@ from kleinbaum.methods.core.risk_sets import RiskSets
 
 # A risk set whose total is below this, in the units in use, is weighed again in smaller ones.
 _TOO_SMALL = 1e-100
+# The last row is in every nested set, so no total is too small while its log hazard is this near the top.
+_WIDEST_RANGE = 200
 
 
 class Rows(NamedTuple):
@@ -98,8 +100,45 @@ class FixedShares:
         return self._x * self.by_row(count)[:, None]
 
 
+class NestedShares:
+    """`Shares` where the rows are in order of leaving, and each risk set holds all from its ``first`` on.
+
+    That is one stratum without late entry. On small data this takes half as long as `FixedShares`.
+    """
+
+    rows: slice | Indices = slice(None)
+
+    def __init__(self, rows: Rows, first: Indices, predictor: Floats) -> None:
+        self._x, self._last_set, unit = rows.x, rows.sets.stop - 1, predictor.max()
+        self._risk = np.exp(predictor - unit) * rows.sets.weights
+        self._total = np.add.reduceat(self._risk, first)[::-1].cumsum()[::-1]
+        self.log_total = np.log(self._total) + unit
+        self.mean = np.add.reduceat(rows.x * self._risk[:, None], first)[::-1].cumsum(axis=0)[::-1]
+        self.mean = self.mean / self._total[:, None]
+
+    def squares(self, count: Floats) -> Floats:
+        return weighted_squares(self._x, self.by_row(count))
+
+    def by_row(self, per_set: Floats) -> Floats:
+        return ((per_set.T / self._total).cumsum(axis=-1)[..., self._last_set] * self._risk).T
+
+    def covariates_by_row(self, count: Floats) -> Floats:
+        return self._x * self.by_row(count)[:, None]
+
+
+def fixed_shares(rows: Rows, first: Indices | None, beta: Floats) -> Shares:
+    """``first`` is given if the risk sets are nested, and small enough for that to matter."""
+    if first is not None:
+        predictor = rows.x @ beta if rows.offset is None else rows.x @ beta + rows.offset
+        if predictor.max() - predictor[-1] < _WIDEST_RANGE:
+            return NestedShares(rows, first, predictor)
+    return FixedShares(rows.sets, rows.x, beta, rows.offset)
+
+
 def weighted_squares(x: Floats, weights: Floats) -> Floats:
     """``sum_i weights_i x_i x_i'``, a few rows at a time so that they stay in the processor's cache."""
+    if len(x) <= ROWS_IN_CACHE:
+        return (x.T * weights) @ x
     total = np.zeros((x.shape[1], x.shape[1]))
     for first in range(0, len(x), ROWS_IN_CACHE):
         some = x[first : first + ROWS_IN_CACHE].T

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kleinbaum._arrays import Floats, Indices
+from kleinbaum._arrays import ROWS_IN_CACHE, Floats, Indices
 from kleinbaum.methods.core.newton import Evaluation
 from kleinbaum.methods.cox.engine.shares import Shares, weighted_squares
 
@@ -75,6 +75,8 @@ class Failures:
 
     def sum_by_run(self, weights: Floats) -> Floats:
         """The sum of ``weights`` times the covariates over the failures in each of `runs`."""
+        if len(weights) <= ROWS_IN_CACHE:  # a sparse matrix is quicker only on many
+            return np.add.reduceat(self.x * weights[:, None], self.runs[1])
         gather = copy.copy(self._gather)
         gather.data = weights
         return gather @ self.x
@@ -117,7 +119,7 @@ class Terms:
             tied.predictor(self._beta) - self.shares.log_total[tied.set_of]
         )
         self._own_mean = tied.sum_by_run(self._own_share)
-        u = 1 / (1 - fraction * np.repeat(np.add.reduceat(self._own_share, first), sizes))
+        u = 1 / (1 - fraction * np.add.reduceat(self._own_share, first).repeat(sizes))
         self._log_gain = np.add.reduceat(weight * np.log(u), first)
         once, twice = weight * u, weight * u * u
         self.count, self.second = self.count.copy(), self.second.copy()
@@ -127,7 +129,7 @@ class Terms:
         )
 
     def _for_each_tied(self, per_run: Floats) -> Floats:
-        return np.repeat(per_run, self.failures.tied.runs[2], axis=0)
+        return per_run.repeat(self.failures.tied.runs[2], axis=0)
 
     def evaluate(self) -> Evaluation:
         failures, shares = self.failures, self.shares
