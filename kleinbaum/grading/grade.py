@@ -35,7 +35,7 @@ from kleinbaum.grading.sheets import as_csv, as_xlsx
 from kleinbaum.grading.spec import Spec, read_spec
 from kleinbaum.grading.submissions.collect import File, collect
 from kleinbaum.grading.submissions.matching import Matched, Submission, match, merged
-from kleinbaum.grading.workers import Progress
+from kleinbaum.grading.workers import Progress, without_collecting
 
 
 class Graded(NamedTuple):
@@ -45,6 +45,7 @@ class Graded(NamedTuple):
     remarks: list[str]
 
 
+@without_collecting()
 def grade(
     spec_path: Path, source: Path, out: Path, *, worksheet: Path | None, fresh: bool, progress: Progress
 ) -> Graded:

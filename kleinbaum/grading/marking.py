@@ -28,6 +28,7 @@ from kleinbaum.grading.submissions.matching import Submission
 from kleinbaum.grading.workers import Progress, results_of
 
 _PROBLEMS_WORTH_SHARING_OUT = 3000
+_NOTHING_ENTERED = (Ruling(), Ticks())
 
 
 def results_for(submissions: Mapping[str, Submission], key: Key, late: Late, record: Record) -> list[Result]:
@@ -75,7 +76,7 @@ def _days_late(submission: Submission, total: Ruling, record: Record) -> float |
 
 def _note_what_was_seen(marked: Marked) -> None:
     for entered in (marked.ruling, marked.ticks):
-        if entered.seen is None:
+        if entered.seen is None and entered not in _NOTHING_ENTERED:
             entered.seen = marked.answer_as_text
 
 

@@ -1,16 +1,30 @@
 """Sharing a large class among the processor's cores."""
 
+import gc
 import multiprocessing
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 # Called with what is being done, how much of it is done, and how much there is.
 Progress: TypeAlias = Callable[[str, int, int], None]
 _Result = TypeVar("_Result")
 _MOST_WORKERS = 4
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """A large key is millions of objects that all stay in use. Searching them for garbage is slow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def results_of(

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from kleinbaum.display import Markup, Paragraph, Table, as_html, fixed, label, number, percent, plural
+from kleinbaum.grading.answers import is_blank
 from kleinbaum.grading.key import Key
 from kleinbaum.grading.results.borrowed import Resemblance
 from kleinbaum.grading.results.marks_sheet import NAME
@@ -60,9 +61,11 @@ def overview(results: Sequence[Result]) -> list[str]:
     return lines
 
 
-def item_statistics(graded: Sequence[Result], name: str) -> tuple[float | None, float | None]:
+def item_statistics(
+    graded: Sequence[Result], sums: Sequence[float], name: str
+) -> tuple[float | None, float | None]:
     """The mean share of a question's points, and its correlation with the sum of the others."""
-    counted = [(each.questions[name], each.sum_of_questions) for each in graded]
+    counted = zip((each.questions[name] for each in graded), sums, strict=True)
     pairs = [
         (s / one.question.points, total - s)
         for one, total in counted
@@ -104,11 +107,11 @@ def _scores(graded: Sequence[Result], possible: float) -> str:
 
 
 def _questions(graded: Sequence[Result], key: Key) -> str:
-    rows = []
+    rows, sums = [], [each.sum_of_questions for each in graded]
     for name, id in key.columns(key.latest).items():
-        question, (mean, correlation) = key.posed[id].question, item_statistics(graded, name)
+        question, (mean, correlation) = key.posed[id].question, item_statistics(graded, sums, name)
         title = key.posed[id].title or textwrap.shorten(question.prompt, 60, placeholder="…")
-        answered = sum(bool(each.questions[name].answer_as_text) for each in graded)
+        answered = sum(not is_blank(each.questions[name].verdict.answer.value) for each in graded)
         shown = [
             "–" if mean is None else percent(mean, 0),
             "–" if correlation is None else fixed(correlation, 2),
