@@ -151,6 +151,15 @@ def test_a_new_answer_to_new_words_is_not_applied_to_the_old_words(graded):
     assert [row["q1"] for row in graded.grade().values()] == ["5"] * 3
 
 
+def test_a_correction_holds_after_its_question_has_left_the_spec(graded):
+    graded.edit("0.625", "0.5")
+    assert graded.grade()["007"]["score"] == "2"
+    graded.edit("[[questions]]\nprompt = 'What is $5/8$?'\nanswer = 0.5\npoints = 2\n", "")
+    assert graded.grade()["007"]["score"] == "2"
+    graded.assign("--reissue")
+    assert list(graded.grade()["007"].values())[2:] == ["2", "4", "graded", "1", "1", "0"]
+
+
 def test_a_dropped_question_leaves_the_score_and_the_possible(graded):
     graded.edit("points = 2", "points = 2\ndropped = true")
     assert list(graded.grade()["007"].values())[2:] == ["2", "2", "graded", "", "1", "1"]

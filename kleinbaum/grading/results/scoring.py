@@ -223,7 +223,7 @@ def verdict_on(given: Given, problem: Problem) -> Verdict:
         if isinstance(blank, Number)
     }
     is_unexplained = feedback.score < 1 and not _is_a_misconception(problem, answer.value)
-    marks = dict(feedback._marks)
+    marks = dict(feedback.marks)
     return Verdict(
         basis_of(given), answer, feedback.score, marks, list(problem.blanks), right, is_unexplained
     )
