@@ -34,6 +34,8 @@ REFUSED = {
         "logrank late": "delayed entry",
         "cox stata": "stata",
         "weibull ph": "robust",
+        "robust intervals": "robust",
+        "robust exponential intervals": "robust",
         "loglogistic po": "robust",
         "incidence late": "delayed entry",
         "gray": "rho",

@@ -61,11 +61,11 @@ def at_zero():
     return data().assign(time="time - 1")
 
 
-def visits():
+def visits(**roles):
     rows = frame()
-    lower = rows["time"] - 3 * rows["status"]
+    lower = rows["time"] - 3 * rows["status"] * rows["g"]
     return kb.IntervalData(
-        rows.assign(lower=lower.where(lower >= 0), upper=rows["time"].where(rows["status"] == 1))
+        rows.assign(lower=lower.where(lower >= 0), upper=rows["time"].where(rows["status"] == 1)), **roles
     )
 
 
@@ -97,6 +97,9 @@ ANALYSES = {
     "cox null": lambda: kb.cox(data(), ""),
     "cox efron": lambda: kb.cox(data(entry="entry"), "ns(x, df=2) + entry + offset(z)", ["s", "g"], "efron"),
     "cox discrete": lambda: kb.cox(data(), "g + x", ties="discrete"),
+    "cox discrete late": lambda: kb.cox(
+        data(entry="entry").subset("x > 0"), "g", ties="discrete", varying=STEPS
+    ),
     "cox fractional": lambda: kb.cox(data(weights="ipw"), "g + x"),
     "cox robust": lambda: kb.cox(data(weights="ipw", entry="entry", cluster="family"), "g + x", robust=True),
     "cox stata": lambda: kb.cox(data(id="family"), "g + x", robust="stata"),
@@ -112,6 +115,10 @@ ANALYSES = {
     "loglogistic po": lambda: kb.parametric(data(weights="ipw"), "site", "loglogistic", "po", robust=True),
     "weibull censored at zero": lambda: kb.parametric(at_zero().assign(status="status * (time > 0)"), "g"),
     "weibull intervals": lambda: kb.parametric(visits(), "g"),
+    "robust intervals": lambda: kb.parametric(
+        visits(weights="ipw"), "g + offset(z)", "lognormal", robust=True
+    ),
+    "robust exponential intervals": lambda: kb.parametric(visits(), "g", "exponential", "ph", robust=True),
     "normal intervals": lambda: kb.parametric(visits(), "g", "normal"),
     "incidence": lambda: kb.cumulative_incidence(causes(), "site"),
     "incidence weighted": lambda: kb.cumulative_incidence(causes(weights="count"), ci="plain", start=3),

@@ -78,8 +78,8 @@ def parametric(
     robust : bool or "stata"
         Use the sandwich covariance, as R's ``survreg(robust=TRUE)`` does. It is clustered on the data's
         ``cluster``, or else its ``id``, or else its rows. ``"stata"`` multiplies it by G/(G − 1) for G
-        clusters. Weights are then sampling weights, as in R's ``coxph`` and in Stata; ``survreg`` 3.5 leaves
-        them out of the scores, so its standard errors change with their scale.
+        clusters. Weights are then sampling weights, as in R's ``coxph`` and in Stata. With weights or
+        interval-censored rows, ``survreg`` 3.5 has errors of its own: see docs/conventions.md.
 
     Returns
     -------
