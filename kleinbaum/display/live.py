@@ -44,12 +44,16 @@ class Live(ABC):
         return {"text/plain": repr(self), **data, WIDGET_VIEW: view}, metadata
 
 
-def html_widget(blocks: Iterable[Block] = (), *, focusable: bool = False, **layout: str) -> ipywidgets.HTML:
-    """A widget that shows blocks; change them with `show`. If ``focusable``, ``focus()`` scrolls to it."""
-    layout = {"min_width": "0", "max_width": "100%", **layout}
-    widget = ipywidgets.HTML(layout=layout, tabbable=False if focusable else None)
+def html_widget(blocks: Iterable[Block] = (), **layout: str) -> ipywidgets.HTML:
+    """A widget that shows blocks; change them with `show`."""
+    widget = ipywidgets.HTML(layout={"min_width": "0", "max_width": "100%", **layout})
     show(widget, blocks)
     return widget
+
+
+def landing() -> ipywidgets.Label:
+    """An unseen spot whose ``focus()`` brings the keyboard and the window to it. HTML cannot be focused."""
+    return ipywidgets.Label(tabbable=False, layout={"width": "1px", "height": "1px", "margin": "0"})
 
 
 def show(widget: ipywidgets.HTML, blocks: Iterable[Block]) -> None:

@@ -10,7 +10,7 @@ import ipywidgets
 from kleinbaum.display import as_html
 from kleinbaum.display.blocks import Heading
 from kleinbaum.display.document import Document, blocks_of
-from kleinbaum.display.live import STYLE, Live, button, html_widget, show
+from kleinbaum.display.live import STYLE, Live, button, html_widget, landing, show
 from kleinbaum.display.step import Step, step_blocks
 
 
@@ -37,13 +37,13 @@ class Stepper(Live):
         self.working, self._title, self._count = working, title, len(steps)
         self.position = 0
         self._stages = [(place, stage) for place, step in enumerate(steps) for stage in _stages(step)]
-        self._page = html_widget(focusable=True)
+        self._page, self._landing = html_widget(), landing()
         self._back = button("Back", self.back, "kb-stepper-back")
         self._next = button("Next", self.next, "kb-stepper-next", button_style="primary")
         self._finish = button("Finish this step", self.finish_step, "kb-stepper-finish")
         for each in (self._back, self._next, self._finish):
             # A disabled button would drop the keyboard's focus.
-            each.on_click(lambda pressed: pressed.disabled and self._page.focus())
+            each.on_click(lambda pressed: pressed.disabled and self._landing.focus())
         self._go(0)
 
     def next(self) -> None:
@@ -74,7 +74,9 @@ class Stepper(Live):
     @cached_property
     def widget(self) -> ipywidgets.Widget:
         # Buttons go on top, where they stay put while the table grows.
-        buttons = ipywidgets.HBox([self._back, self._next, self._finish, ipywidgets.HTML(STYLE)])
+        buttons = ipywidgets.HBox(
+            [self._back, self._next, self._finish, self._landing, ipywidgets.HTML(STYLE)]
+        )
         return ipywidgets.VBox([buttons, self._page]).add_class("kb-stepper")
 
     def _still(self) -> tuple[dict[str, Any], dict[str, Any]]:

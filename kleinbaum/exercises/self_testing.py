@@ -10,7 +10,7 @@ import ipywidgets
 
 from kleinbaum._course import find_chapter
 from kleinbaum.display import Block, Heading, Paragraph, Table, blocks_of, percent
-from kleinbaum.display.live import STYLE, button, html_widget, show
+from kleinbaum.display.live import STYLE, button, html_widget, landing, show
 from kleinbaum.display.markup import Markup
 from kleinbaum.exercises import store
 from kleinbaum.exercises.attempt import Attempt, fresh_seed, worked_solution
@@ -46,8 +46,8 @@ class SelfTest(Described):
         self._questions: list[_Question] = []
         self._handed_in = False
         # The score goes above the paper, where the solutions that open below cannot push it out of sight.
-        self._paper, self._result = ipywidgets.VBox(), html_widget(focusable=True).add_class("kb-result")
-        self._query = html_widget(focusable=True).add_class("kb-query")
+        self._paper, self._result = ipywidgets.VBox(), html_widget().add_class("kb-result")
+        self._top, self._query = landing(), html_widget(margin="0 0 0 8px").add_class("kb-query")
         self._start = button("Start the test", self.start, "kb-start", button_style="primary")
         self._finish = button("Hand in", self.hand_in, "kb-finish", button_style="primary")
         self._insist = button("Hand in anyway", self.finish, "kb-finish-anyway")
@@ -62,9 +62,9 @@ class SelfTest(Described):
                 self._show_marks([])
         rules = html_widget(self._description())
         rules.value += STYLE
-        foot = [self._finish, self._insist]
-        parts = [rules, self._result, ipywidgets.HBox([self._start]), self._paper, ipywidgets.HBox(foot)]
-        return ipywidgets.VBox([*parts, self._query]).add_class("kb-self-test")
+        foot = ipywidgets.HBox([self._finish, self._insist, self._query], layout={"align_items": "center"})
+        parts = [rules, self._top, self._result, ipywidgets.HBox([self._start]), self._paper, foot]
+        return ipywidgets.VBox(parts).add_class("kb-self-test")
 
     def start(self) -> None:
         """Set a new paper."""
@@ -77,7 +77,7 @@ class SelfTest(Described):
             chance.shuffle(in_turn)
         self._lay_out([Draft(chance.choice(pool).id, fresh_seed()) for pool in in_turn])
         self._save()
-        self._result.focus()
+        self._top.focus()
 
     def hand_in(self) -> None:
         """Mark the paper, but first ask if any answer is missing or cannot be read."""
@@ -98,7 +98,6 @@ class SelfTest(Described):
         words = f"**{which} an answer that is empty or cannot be read.** Do you want to hand in anyway?"
         show(self._query, [Paragraph(words)])
         self._show_buttons(self._finish, self._insist)
-        self._query.focus()
 
     def finish(self) -> None:
         """Mark every question, and show the solutions of those that were missed."""
@@ -112,7 +111,7 @@ class SelfTest(Described):
 
         self._show_marks(saving(record)[1][:1])
         self._save()
-        self._result.focus()
+        self._top.focus()
 
     def _lay_out(self, drafts: Sequence[Draft]) -> None:
         self._questions, self._handed_in, boxes = [], False, []

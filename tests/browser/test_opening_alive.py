@@ -95,11 +95,6 @@ def test_the_next_day_a_chapter_is_as_it_was_left(browser, tmp_path):
         expect(box.locator("input").first).to_have_value("12.5")
         assert box.text_content() == left
         assert top_of(lab, place["cell"]) == pytest.approx(-place["offset"], abs=40)
-
-        test.locator(".kb-finish").click()
-        expect(test.locator(".kb-query")).to_contain_text("hand in anyway?")
-        test.locator(".kb-finish-anyway").click()
-        expect(test.get_by_text("Your score:")).to_be_in_viewport()
         lab.page.context.close()
 
 
@@ -112,6 +107,7 @@ def server(tmp_path_factory):
 
 @pytest.fixture
 def lab(browser, server):
+    (server[1] / "course" / store.FILE_NAME).unlink(missing_ok=True)
     lab = Lab(browser, server[0], path=f"/lab/tree/{START}")
     lab.wait_until_awake()
     yield lab
@@ -145,6 +141,29 @@ def test_a_reload_and_a_second_tab_keep_widgets_and_variables(lab, server):
     assert lab.ask_kernel("sum('kaplan_meier(' in source for source in In)") == "1"
 
 
+def run_in_a_new_cell(lab, source):
+    lab.evaluate(
+        """const cell = {cell_type: "code", source: argument};
+        panel.model.sharedModel.insertCell(panel.model.cells.length, cell);
+        panel.content.activeCellIndex = panel.model.cells.length - 1""",
+        source,
+    )
+    lab.command("notebook:run-cell")
+
+
+def test_handing_in_asks_about_blanks_and_then_shows_the_score(lab):
+    run_in_a_new_cell(lab, "kb.self_test(2)")
+    test = lab.notebook.locator(".kb-self-test")
+    test.locator(".kb-start").click()
+    test.get_by_text("Question 6").wait_for()
+    test.locator(".kb-finish").click()
+    expect(test.get_by_text("hand in anyway?")).to_be_in_viewport()
+    test.locator(".kb-finish-anyway").click()
+    test.locator(".kb-feedback .kb").nth(5).wait_for()
+    expect(test.get_by_text("Your score:")).to_be_in_viewport()
+    expect(test.locator(":focus")).to_have_count(1)
+
+
 def test_the_tour_by_keyboard_in_both_themes(lab):
     problem, box = kb.exercise(*TOUR), lab.notebook.locator(TOUR_BOX)
     cells = lab.evaluate("return panel.model.cells.length")
@@ -168,14 +187,11 @@ def test_the_tour_by_keyboard_in_both_themes(lab):
     expect(lab.notebook.locator("tr:has(td:text-is('Chapter 2'))")).to_contain_text("◐")
     expect(lab.notebook.locator("p:has-text('Next:')")).to_contain_text("Chapter 1")
 
-    lab.evaluate(
-        """const cell = {cell_type: "code", source: argument};
-        panel.model.sharedModel.insertCell(panel.model.cells.length, cell);
-        panel.content.activeCellIndex = panel.model.cells.length - 1""",
+    run_in_a_new_cell(
+        lab,
         "display(kb.widgets.median_band(), kb.exercise('ch02.what_p_says', 1),"
         " kb.exercise('ch02.km_table', 1), kb.exercise('ch01.censoring_type', 1), kb.practice(2))",
     )
-    lab.command("notebook:run-cell")
     lab.notebook.locator(".kb-practice input").first.wait_for()
     ticks = lab.notebook.locator(".kb-ch02-what_p_says")
     for letter in "AB":

@@ -13,17 +13,15 @@ export function improveAccess(notebook) {
   const keepFocus = (event) => event.target.closest("button, .noUi-handle")?.focus({ preventScroll: true });
 
   const seen = new WeakSet();
-  let due = false;
-  function describe() {
-    due = false;
-    const each = (selector, action) => notebook.querySelectorAll(`:is(${OURS}) ${selector}`).forEach(action);
-    for (const box of notebook.querySelectorAll(OURS)) {
+  function describe(area) {
+    const each = (selector, action) => area.querySelectorAll(`:is(${OURS}) ${selector}`).forEach(action);
+    for (const box of area.querySelectorAll(OURS)) {
       if (seen.has(box)) continue;
       seen.add(box);
       box.addEventListener("keydown", keepKey);
       box.addEventListener("click", keepFocus);
     }
-    each(":is(.kb-feedback, .kb-help, .kb-words, .kb-result):not([role])", (node) => {
+    each(":is(.kb-feedback, .kb-help, .kb-words, .kb-result, .kb-query):not([role])", (node) => {
       node.role = "status";
     });
     each(".noUi-handle", (handle) => {
@@ -38,10 +36,16 @@ export function improveAccess(notebook) {
       picture.alt = picture.title;
     });
   }
+  const changed = new Set();
+  function catchUp() {
+    changed.forEach(describe);
+    changed.clear();
+  }
   const watcher = new MutationObserver((changes) => {
-    if (due || !changes.some(({ target }) => target.closest?.(".jp-OutputArea"))) return;
-    due = true;
-    setTimeout(describe, 50);
+    for (const area of changes.map(({ target }) => target.closest(".jp-OutputArea")).filter(Boolean)) {
+      if (!changed.size) setTimeout(catchUp, 50);
+      changed.add(area);
+    }
   });
   watcher.observe(notebook, { subtree: true, childList: true, attributeFilter: ["class", "title"] });
 }

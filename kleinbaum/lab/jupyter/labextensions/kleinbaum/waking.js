@@ -3,6 +3,8 @@ import { Notice } from "./notice.js";
 import { dropWidgets, isCode, showOutputs, sourceOf, widgetsIn } from "./outputs.js";
 
 const SURVEY = "__import__('kleinbaum.lab.kernel', fromlist=['survey']).survey";
+// Enough cells to keep the kernel busy while the browser draws, and few enough to answer a slider soon.
+const AHEAD = 4;
 const OUTPUT_TYPES = ["execute_result", "display_data", "stream", "error"];
 
 export class Waker {
@@ -155,13 +157,22 @@ export class Waker {
       this.queue = [...steps].filter(([id]) => wanted.has(id)).map(([, step]) => ({ ...step, asked }));
       if (plan.run.length || asked) this.state = "waking";
       if (!this.queue.length) return this.report(plan, steps, failed);
-      // One at a time, so that a slider is answered between two cells.
-      while (this.queue.length) {
-        const step = this.queue.shift();
-        if (await this.execute(step)) continue;
-        failed.push(step.cell);
-        this.queue = [];
+      await this.runQueue(failed);
+    }
+  }
+
+  async runQueue(failed) {
+    const sent = [];
+    while (this.queue.length || sent.length) {
+      for (const step of this.queue.splice(0, AHEAD - sent.length)) {
+        const done = this.execute(step);
+        done.catch(() => {}); // a restart cancels them all, and the first reports it
+        sent.push({ cell: step.cell, done });
       }
+      const { cell, done } = sent.shift();
+      if (await done) continue;
+      failed.push(cell);
+      this.queue = [];
     }
   }
 
@@ -175,7 +186,7 @@ export class Waker {
     const request = JSON.stringify(JSON.stringify({ name: this.name(), cells }));
     const user_expressions = { plan: `${SURVEY}(${request})` };
     const { content } = await this.kernel.requestExecute({ code: "", silent: true, user_expressions }).done;
-    // An error in a cell of the learner's cancels whatever is waiting behind it.
+    // An error in a cell cancels whatever is waiting behind it.
     if (content.status.startsWith("abort")) return this.survey(steps);
     const { status, data, evalue } = content.user_expressions.plan;
     if (status !== "ok") throw new Error(evalue);
@@ -186,13 +197,16 @@ export class Waker {
   // has finished, and for good if it fails unasked.
   async execute({ cell, source, asked }) {
     const outputs = [];
-    const future = this.kernel.requestExecute({ code: source, stop_on_error: false, allow_stdin: false });
-    future.onIOPub = ({ header: { msg_type: output_type }, content: { transient: _, ...content } }) => {
+    const future = this.kernel.requestExecute({ code: source, stop_on_error: true, allow_stdin: false });
+    future.onIOPub = ({ header: { msg_type: output_type }, content }) => {
+      delete content.transient;
       if (OUTPUT_TYPES.includes(output_type)) outputs.push({ output_type, ...content });
     };
     const { status, execution_count } = (await future.done).content;
     const isCurrent = !cell.isDisposed && !this.theirs.has(cell) && sourceOf(cell) === source;
-    if (isCurrent && (status === "ok" || asked)) showOutputs(this.panel, cell, outputs, execution_count);
+    if (isCurrent && (status === "ok" || (asked && status === "error"))) {
+      showOutputs(this.panel, cell, outputs, execution_count);
+    }
     return status !== "error";
   }
 
