@@ -40,7 +40,7 @@ def event_curve(
     *,
     robust: bool = False,
 ) -> "EventCurve":
-    r"""Estimate the chance of not yet having had the k-th event, by Kaplan–Meier.
+    r"""Estimate the probability of not yet having had the k-th event, by Kaplan–Meier.
 
     .. math:: S_k(t) = \Pr(T_k > t)
 
@@ -99,7 +99,7 @@ class EventCurve(KaplanMeier):
         steps = list(super().working(at))
         if at is None:
             steps = [replace(step, table=self._with_members(g)) for g, step in enumerate(steps)]
-        whose = Step("Choose the subjects and the clock", who_is_timed(self.approach, self.event))
+        whose = Step("Choose the subjects and the time origin", who_is_timed(self.approach, self.event))
         return Working(f"Survival to event {self.event}", [whose, *steps])
 
     def plot(self, ax: "Axes | None" = None, **options: Any) -> "Axes":  # type: ignore[override]
@@ -108,7 +108,7 @@ class EventCurve(KaplanMeier):
 
         ax = super().plot(ax, **options)
         ax.set_xlabel(plots.text(clock_title(self.data, self.approach, self.event)))
-        ax.set_ylabel(f"Share still without event {self.event}")
+        ax.set_ylabel(f"Proportion still without event {self.event}")
         return ax
 
     def _with_members(self, group: int) -> Table:

@@ -76,9 +76,10 @@ def _recoding(models: CauseModels) -> Step:
 def prediction(parts: IncidenceParts, first: str) -> Step:
     times, columns = parts.times, (parts.own, parts.total, parts.before, parts.incidence)
     return Step(
-        f"Share out each drop in survival, for {label(first)}",
+        f"Divide each drop in survival among the causes, for {label(first)}",
         "Each model gives its cause's hazard at each failure time. Their sum sets how much the all-cause "
-        "survival drops, and each cause takes its share of the drop. So every cause's model matters.",
+        "survival drops, and each cause takes a part in proportion to its hazard. So every cause's model "
+        "matters.",
         r"CIC_c(t) = \sum_{t_f \le t} \hat S(t_{f-1}) (1 - e^{-\hat h}) \frac{\hat h_c}{\hat h}",
         table=Table.build(
             ["$t_f$", r"$\hat h_c$", r"$\hat h$", r"$\hat S(t_{f-1})$", "$CIC_c$"],

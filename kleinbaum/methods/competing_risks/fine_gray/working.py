@@ -37,10 +37,10 @@ def working(model: FineGrayEstimate, k: int) -> Working:
 
 
 def _censoring(model: FineGrayEstimate) -> Step:
-    curves, title = model.sets.curves, "The chance of still being under observation"
+    curves, title = model.sets.curves, "The probability of still being under observation"
     lines, after = np.flatnonzero(curves.censored > 0), curves.product_limit(curves.censored)
     if not len(lines):
-        return Step(title, r"Nobody is censored, so this chance, $\hat G$, is 1 throughout.")
+        return Step(title, r"Nobody is censored, so this probability, $\hat G$, is 1 throughout.")
 
     def row(i: int) -> list[object]:
         k = lines[i]
@@ -108,8 +108,8 @@ def _risk_set(model: FineGrayEstimate, k: int) -> Step:
     return Step(
         f"The risk set at $t = {t}$",
         "Everyone still event-free counts in full. So, with a weight, does anyone who has already failed "
-        "from another cause: they can never fail this way, but they belong to the share that has not. Those "
-        "who were censored, or who failed this way, are out.",
+        "from another cause: they can never fail this way, but they still count among those who have not. "
+        "Those who were censored, or who failed this way, are out.",
         r"w = \frac{\hat G(t^-)}{\hat G(T^-)} \quad \text{after a competing failure at } T < t",
         table=Table.build(headers, data.n, row, left={2}, most=60, **looks),
         conclusion=f"The ordinary risk set holds {number(sets.curves.at_risk[k])}. With the "
@@ -126,8 +126,8 @@ def _maximum(model: FineGrayEstimate) -> Step:
     ]
     return Step(
         "Maximise the weighted likelihood",
-        "Each failure gives one factor, as in the Cox model, but the sum below the line is over the weighted "
-        "risk set. Newton's method climbs to the maximum.",
+        "Each failure gives one factor, as in the Cox model, but the denominator sums over the weighted "
+        "risk set. Newton's method finds the maximum.",
         r"L(\gamma) = \prod_{f} \frac{e^{\gamma X_f}}{\sum_j w_j(t_f) e^{\gamma X_j}}",
         table=Table.of(["Iteration", *map(label, names), r"$\ln L$"], rows),
     )
@@ -152,7 +152,7 @@ def _sandwich(model: FineGrayEstimate) -> Step:
     else:
         part = r"(\eta_i + \psi_i)"
         parts = (
-            r"Each subject's share of the score has two parts: a residual $\eta_i$, and $\psi_i$, the "
+            r"Each subject's contribution to the score has two parts: a residual $\eta_i$, and $\psi_i$, the "
             r"subject's effect on $\hat G$."
         )
     return Step(

@@ -39,7 +39,7 @@ def gray_test(data: SurvivalData, by: Names, strata: Names = None, rho: float = 
     Parameters
     ----------
     data : SurvivalData
-        One row for each subject, without late entry. Weights must be whole, and count as repeated rows.
+        One row for each subject, without delayed entry. Weights must be whole, and count as repeated rows.
     by, strata : str or list of str
         The columns that define the groups, and any within which they are compared.
     rho : float

@@ -69,7 +69,7 @@ def _risk_sets(test: GrayScores, times: Indices) -> Step:
     headers = [*_when(test, None), *(f"${name % (g + 1)}$" for g in groups for name in columns)]
     return Step(
         "Enlarge the risk sets",
-        "The log-rank test shares out each failure among those still event-free. To compare cumulative "
+        "The log-rank test compares each failure with those still event-free. To compare cumulative "
         "incidences, those who have failed from a competing cause must be counted too, since they are part "
         f"of the group that has not had {label(test.causes.name())}. Here {key(test.groups)}.",
         r"R_g = n_g \times \frac{1 - CIC_g(t^-)}{\hat S_g(t^-)}",

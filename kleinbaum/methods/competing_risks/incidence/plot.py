@@ -65,7 +65,7 @@ def draw_stacked(result: Incidence, ax: Axes | None) -> Axes:
     ax.fill_between(times, floor, 1, step="post", color=plots.PALE, linewidth=0, label="no failure yet")
     ax.set(xlim=(result.start, end), ylim=(0, 1))
     alt = f"Each cause's cumulative incidence, stacked, against time. At the end: {', '.join(described)}."
-    plots.finish(ax, plots.text(result.data.time_title), "Share of all subjects", alt=alt, legend=None)
+    plots.finish(ax, plots.text(result.data.time_title), "Proportion of all subjects", alt=alt, legend=None)
     options = {"fontsize": plots.FONT_SIZE - 1, "labelcolor": plots.INK, "edgecolor": "none"}
     ax.legend(loc="upper left", reverse=True, facecolor="white", framealpha=0.9, **options)
     return ax

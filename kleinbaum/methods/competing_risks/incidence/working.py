@@ -36,7 +36,8 @@ def printout(result: Incidence) -> Iterator[Block]:
         yield Heading(_titled(result, "Cumulative incidence", group))
         yield _overview(result, group)
     yield Paragraph(
-        f"The {percent(result.level)} limits are for {label(result.causes.name())}.{_among(result)}"
+        f"The {percent(result.level)} confidence limits are for "
+        f"{label(result.causes.name())}.{_among(result)}"
     )
 
 
@@ -135,10 +136,10 @@ def _incidence(part: Part, name: str, unit: str) -> Iterator[Step]:
     }
     final = (percent(part[column][-1], 1) for column in ("incidence", "competing_incidence", "survival"))
     yield Step(
-        "Add up the slices",
+        "Add up the increments",
         f"To fail from {name} at $t_f$, a subject must get that far and then fail that way. The product of "
-        "the two probabilities is one slice of the original group, and the curve is the running total of "
-        "slices.",
+        "the two probabilities is the increment at $t_f$. Their running total is the Aalen–Johansen estimate "
+        "of the cumulative incidence function (CIF), which the book writes as CIC.",
         [
             r"\hat h_c(t_f) = \frac{m_{cf}}{n_f}, \qquad \hat I_c(t_f) = \hat S(t_{f-1}) \times \hat "
             r"h_c(t_f)",
@@ -165,8 +166,9 @@ def _against_km(part: Part, name: str, unit: str) -> Iterator[Step]:
         "one_minus_km": "1 - KM_c",
     }
     yield Step(
-        "The same hazards, two different multipliers",
-        rf"Both measures add up the same hazards. The CIC multiplies each by $\hat S$, the share free of "
+        "The same hazards, two different survival curves",
+        r"Both measures add up the same hazards. The CIC multiplies each by $\hat S$, the proportion free "
+        r"of "
         rf"every failure. One minus Kaplan–Meier multiplies it by $\hat S_c$, which only {name} has lowered, "
         "as if those who failed otherwise could still fail this way.",
         r"CIC_c = \sum \hat S(t_{f-1}) \hat h_c(t_f), \qquad 1 - KM_c = \sum \hat S_c(t_{f-1}) \hat h_c(t_f)",
@@ -196,7 +198,8 @@ def _conditional(part: Part, name: str, unit: str) -> Iterator[Step]:
     last = part["conditional"][-1]
     yield Step(
         "Leave out those who failed otherwise",
-        f"Among those who have not failed from another cause by $t_f$, what share have failed from {name}? "
+        "Among those who have not failed from another cause by $t_f$, what proportion have failed from "
+        f"{name}? "
         "$CIC_{c'}$ is the incidence of all the other causes together.",
         r"CPC_c(t_f) = \frac{CIC_c(t_f)}{1 - CIC_{c'}(t_f)}",
         numbers,

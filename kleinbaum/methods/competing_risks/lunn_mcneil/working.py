@@ -79,7 +79,7 @@ def _model(fit: StackedFit) -> Step:
         else r"There is one baseline hazard, which $e^{\gamma_g}$ scales for cause $g$. It cancels from the "
         "hazard ratio of any covariate."
     )
-    shared = f" With no products, {label(', '.join(sorted(fit.shared)))} acts alike on every cause."
+    shared = f" With no interaction terms, {label(', '.join(sorted(fit.shared)))} acts alike on every cause."
     return Step(
         "Fit one Cox model",
         baseline + shared if fit.shared else baseline,
@@ -106,7 +106,8 @@ def _sums(fit: StackedFit, term: str, multipliers: Floats) -> Step:
     formula = r"\text{Var}(\hat\beta + \hat\delta) = \text{Var}(\hat\beta) + \text{Var}(\hat\delta) + 2 \, "
     formula += r"\text{Cov}(\hat\beta, \hat\delta)"
     why = (
-        r"A product's coefficient $\delta$ is the *difference* from the reference cause, so add it to "
+        r"An interaction term's coefficient $\delta$ is the *difference* from the reference cause, so add it "
+        r"to "
         r"$\beta$."
         if lines
         else "With this coding, one coefficient gives each cause's hazard ratio."

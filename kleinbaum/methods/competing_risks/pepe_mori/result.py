@@ -39,7 +39,7 @@ def pepe_mori_test(data: SurvivalData, by: Names) -> "PepeMoriTest":
     Parameters
     ----------
     data : SurvivalData
-        One row for each subject, without late entry. Weights must be whole, and count as repeated rows.
+        One row for each subject, without delayed entry. Weights must be whole, and count as repeated rows.
     by : str or list of str
         The column that defines the two groups.
 

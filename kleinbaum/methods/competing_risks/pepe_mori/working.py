@@ -59,7 +59,7 @@ def working(test: Areas) -> Working:
     sizes = table["subjects"].to_numpy()
     between = Step(
         "The weighted area between the curves",
-        "Each stretch of time adds its width times the gap between the curves. It counts for less as $C$, "
+        "Each time interval adds its width times the gap between the curves. It counts for less as $C$, "
         "the probability of still being uncensored, falls, and the sum stops when either group runs out. "
         f"Here {key(test.groups)}.",
         r"w_k = (t_{k+1} - t_k) \times \frac{(N_1 + N_2) C_1 C_2}{N_1 C_1 + N_2 C_2}",

@@ -83,7 +83,7 @@ class FailureRate(Result):
         steps = [
             Step(
                 "Divide the probability by the time",
-                "The same chance of failing is more alarming the shorter the interval that it covers.",
+                "The same probability of failing is a higher rate if the interval is shorter.",
                 r"\text{rate} = \frac{P(t \le T < t + \Delta t \mid T \ge t)}{\Delta t}",
                 rf"\frac{{{number(self.probability, 5)}}}{{{number(self.width)}}} = {number(rate, 4)}"
                 rf"\text{{ per {one}}}",
@@ -94,7 +94,8 @@ class FailureRate(Result):
             steps.append(
                 Step(
                     "Change the unit",
-                    f"One {self.per[:-1]} is {scale} {self.unit}. The number changes; the danger does not.",
+                    f"One {self.per[:-1]} is {scale} {self.unit}. Multiply by that to express the same rate "
+                    "in the new unit.",
                     numbers=rf"{shown} \times {scale} = "
                     rf"{significant(self.estimate, 3)}\text{{ per {self.per[:-1]}}}",
                     conclusion="A rate can be above 1, so it is not a probability."

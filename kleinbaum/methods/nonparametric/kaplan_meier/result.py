@@ -31,7 +31,7 @@ __all__ = ["KaplanMeier", "kaplan_meier"]
 def kaplan_meier(
     data: SurvivalData, by: Names = None, ci: str = "plain", level: float = 0.95, *, robust: bool = False
 ) -> "KaplanMeier":
-    r"""Estimate the survivor function by the product-limit formula.
+    r"""Estimate the survival function by the product-limit formula.
 
     .. math:: \hat S(t) = \prod_{t_{(f)} \le t} \frac{n_f - m_f}{n_f}
 

@@ -53,8 +53,8 @@ def printout(curve: ProductLimit) -> Iterator[Block]:
         yield Paragraph(robust_note(data))
     if counts.has_repeated_events:
         yield Paragraph(
-            "Some subjects have several events, so this product is not the chance of staying free of the "
-            "event. `event_curve` gives the curve to the first, or any other."
+            "Some subjects have several events, so this product is not the probability of staying free of "
+            "the event. `event_curve` gives the curve to the first, or any other."
         )
 
 
@@ -164,13 +164,13 @@ def _limits_at(curve: ProductLimit, group: int, line: int) -> Step:
     put_in = _LIMITS[curve.ci].replace(r"\hat S(t)", survival).replace(r"\mathrm{SE}", se)
     reading = f"from {fixed(max(lower, 0), 3)} to {fixed(min(upper, 1), 3)}."
     return Step(
-        curve.groups.titled("Form the interval", group),
+        curve.groups.titled("Form the confidence interval", group),
         "In large samples the estimate's distribution is close to normal"
         + ("." if curve.ci == "plain" else f", on the {curve.ci} scale."),
         _LIMITS[curve.ci].replace("{z}", _z(curve)),
         rf"{put_in.replace('{z}', number(z, 4))} \Rightarrow ({fixed(lower, 3)},\ {fixed(upper, 3)})",
         conclusion=("A probability lies between 0 and 1, so the" if lower < 0 or upper > 1 else "The")
-        + f" {percent(curve.level)} interval runs {reading}",
+        + f" {percent(curve.level)} confidence interval runs {reading}",
     )
 
 
@@ -190,7 +190,7 @@ def _greenwood_table(curve: ProductLimit, group: int) -> Table:
 
 def greenwood_printout(curve: ProductLimit) -> Iterator[Block]:
     for group in range(len(curve.groups)):
-        yield Heading(curve.groups.titled("Greenwood limits", group))
+        yield Heading(curve.groups.titled("Greenwood's confidence limits", group))
         yield _greenwood_table(curve, group)
 
 
@@ -212,7 +212,7 @@ def greenwood(curve: ProductLimit) -> Working:
         )
         for group in range(len(curve.groups))
     ]
-    return Working(f"Greenwood's {percent(curve.level)} limits", steps)
+    return Working(f"Greenwood's {percent(curve.level)} confidence intervals", steps)
 
 
 def median_printout(interval: MedianLimits) -> Iterator[Block]:
@@ -221,7 +221,7 @@ def median_printout(interval: MedianLimits) -> Iterator[Block]:
         [curve.groups.name(group), *("not reached" if np.isnan(t) else number(t) for t in (median, *ends))]
         for group, (median, ends) in enumerate(zip(curve.times_to_reach(0.5), interval.ends, strict=True))
     ]
-    yield Heading(f"Median survival time with its {percent(curve.level)} interval")
+    yield Heading(f"Median survival time with its {percent(curve.level)} confidence interval")
     yield Table.of(["Group", "Median", "Lower", "Upper", "Upper, extended"], rows, left={0})
     yield Paragraph("The extended interval runs up to the next failure time, and does not include it.")
 
@@ -256,7 +256,7 @@ def median_interval(interval: MedianLimits) -> Working:
             Step(
                 curve.groups.titled("Try each failure time", group),
                 "At the true median, survival is 0.5. So a time is a plausible median if the curve there is "
-                "within chance of 0.5, that is, if 0.5 lies between its confidence limits.",
+                "within sampling variation of 0.5, that is, if 0.5 lies between its confidence limits.",
                 rf"(\hat S(t) - 0.5)^2 < {critical} \times \widehat{{\mathrm{{Var}}}}[\hat S(t)]"
                 if plain
                 else r"\text{lower} < 0.5 < \text{upper}",
@@ -270,4 +270,4 @@ def median_interval(interval: MedianLimits) -> Working:
                 conclusion=reading,
             )
         )
-    return Working(f"{percent(curve.level)} interval for the median", steps)
+    return Working(f"{percent(curve.level)} confidence interval for the median", steps)

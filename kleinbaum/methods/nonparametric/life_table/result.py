@@ -90,7 +90,7 @@ def life_table(
     if (data.entries > 0).any():
         raise DataError(
             "A life table follows everyone from time 0, and some of these rows start later. Use "
-            "kaplan_meier, which allows late entry and (start, stop] rows."
+            "kaplan_meier, which allows delayed entry and (start, stop] rows."
         )
     edges = [check_number("cuts", cut, at_least=0) for cut in as_list(cuts)]
     if not any(edges) or any(low >= high for low, high in pairwise(edges)):

@@ -69,7 +69,7 @@ def _steps(table: Actuarial, group: int) -> Iterator[Step]:
     counts = {"at_risk": "$n$", "events": "$d$", "censored": "$w$", "effective": "$n'$"}
     yield Step(
         table.groups.titled("One interval at a time", group),
-        "Of $n$ who enter an interval, $d$ fail and $w$ are censored. The censored were watched for half "
+        "Of $n$ who enter an interval, $d$ fail and $w$ are censored. The censored were followed for half "
         "of it on average, so each counts as half a person at risk.",
         r"n' = n - w/2, \qquad q = d/n', \qquad \hat S = \prod (1 - q)",
         rf"n'_1 = {n} - {w}/2 = {effective}, \qquad q_1 = {d}/{effective} = {fixed(first['risk'])}",

@@ -28,7 +28,8 @@ WEIGHTINGS = {
     "wilcoxon": Weighting(
         "Wilcoxon",
         "n_f",
-        "The weight is the number at risk, so early failure times count most.",
+        "This is the Gehan–Breslow (generalised Wilcoxon) test. The weight is the number at risk, so early "
+        "failure times count most.",
         lambda sets, p, q: sets.at_risk,
     ),
     "tarone-ware": Weighting(

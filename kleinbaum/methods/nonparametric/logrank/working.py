@@ -71,7 +71,7 @@ def _steps(test: RankScores) -> Iterator[Step]:
         return
     yield _two_groups(test) if len(test.groups) == 2 else _several_groups(test)
     if test.weighting == "logrank":
-        yield _shortcut(test)
+        yield _approximate(test)
 
 
 def _by_time(
@@ -117,7 +117,7 @@ def _expected(test: RankScores) -> Step:
     key = "; ".join(f"group {g + 1} is {label(test.groups.name(g))}" for g in shown)
     rest = f" The other {plural(count - len(shown), 'group')} go the same way." if count > len(shown) else ""
     return Step(
-        "Share out the failures",
+        "Find the expected failures",
         "If the groups had one survival curve, the $m_f$ failures at a time would fall on them in proportion "
         f"to their numbers at risk{' in that stratum' if test.strata.columns else ''}. Here {key}.{rest}",
         r"e_{if} = \frac{n_{if}}{n_f} \times m_f",
@@ -300,13 +300,13 @@ def _trend(test: RankScores, scores: Floats) -> Step:
     )
 
 
-def _shortcut(test: RankScores) -> Step:
+def _approximate(test: RankScores) -> Step:
     observed, totals = test.events.sum(axis=0).astype(int), test.expected.sum(axis=0)
     observed, totals = observed[totals > 0], totals[totals > 0]
     expected = shown_digits(lambda *e: ((observed - e) ** 2 / e).sum(), totals.tolist(), _three_decimals)
     terms = (rf"\frac{{({o} - {e})^2}}{{{e}}}" for o, e in zip(observed, expected, strict=True))
     return Step(
-        "Compare the shortcut",
+        "Compare the approximate log-rank statistic",
         "The familiar chi-square formula needs only the totals, and no variance.",
         r"X^2 = \sum_i \frac{(O_i - E_i)^2}{E_i}",
         f"X^2 = {signed_sum(terms, 6)} = {fixed(test.approximate, 3)}",

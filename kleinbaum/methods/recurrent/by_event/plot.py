@@ -13,7 +13,7 @@ def draw(effects: ByEvent, ax: Axes | None, term: str) -> Axes:
     names = [f"{APPROACHES[approach]}, event {k}" for approach, k in table.index]
     infinite = effects.infinite.xs(term, level="term")[table.index]
     ax = plots.axes(ax, (plots.SIZE[0], 1.1 + 0.27 * len(table)))
-    forest.draw(ax, names, table, infinite, plots.text(f"Hazard ratio of {term}, with 95% limits"))
+    forest.draw(ax, names, table, infinite, plots.text(f"Hazard ratio of {term}, with 95% CI"))
     for edge in np.flatnonzero(np.diff(table.index.codes[0])):
         ax.axhline(edge + 0.5, color=plots.PALE, linewidth=1)
     return ax

@@ -66,7 +66,7 @@ def working(effects: ByEvent, term: str | None = None) -> Working:
         ),
         Step(
             "Test again, allowing for the subjects",
-            "Put each later event's coefficients less the first's in $d$. Their robust covariance $V$ "
+            "Put each later event's coefficients minus the first's in $d$. Their robust covariance $V$ "
             "comes from the joint fit, since the same subjects appear in several strata.",
             r"\chi^2 = d' V^{-1} d",
             table=_tests_table(effects),

@@ -17,4 +17,4 @@ def draw(record: EventTally, ax: Axes | None) -> Axes:
             label=plots.text(groups.name(g)) if groups.columns else None,
         )  # fmt: skip
     ax.set_xticks(counts[:: len(counts) // 16 + 1])
-    return plots.finish(ax, "Number of events", "Share of subjects")
+    return plots.finish(ax, "Number of events", "Proportion of subjects")

@@ -48,11 +48,11 @@ def printout(models: ApproachFits) -> Iterator[Block]:
         ]
         for name, row in zip(names, table.itertuples(), strict=True)
     ]
-    headers = ["Coef.", "Model SE", "Robust SE", "Model $P$", "Robust $P$", "HR", "95% limits"]
+    headers = ["Coef.", "Model SE", "Robust SE", "Model $P$", "Robust $P$", "HR", "95% CI"]
     yield Table.of([first, *headers], rows, left={0})
     factor = ", with the factor G/(G − 1)" if fit.robust == "stata" else ""
     note = f"{plural(models.data.n_subjects, 'subject')}, {plural(models.data.n_events, 'event')}. "
-    note += f"The limits are robust{factor}."
+    note += f"The confidence intervals are robust{factor}."
     if len(models.fits) == 1:
         note += rf" $-2 \ln L = {fixed(-2 * fit.loglik, 3)}$."
     if others:
@@ -130,7 +130,7 @@ def _ratios_step(table: pd.DataFrame) -> Step:
     ]
     return Step(
         "Find the hazard ratios",
-        "Find the limits on the log scale, with the robust standard error, and exponentiate last.",
+        "Find the confidence limits on the log scale, with the robust standard error, and exponentiate last.",
         r"\text{HR} = e^{\hat\beta}, \qquad \exp(\hat\beta \pm 1.96\,\text{SE})",
         table=Table.of(["Approach", "Log scale", "HR", "1/HR", "95% lower", "95% upper"], rows, left={0}),
     )

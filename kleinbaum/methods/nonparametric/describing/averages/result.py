@@ -29,9 +29,9 @@ __all__ = ["Averages", "averages"]
 
 
 def averages(data: SurvivalData, by: Names = None, *, covariates: Names = None) -> "Averages":
-    """The mean observed time Σt/n, the mean hazard Σd/Σt and the Kaplan–Meier median of each group.
+    """The mean observed time Σt/n, the incidence rate Σd/Σt and the Kaplan–Meier median of each group.
 
-    The mean time counts censored times as if they were complete, so it is too low. With late entry or
+    The mean time counts censored times as if they were complete, so it is too low. With delayed entry or
     several rows for a subject, Σt is the time at risk and n the number of subjects.
 
     Parameters
@@ -110,7 +110,7 @@ class Averages(Tabulated):
         return self._record.covariates
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The survivor curves, with each median marked."""
+        """The survival curves, with each median marked."""
         from kleinbaum.methods.nonparametric.kaplan_meier.plot import draw
 
         return draw(self._record.curve, ax, band=False, median=True)

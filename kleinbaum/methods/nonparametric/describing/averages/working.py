@@ -27,7 +27,7 @@ def _median(row: pd.Series) -> str:
 
 def printout(totals: GroupTotals) -> Iterator[Block]:
     means, unit = totals.covariates.to_numpy(), totals.curve.data.unit
-    headers = ["$n$", "Events", "Censored", r"$\sum t$", r"Mean time $\bar T$", r"Mean hazard $\bar h$"]
+    headers = ["$n$", "Events", "Censored", r"$\sum t$", r"Mean time $\bar T$", r"Incidence rate $\bar h$"]
     headers += ["Median", *(f"Mean {label(name)}" for name in totals.values)]
     yield Heading("Averages" + (f" (time in {label(unit)})" if unit else ""))
     yield _rows(
@@ -78,9 +78,9 @@ def _steps(totals: GroupTotals) -> Iterator[Step]:
         table=_rows(totals, [r"$\sum t / n$", r"$\bar T$"], quotient("total_time", "n", "mean_time")),
     )
     yield Step(
-        "Mean hazard",
-        "Events for each unit of time at risk. A censored subject adds time but no event, which is "
-        "exactly what we know of them.",
+        "Incidence rate",
+        "Events for each unit of time at risk: the book's average hazard rate. A censored subject adds time "
+        "but no event, which is exactly what we know of them.",
         r"\bar h = \frac{\sum d}{\sum t}",
         table=_rows(
             totals, [r"$\sum d / \sum t$", r"$\bar h$"], quotient("events", "total_time", "mean_hazard")

@@ -37,7 +37,13 @@ def draw(follow_up: Timelines, ax: Axes | None, origins: Floats | None, sort: bo
         plots.segments(ax, starts, stops, line, rows & ~present, **look | {"color": _FADED})
     ends = ~data.failed & ~_continued(subjects, starts, stops)
     marks = [
-        ("enters late", starts, (data.entries > 0) & ~_continued(subjects, -stops, -starts), ">", plots.INK),
+        (
+            "delayed entry",
+            starts,
+            (data.entries > 0) & ~_continued(subjects, -stops, -starts),
+            ">",
+            plots.INK,
+        ),
         ("event", stops, data.failed, "X", plots.INK),
         ("censored", stops, ends, "o", "white"),
     ]

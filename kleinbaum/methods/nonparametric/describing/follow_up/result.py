@@ -31,9 +31,9 @@ __all__ = ["FollowUp", "follow_up"]
 def follow_up(
     data: SurvivalData, by: columns.Names = None, *, enrolled: str | None = None, reason: str | None = None
 ) -> "FollowUp":
-    """When each subject was watched, and how that ended. Its plot is the swimmer plot.
+    """When each subject was followed, and how that ended. Its plot is the swimmer plot.
 
-    Late entry, gaps and several (start, stop] rows for a subject are all shown.
+    Delayed entry, gaps and several (start, stop] rows for a subject are all shown.
 
     Parameters
     ----------

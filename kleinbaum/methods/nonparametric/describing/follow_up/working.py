@@ -35,7 +35,7 @@ def working(follow_up: Timelines) -> Working:
         why = "A row is at risk after its start, up to and including its stop."
         formula = r"\text{time at risk} = \text{stop} - \text{start}"
     else:
-        why = "Each subject's clock starts when they enrol, whatever the calendar says."
+        why = "Each subject's time origin is their own enrolment, whatever its date."
         formula = r"t = \text{left} - \text{enrolled}" if follow_up.origins is not None else ""
     why += " The status $d$ is 1 if the row ends in the event, and 0 if it ends in any other way."
     times, events = data.case_weights * follow_up.columns["at_risk"], data.case_weights * data.failed

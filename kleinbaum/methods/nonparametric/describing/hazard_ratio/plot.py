@@ -28,7 +28,7 @@ def draw(rates: RateRatio, ax: Axes | None) -> Axes:
         title = plots.text(f"{rates.strata.name(stratum)}: ratio {fixed(ratio, 2)}")
         plots.finish(
             panel, plots.text(rates.data.time_title), "" if stratum else "Survival probability",
-            title=title, alt=f"Survivor curves for {title}.",
+            title=title, alt=f"Survival curves for {title}.",
             legend=None if stratum < count - 1 else "best",
         )  # fmt: skip
     return panels[0]

@@ -31,7 +31,7 @@ __all__ = ["MeanHazardRatio", "mean_hazard_ratio"]
 def mean_hazard_ratio(
     data: SurvivalData, by: str, strata: Names = None, *, reference: Any = None, level: float = 0.95
 ) -> "MeanHazardRatio":
-    """Compare two groups by the ratio of their mean hazards, (d₁/T₁) / (d₀/T₀): the rate ratio.
+    """Compare two groups by the ratio of their incidence rates, (d₁/T₁) / (d₀/T₀): the rate ratio.
 
     With ``strata`` the estimate is Mantel and Haenszel's, Σ(d₁T₀/T) / Σ(d₀T₁/T), with Greenland and Robins's
     variance. It estimates the hazard ratio if hazards are constant; `cox` does not need that.
@@ -147,7 +147,7 @@ class MeanHazardRatio(Tabulated):
         return working.working(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The two groups' survivor curves, in a panel for each stratum (at most four)."""
+        """The two groups' survival curves, in a panel for each stratum (at most four)."""
         from kleinbaum.methods.nonparametric.describing.hazard_ratio.plot import draw
 
         return draw(self._record, ax)

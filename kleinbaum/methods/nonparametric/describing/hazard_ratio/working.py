@@ -22,17 +22,17 @@ from kleinbaum.methods.nonparametric.describing.hazard_ratio.estimate import Rat
 
 
 def printout(rates: RateRatio) -> Iterator[Block]:
-    yield Heading("Ratio of mean hazards: {} against {}".format(*_names(rates)))
+    yield Heading("Incidence rate ratio: {} against {}".format(*_names(rates)))
     yield _tabulated(rates)
     yield Paragraph(
         f"{'Adjusted for the strata, the' if rates.strata.columns else 'The'} ratio is "
-        f"**{significant(rates.estimate, 3)}** ({percent(rates.level)} interval "
+        f"**{significant(rates.estimate, 3)}** ({percent(rates.level)} confidence interval "
         f"{significant(rates.lower, 3)} to {significant(rates.upper, 3)})."
     )
 
 
 def working(rates: RateRatio) -> Working:
-    return Working("A ratio of mean hazards", _steps(rates))
+    return Working("An incidence rate ratio", _steps(rates))
 
 
 def _names(rates: RateRatio) -> tuple[str, str]:
@@ -59,7 +59,7 @@ def _tabulated(rates: RateRatio) -> Table:
 def _steps(rates: RateRatio) -> Iterator[Step]:
     compared, reference = _names(rates)
     yield Step(
-        "Divide one mean hazard by the other",
+        "Divide one incidence rate by the other",
         f"Each is events over time at risk. Group 1 is {compared}; group 0, the reference, is {reference}.",
         r"\text{HR} = \frac{\bar h_1}{\bar h_0} = \frac{d_1 / T_1}{d_0 / T_0}",
         table=_tabulated(rates),
@@ -90,8 +90,8 @@ def _pooling(rates: RateRatio) -> Step:
 
     return Step(
         "Average over the strata",
-        "Mantel and Haenszel's average compares like with like. Far from the crude ratio, it points to "
-        "confounding. If the strata's own ratios differ widely, that is interaction: report them "
+        "Mantel and Haenszel's average compares the groups within strata. Far from the crude ratio, it "
+        "points to confounding. If the strata's own ratios differ widely, that is interaction: report them "
         "separately.",
         r"\text{HR} = \frac{\sum d_1 T_0 / T}{\sum d_0 T_1 / T}, \qquad T = T_0 + T_1",
         rf"\text{{HR}} = \frac{{{top}}}{{{bottom}}} = {significant(rates.estimate, 3)}",

@@ -86,7 +86,7 @@ def hazard_from_survival(survival: Mapping[float, float], *, unit: str | None = 
         points[check_number("a time", time, at_least=0)] = check_number("survival", value, above=0, at_most=1)
     times, values = np.array(sorted(points.items())).T
     if values[0] != 1 or len(times) == 1 or (np.diff(values) > 0).any():
-        raise DataError("A survivor function starts at S(0) = 1 and never rises. Give later values.")
+        raise DataError("A survival function starts at S(0) = 1 and never rises. Give later values.")
     rates = np.abs(np.diff(np.log(values))) / np.diff(times)
     hazard = Hazard.piecewise(rates, times[1:-1])
     return HazardCurve(hazard, unit, HazardPieces(hazard, times, unit, from_survival=True))
@@ -94,7 +94,7 @@ def hazard_from_survival(survival: Mapping[float, float], *, unit: str | None = 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class HazardCurve(Tabulated):
-    """A hazard function and its survivor function, up to some time.
+    """A hazard function and its survival function, up to some time.
 
     Attributes
     ----------
@@ -126,7 +126,7 @@ class HazardCurve(Tabulated):
         return working.working(self._record)
 
     def plot(self, ax: "Axes | None" = None, *, until: float | None = None) -> "Axes":
-        """The hazard with its area shaded, beside the survivor function. Both run on to ``until``."""
+        """The hazard with its area shaded, beside the survival function. Both run on to ``until``."""
         from kleinbaum.methods.nonparametric.describing.hazards.plot import draw
 
         return draw(self._record, ax, until=until)

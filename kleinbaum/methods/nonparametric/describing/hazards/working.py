@@ -68,7 +68,7 @@ def _rates(curve: HazardPieces) -> Step:
     ]
     return Step(
         "See how fast survival falls, among those still there",
-        "The hazard is the slope of $S$, as a share of $S$. Taking it as constant from $a$ to $b$ gives "
+        "The hazard is the slope of $S$, divided by $S$. Taking it as constant from $a$ to $b$ gives "
         "the second form.",
         r"h(t) = -\frac{dS(t)/dt}{S(t)}, \qquad h = \frac{-\ln[S(b)/S(a)]}{b - a}",
         table=Table.of(["$a$", "$b$", "$S(b)/S(a)$", r"$-\ln[S(b)/S(a)]$", "$h$"], rows),

@@ -21,7 +21,7 @@ def printout(counts: Imputed) -> Iterator[Block]:
     yield Heading("Survival over two periods")
     yield _rows(
         counts,
-        ["$n$", "Early events", "Lost", "Share lost", "Late events", "Imputed events", "Survival"],
+        ["$n$", "Early events", "Lost", "Proportion lost", "Late events", "Imputed events", "Survival"],
         lambda r: [
             r.n,
             r.early,
