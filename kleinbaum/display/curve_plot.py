@@ -18,7 +18,7 @@ from kleinbaum.display.risk_table import ROW_HEIGHT, RiskTable, Row
 Counts: TypeAlias = Mapping[str, Callable[[Floats], Floats]]
 
 _GREYS = ("#000000", "#666666", "#333333", "#888888")
-_MOST_GROUPS_BY_DEFAULT, _MOST_ROWS, _MOST_NAMED = 6, 60, 20
+_MOST_GROUPS_BY_DEFAULT, _MOST_ROWS, _MOST_NAMED = 6, 300, 20
 
 
 class _TicksFrom(MaxNLocator):
@@ -63,7 +63,7 @@ class CurvePlot:
         self._table_times, self._described = None, list[str]()
         if at_risk is None:
             at_risk = counts or (ax is None and len(names) <= _MOST_GROUPS_BY_DEFAULT)
-        if not isinstance(at_risk, bool | np.bool_):
+        if np.ndim(at_risk) or at_risk not in (True, False):
             chosen, at_risk = _times("at_risk", at_risk), True
             if ticks is None:
                 self._ticks = chosen

@@ -18,11 +18,11 @@ _TOP, ROW_HEIGHT, _DIGIT = 42, 14, 6.4
 
 
 class Row(NamedTuple):
-    """``count`` gives the row's numbers at some times; a heading has none."""
+    """``numbers`` gives the row's numbers at some times; a heading has none."""
 
     title: str
     colour: str
-    count: Callable[[Floats], Floats] | None = None
+    numbers: Callable[[Floats], Floats] | None = None
     bold: bool = False
 
 
@@ -59,7 +59,7 @@ class RiskTable(Artist):
         if self.axes is None or times.tolist() == self._shown:
             return
         self._shown = times.tolist()
-        numbers = [[number(n, 3) for n in row.count(times)] if row.count else [] for row in self._rows]
+        numbers = [[number(n, 3) for n in row.numbers(times)] if row.numbers else [] for row in self._rows]
         margin = max(18, 8 + _DIGIT / 2 * max((len(row[0]) for row in numbers if row), default=0))
         used = 0
         for place, (row, cells) in enumerate(zip(self._rows, numbers, strict=True)):

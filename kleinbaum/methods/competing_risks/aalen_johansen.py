@@ -105,7 +105,7 @@ class Curves:
     def variance(self, method: str) -> Floats:
         """The variance of the incidence.
 
-        Both estimators add up, over earlier times j, a quadratic in CIC(t) − CIC(t_j). Expanding the
+        Both estimators add up, over earlier times j, a quadratic in CIF(t) − CIF(t_j). Expanding the
         square leaves three running sums.
         """
         n, own, other, before = self.at_risk, self.events, self.competing, self.survival_before

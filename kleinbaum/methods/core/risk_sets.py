@@ -123,7 +123,11 @@ class RiskSets:
         cells += self.failed
         cells *= width
         cells += last
-        leaving = np.bincount(cells, self.weights, 2 * count * width).reshape(count, 2, width)
+        leaving = (
+            np.bincount(cells, self.weights, 2 * count * width)
+            .astype(float, copy=False)
+            .reshape(count, 2, width)
+        )
         change = leaving[:, 0] + leaving[:, 1]
         if before_first is not None:
             change -= np.bincount(groups * width + before_first, self.weights, count * width).reshape(

@@ -108,7 +108,9 @@ class EventCurve(KaplanMeier):
 
         ax = super().plot(ax, **options)
         ax.set_xlabel(plots.text(clock_title(self.data, self.approach, self.event)))
-        ax.set_ylabel(f"Proportion still without event {self.event}")
+        ax.set_ylabel(
+            f"Proportion {'with' if options.get('failure') else 'still without'} event {self.event}"
+        )
         return ax
 
     def _with_members(self, group: int) -> Table:

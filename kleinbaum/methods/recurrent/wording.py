@@ -19,7 +19,7 @@ _LAYOUTS = {
     "row. A row is at risk after its start, up to and including its stop.",
     STRATIFIED: "These are the counting-process rows, but each is compared only with rows that wait for the "
     "same event. Nobody is at risk for an event until they have had the one before it.",
-    GAP_TIME: "Take the time of the subject's last event off both ends of a row, so that time restarts from 0 "
+    GAP_TIME: "Take the time of the subject's last event off both ends of a row, so that time restarts "
     "at each event. A row is compared only with rows that wait for the same event.",
     MARGINAL: "Everyone is at risk from entry for every event. An event that a subject never had is censored "
     "at their last contact. Grey rows are for events beyond the next one that the subject was waiting for.",

@@ -64,3 +64,10 @@ def test_bad_cuts(cuts):
 def test_late_entry_is_refused():
     with pytest.raises(kb.DataError, match="start later"):
         kb.life_table(kb.datasets.load("cgd"), [100])
+
+
+def test_intervals_and_quantiles_lie_on_the_straight_lines():
+    result = kb.life_table(kb.from_notation("1, 2+, 4, 5, 7+, 9+"), [5, 10])
+    columns, first = ["survival", "se", "lower", "upper"], result.table.iloc[0]
+    assert_close(result.interval([0, 5])[columns], [[1, 0, 1, 1], first[columns]])
+    assert_close([result.quantile(2 / 11), result.quantile(0.5)], [2.5, result.median])

@@ -175,7 +175,7 @@ def cic_table(rng: Rng) -> Problem:
             "probability of no failure of either kind before the row's time.",
         ],
         Grid(
-            ["$t_f$", "$n_f$", "$m_{cf}$", r"$m_{\text{other}}$", r"$\hat S(t_{f-1})$", "$CIC_c(t_f)$"], rows
+            ["$t_f$", "$n_f$", "$m_{cf}$", r"$m_{\text{other}}$", r"$\hat S(t_{f-1})$", "$CIF_c(t_f)$"], rows
         ),
         hints=[
             "$n_f$ counts every time in all three lists that is at least $t_f$.",
@@ -237,7 +237,7 @@ def constant_hazards(rng: Rng) -> Problem:
             Step(
                 "Take the proportion of deaths that are from cancer",
                 "The cause-specific hazard ratio for cancer is 1, yet the drug raises its incidence.",
-                r"CIC_1(t) = \frac{h_1}{h_1 + h_2} \left[1 - e^{-(h_1 + h_2) t}\right]",
+                r"CIF_1(t) = \frac{h_1}{h_1 + h_2} \left[1 - e^{-(h_1 + h_2) t}\right]",
                 [
                     rf"\text{{{arm}}}: \quad \frac{{{own:g}}}{{{own + rate:g}}} \left[1 - "
                     rf"e^{{-{own + rate:g} \times {years}}}\right] = {fixed(risks[arm], 3)}"
@@ -354,7 +354,7 @@ def conditional_probability(rng: Rng) -> Problem:
             Step(
                 "Leave out those who failed otherwise",
                 "The other two causes are pooled.",
-                r"CPC_c = \frac{CIC_c}{1 - CIC_{c'}}",
+                r"CPC_c = \frac{CIF_c}{1 - CIF_{c'}}",
                 rf"\frac{{{own:g}}}{{1 - ({second:g} + {third:g})}} = {fixed(answer, 3)}",
             )
         ],

@@ -80,9 +80,9 @@ def prediction(parts: IncidenceParts, first: str) -> Step:
         "Each model gives its cause's hazard at each failure time. Their sum sets how much the all-cause "
         "survival drops, and each cause takes a part in proportion to its hazard. So every cause's model "
         "matters.",
-        r"CIC_c(t) = \sum_{t_f \le t} \hat S(t_{f-1}) (1 - e^{-\hat h}) \frac{\hat h_c}{\hat h}",
+        r"CIF_c(t) = \sum_{t_f \le t} \hat S(t_{f-1}) (1 - e^{-\hat h}) \frac{\hat h_c}{\hat h}",
         table=Table.build(
-            ["$t_f$", r"$\hat h_c$", r"$\hat h$", r"$\hat S(t_{f-1})$", "$CIC_c$"],
+            ["$t_f$", r"$\hat h_c$", r"$\hat h$", r"$\hat S(t_{f-1})$", "$CIF_c$"],
             len(times),
             lambda k: [times[k], *(fixed(column[k, 0]) for column in columns)],
             most=25,

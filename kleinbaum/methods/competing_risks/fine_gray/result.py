@@ -27,7 +27,7 @@ __all__ = ["FineGray", "fine_gray"]
 def fine_gray(data: SurvivalData, formula: str) -> "FineGray":
     r"""Fit a proportional hazards model to the subdistribution hazard of the cause ``failure``.
 
-    .. math:: CIC_c(t, X) = 1 - \exp\left[-H_0(t) \, e^{\gamma' X}\right]
+    .. math:: CIF_c(t, X) = 1 - \exp\left[-H_0(t) \, e^{\gamma' X}\right]
 
     A ratio above 1 means a higher cumulative incidence at every time. Someone who failed from another
     cause at T stays in the later risk sets with weight G(t−)/G(T−), where G is the Kaplan–Meier estimate

@@ -192,9 +192,9 @@ def prediction(
         "Scale it for each pattern",
         f"A pattern's subdistribution hazard is a constant multiple of that. The table is for $t = "
         f"{number(times[-1])}$.",
-        r"CIC(t, X) = 1 - \exp[-H(t) \times e^{\hat\gamma (X - \bar X)}]",
+        r"CIF(t, X) = 1 - \exp[-H(t) \times e^{\hat\gamma (X - \bar X)}]",
         table=Table.build(
-            ["Pattern", "$H(t)$", r"$e^{\hat\gamma (X - \bar X)}$", "$CIC(t, X)$"],
+            ["Pattern", "$H(t)$", r"$e^{\hat\gamma (X - \bar X)}$", "$CIF(t, X)$"],
             len(names),
             lambda j: [
                 names[j],

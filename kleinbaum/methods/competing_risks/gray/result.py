@@ -31,7 +31,7 @@ def gray_test(data: SurvivalData, by: Names, strata: Names = None, rho: float = 
 
     It is the log-rank test with each group's number at risk replaced by
 
-    .. math:: R_g(t) = n_g(t) \, [1 - CIC_g(t-)] / S_g(t-),
+    .. math:: R_g(t) = n_g(t) \, [1 - CIF_g(t-)] / S_g(t-),
 
     which counts those who failed from a competing cause as still present. Ties are handled exactly, and
     the result is that of R's ``cmprsk::cuminc``.
@@ -43,7 +43,7 @@ def gray_test(data: SurvivalData, by: Names, strata: Names = None, rho: float = 
     by, strata : str or list of str
         The columns that define the groups, and any within which they are compared.
     rho : float
-        Each time is weighted by (1 − CIC(t−)) ** rho, so a positive value stresses early differences.
+        Each time is weighted by (1 − CIF(t−)) ** rho, so a positive value stresses early differences.
 
     Returns
     -------

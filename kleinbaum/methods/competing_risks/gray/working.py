@@ -56,7 +56,7 @@ def _when(test: GrayScores, k: int | None) -> list[str]:
 def _risk_sets(test: GrayScores, times: Indices) -> Step:
     curves, risk, groups = test.curves, test.risk, range(len(test.groups))
     earlier = curves.sets.before(curves.incidence, 0.0)
-    columns = ("n_{%d}", "CIC_{%d}(t^-)", r"\hat S_{%d}(t^-)", "R_{%d}")
+    columns = ("n_{%d}", "CIF_{%d}(t^-)", r"\hat S_{%d}(t^-)", "R_{%d}")
 
     def row(i: int) -> list[object]:
         k = times[i]
@@ -72,7 +72,7 @@ def _risk_sets(test: GrayScores, times: Indices) -> Step:
         "The log-rank test compares each failure with those still event-free. To compare cumulative "
         "incidences, those who have failed from a competing cause must be counted too, since they are part "
         f"of the group that has not had {label(test.causes.name())}. Here {key(test.groups)}.",
-        r"R_g = n_g \times \frac{1 - CIC_g(t^-)}{\hat S_g(t^-)}",
+        r"R_g = n_g \times \frac{1 - CIF_g(t^-)}{\hat S_g(t^-)}",
         table=Table.build(headers, len(times), row, most=30),
     )
 
@@ -99,7 +99,7 @@ def _scores(test: GrayScores, times: Indices) -> Step:
         "A group's score $U$ is the total of its last column.",
         [
             r"e_g = \frac{R_g}{\sum R} \times \sum m",
-            rf"w = [1 - CIC_{{\text{{pooled}}}}(t^-)]^{{{number(test.rho)}}}" if weighted else "",
+            rf"w = [1 - CIF_{{\text{{pooled}}}}(t^-)]^{{{number(test.rho)}}}" if weighted else "",
         ],
         table=Table.build(
             front + headers, len(times), row, footer=["Total", *[""] * (len(front) - 1), *totals], most=30

@@ -12,7 +12,7 @@ from kleinbaum.display.curve_options import CurveOptions
 from kleinbaum.methods.competing_risks.incidence.estimate import MEASURES, Incidence
 from kleinbaum.methods.nonparametric.failure_table.plot import plot_of_groups
 
-SHORT_NAMES = {"cic": "CIC", "cpc": "CPC", "1-km": "1 − KM"}
+SHORT_NAMES = {"cic": "CIF", "cpc": "CPC", "1-km": "1 − KM"}
 _LONG_NAMES = {"cic": "Cumulative incidence", "cpc": "Conditional probability", "1-km": "1 − KM"}
 _HATCHES = ("", "///", "...", "\\\\\\", "xxx")
 

@@ -47,11 +47,11 @@ def cumulative_incidence(
 ) -> "CumulativeIncidence":
     r"""Estimate the probability of failing from each cause by time t, when the causes compete.
 
-    .. math:: CIC_c(t) = \sum_{t_f \le t} \hat S(t_{f-1}) \, m_{cf} / n_f
+    .. math:: CIF_c(t) = \sum_{t_f \le t} \hat S(t_{f-1}) \, m_{cf} / n_f
 
     S is the Kaplan–Meier estimate for failure of any kind. Ties between causes are handled exactly, and
     delayed entry and weights are allowed. The result also holds the conditional probability curve,
-    CIC_c / (1 − CIC_others), and 1 − KM with the other causes treated as censored.
+    CIF_c / (1 − CIF_others), and 1 − KM with the other causes treated as censored.
 
     Parameters
     ----------

@@ -27,7 +27,7 @@ _COUNTS = ("time", "at_risk", "events", "competing", "censored")
 _TITLES = {
     "cic": "Cumulative incidence of",
     "cpc": "Conditional probability of",
-    "1-km": "CIC and 1 − KM for",
+    "1-km": "CIF and 1 − KM for",
 }
 
 
@@ -117,7 +117,7 @@ def _incidence(part: Part, name: str, unit: str) -> Iterator[Step]:
         survival += fixed(part["survival"][k])
         earlier = part["incidence"][k] - part["increment"][k]
         earlier, before = shown_digits(lambda c, s: c + s * share, [earlier, part["survival_before"][k]])
-        increment = rf"CIC_c({t}) = {earlier} + {before} \times \frac{{{own}}}{{{n}}} = "
+        increment = rf"CIF_c({t}) = {earlier} + {before} \times \frac{{{own}}}{{{n}}} = "
         increment += fixed(part["incidence"][k])
     yield Step(
         "Who is still free of every failure",
@@ -132,7 +132,7 @@ def _incidence(part: Part, name: str, unit: str) -> Iterator[Step]:
         "hazard": r"\hat h_c(t_f)",
         "survival_before": r"\hat S(t_{f-1})",
         "increment": r"\hat I_c(t_f)",
-        "incidence": "CIC_c(t_f)",
+        "incidence": "CIF_c(t_f)",
     }
     final = (percent(part[column][-1], 1) for column in ("incidence", "competing_incidence", "survival"))
     yield Step(
@@ -143,7 +143,7 @@ def _incidence(part: Part, name: str, unit: str) -> Iterator[Step]:
         [
             r"\hat h_c(t_f) = \frac{m_{cf}}{n_f}, \qquad \hat I_c(t_f) = \hat S(t_{f-1}) \times \hat "
             r"h_c(t_f)",
-            r"CIC_c(t_f) = CIC_c(t_{f-1}) + \hat I_c(t_f)",
+            r"CIF_c(t_f) = CIF_c(t_{f-1}) + \hat I_c(t_f)",
         ],
         increment,
         _table(part, dict(list(counts.items())[:3]) | columns),
@@ -162,18 +162,18 @@ def _against_km(part: Part, name: str, unit: str) -> Iterator[Step]:
         "km_before": r"\hat S_c(t_{f-1})",
         "increment": r"\hat S \times \hat h_c",
         "km_increment": r"\hat S_c \times \hat h_c",
-        "incidence": "CIC_c",
+        "incidence": "CIF_c",
         "one_minus_km": "1 - KM_c",
     }
     yield Step(
         "The same hazards, two different survival curves",
-        r"Both measures add up the same hazards. The CIC multiplies each by $\hat S$, the proportion free "
+        r"Both measures add up the same hazards. The CIF multiplies each by $\hat S$, the proportion free "
         r"of "
         rf"every failure. One minus Kaplan–Meier multiplies it by $\hat S_c$, which only {name} has lowered, "
         "as if those who failed otherwise could still fail this way.",
-        r"CIC_c = \sum \hat S(t_{f-1}) \hat h_c(t_f), \qquad 1 - KM_c = \sum \hat S_c(t_{f-1}) \hat h_c(t_f)",
+        r"CIF_c = \sum \hat S(t_{f-1}) \hat h_c(t_f), \qquad 1 - KM_c = \sum \hat S_c(t_{f-1}) \hat h_c(t_f)",
         table=_table({column: values[failures] for column, values in part.items()}, columns),
-        conclusion=f"{_by_the_end(part, unit)} the CIC is {fixed(part['incidence'][-1])}, and 1 − KM is "
+        conclusion=f"{_by_the_end(part, unit)} the CIF is {fixed(part['incidence'][-1])}, and 1 − KM is "
         f"{fixed(part['one_minus_km'][-1])}.",
     )
 
@@ -190,9 +190,9 @@ def _conditional(part: Part, name: str, unit: str) -> Iterator[Step]:
     columns = {
         "time": "t_f",
         "at_risk": "n_f",
-        "incidence": "CIC_c",
-        "competing_incidence": "CIC_{c'}",
-        "spared": "1 - CIC_{c'}",
+        "incidence": "CIF_c",
+        "competing_incidence": "CIF_{c'}",
+        "spared": "1 - CIF_{c'}",
         "conditional": "CPC_c",
     }
     last = part["conditional"][-1]
@@ -200,8 +200,8 @@ def _conditional(part: Part, name: str, unit: str) -> Iterator[Step]:
         "Leave out those who failed otherwise",
         "Among those who have not failed from another cause by $t_f$, what proportion have failed from "
         f"{name}? "
-        "$CIC_{c'}$ is the incidence of all the other causes together.",
-        r"CPC_c(t_f) = \frac{CIC_c(t_f)}{1 - CIC_{c'}(t_f)}",
+        "$CIF_{c'}$ is the incidence of all the other causes together.",
+        r"CPC_c(t_f) = \frac{CIF_c(t_f)}{1 - CIF_{c'}(t_f)}",
         numbers,
         _table(part, columns),
         f"{_by_the_end(part, unit)}, "

@@ -72,8 +72,8 @@ def working(test: Areas) -> Working:
         "A failure of either kind at $t_j$ shifts the curve from then on. $A_j$ measures how much weighted "
         "area still lies ahead to be shifted.",
         [
-            r"A_j = \sum_{k \ge j} \frac{w_k \hat S(t_k)}{[1 - CIC_{c'}(t_k)]^2}",
-            r"v = \sum_j A_j^2 \frac{[1 - CIC_{c'}(t_j)]^2 m_{cj} + CIC_c(t_j)^2 m_{c'j}}{n_j (n_j - 1)}",
+            r"A_j = \sum_{k \ge j} \frac{w_k \hat S(t_k)}{[1 - CIF_{c'}(t_k)]^2}",
+            r"v = \sum_j A_j^2 \frac{[1 - CIF_{c'}(t_j)]^2 m_{cj} + CIF_c(t_j)^2 m_{c'j}}{n_j (n_j - 1)}",
         ],
         rf"v_1 = {significant(first)}, \quad v_2 = {significant(second)}",
     )

@@ -1,5 +1,6 @@
 """Predicted incidence against time."""
 
+from collections.abc import Hashable
 from typing import Unpack
 
 from matplotlib.axes import Axes
@@ -13,7 +14,10 @@ from kleinbaum.methods.competing_risks.predicted.estimate import Predicted
 def draw(
     curves: Predicted, ax: Axes | None, limits: tuple[Floats, Floats] | None, **options: Unpack[AxisOptions]
 ) -> Axes:
-    names = {place if curves.names.count(name) > 1 else name: name for place, name in enumerate(curves.names)}
+    # Two patterns can have one name.
+    names: dict[Hashable, str] = {
+        place if curves.names.count(name) > 1 else name: name for place, name in enumerate(curves.names)
+    }
     plot, end = CurvePlot(ax, names, **options), curves.data.times.max()
     for place, name in enumerate(plot.names):
         band = None if limits is None else (limits[0][:, place], limits[1][:, place])

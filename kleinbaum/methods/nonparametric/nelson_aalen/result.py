@@ -81,7 +81,7 @@ def nelson_aalen(
     repeats = np.bincount(data.subject_codes[data.failed], minlength=1).max() > 1
     if robust is None:
         needed = repeats or data.cluster is not None or (data.case_weights % 1).any()
-        robust = needed and clusters_of(data).size > 1
+        robust = bool(needed) and clusters_of(data).size > 1
     if robust:
         check_clusters_in_groups(counts)
     elif repeats:

@@ -24,7 +24,7 @@ def test_split_rows_are_not_censorings_but_gaps_are():
     rows = {"id": [*"aaab"], "start": [0, 2, 6, 1], "time": [2, 4, 9, 3], "status": [0, 0, 1, 0]}
     ax = kb.follow_up(kb.SurvivalData(rows, entry="start", id="id")).plot()
     assert marks(ax, "censored") == [[4, 0], [3, 1]]
-    assert marks(ax, "enters late") == [[6, 0], [1, 1]]
+    assert marks(ax, "delayed entry") == [[6, 0], [1, 1]]
     assert [name.get_text() for name in ax.get_yticklabels()] == ["a", "b"]
 
 
