@@ -26,6 +26,7 @@ from kleinbaum.display import Result, Step, Working
 from kleinbaum.exercises.attempt import Exercise, exercise
 from kleinbaum.exercises.marking import Feedback
 from kleinbaum.exercises.practising import practice, review, self_test
+from kleinbaum.exercises.project_work.project import Project, project
 from kleinbaum.exercises.standing import Progress, progress
 from kleinbaum.methods.additive.aalen.result import AalenFit, aalen
 from kleinbaum.methods.additive.partly.result import PartlyAdditiveFit, partly_additive
@@ -192,6 +193,7 @@ __all__ = [
     "PredictedIncidence",
     "Prediction",
     "Progress",
+    "Project",
     "Published",
     "RecurrentCox",
     "RecurrentRiskSets",
@@ -271,6 +273,7 @@ __all__ = [
     "poisson",
     "practice",
     "progress",
+    "project",
     "read",
     "recurrent_cox",
     "recurrent_layout",

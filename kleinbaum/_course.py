@@ -37,6 +37,7 @@ class Chapter(NamedTuple):
 
 
 START = "00_start.ipynb"
+PROJECTS = "projects.ipynb"
 CHAPTERS = (
     Chapter("ch01", "01_introduction.ipynb", "Introduction to survival analysis"),
     Chapter("ch02", "02_kaplan_meier.ipynb", "Kaplan–Meier curves and the log-rank test"),

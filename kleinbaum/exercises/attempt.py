@@ -27,9 +27,11 @@ from kleinbaum.display import (
     fixed,
     number,
 )
+from kleinbaum.display.blocks import Items
 from kleinbaum.exercises import store
 from kleinbaum.exercises.blanks import Blank, Choice
 from kleinbaum.exercises.marking import Feedback, Verdict, mark, mistaken_values, right_values, written
+from kleinbaum.exercises.passage import Passage
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.exercises.registry import ExerciseType, find_type
 
@@ -158,7 +160,8 @@ class Exercise(Document):
     def check(self, value: Any) -> Feedback:
         """Mark an answer, and save the outcome with your progress.
 
-        A table or parts takes a dictionary by key, or a list in order.
+        A table or parts takes a dictionary by key, or a list in order. A written exercise takes your words,
+        and gives a model answer and a checklist; then it takes the letters of the points that you made.
         """
         return self._attempt.check(value)
 
@@ -252,6 +255,9 @@ def _each_option(problem: Problem, blank: Choice) -> Step:
 
 def worked_solution(problem: Problem) -> Working:
     """The problem's working, closed by its answers as they should be typed."""
+    if problem.checklist:
+        points = Items(tuple((Paragraph(line),) for line in problem.checklist))
+        return Working("Solution", [*problem.working, Passage("The points to make", "", blocks=(points,))])
     answers = (
         answer_text(blank) if problem.is_single else f"**({key})** {answer_text(blank)}"
         for key, blank in problem.blanks.items()

@@ -91,6 +91,19 @@ class Number:
 
 
 @dataclass(frozen=True)
+class Estimate(Number):
+    """The result of an open analysis. Sound analyses differ, so ``tolerance`` is a proportion of the value.
+
+    ``truth`` is a sentence on the value that the data were simulated with, which the feedback gives.
+    """
+
+    truth: str = field(default="", kw_only=True)
+
+    def slack(self, target: float) -> float:
+        return abs(target) * (self.tolerance or 0.0)
+
+
+@dataclass(frozen=True)
 class Choice:
     """A blank that takes one of the options, or ``several``. Make one with `choice` or `multi`.
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from kleinbaum.display import Formula, Heading, Markup, Paragraph, Picture, Step, Table
 from kleinbaum.display.blocks import Code, Items, Quote, cell
-from kleinbaum.exercises.blanks import Blank, Choice, Grid, Misconception, Number
+from kleinbaum.exercises.blanks import Blank, Choice, Estimate, Grid, Misconception, Number
 from kleinbaum.exercises.passage import Passage
 from kleinbaum.exercises.problem import Problem
 
@@ -34,6 +34,7 @@ _PIECES = {
         Step,
         Passage,
         Number,
+        Estimate,
         Choice,
     )
 }
@@ -47,7 +48,7 @@ def freeze(problem: Problem) -> dict[str, Any]:
         "hints": list(problem.hints),
         "solution": _plain(problem.working.steps),
         "data": freeze_data(problem.data),
-    }
+    } | ({"checklist": list(problem.checklist)} if problem.checklist else {})
 
 
 def thaw(saved: dict[str, Any]) -> Problem:
@@ -58,6 +59,7 @@ def thaw(saved: dict[str, Any]) -> Problem:
         saved["hints"],
         lambda: _live(saved["solution"]),
         thaw_data(saved["data"]),
+        saved.get("checklist", ()),
     )
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
-from kleinbaum.display import Block, Document, Paragraph, as_text, label, plural
+from kleinbaum.display import Block, Document, Paragraph, as_text, fixed, label, plural
 from kleinbaum.exercises import arithmetic, slips
-from kleinbaum.exercises.blanks import Blank, Choice, Misconception, Number
+from kleinbaum.exercises.blanks import Blank, Choice, Estimate, Misconception, Number
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.exercises.reading import Reading, is_empty, readings
 
@@ -122,6 +122,9 @@ def written(problem: Problem, values: Values) -> Any:
             return blank.written(value)
         return int(value) if blank.decimals == 0 and value % 1 == 0 else value
 
+    if problem.checklist:
+        every = problem.self_marking
+        return {"text": as_text.inline(problem.working[0].why), "ticks": every.written(every.right)}
     answers = {key: one(blank, values[key]) for key, blank in problem.blanks.items()}
     return next(iter(answers.values())) if problem.is_single else answers
 
@@ -203,6 +206,8 @@ def _which_right(blank: Blank, value: Any) -> str:
 
 def mark(problem: Problem, answer: Any) -> Verdict:
     """Mark an answer. Whatever it is, the result is feedback and not an exception."""
+    if problem.checklist:
+        return _self_marked(problem, answer)
     answers = by_key(problem, answer)
     if isinstance(answers, str):
         return Verdict(False, 0.0, None, (answers,))
@@ -224,11 +229,58 @@ def mark(problem: Problem, answer: Any) -> Verdict:
             marks[key] = _diagnosed(problem, key, given, is_first)
         if isinstance(blank, Choice) and marks[key].status in ("wrong", "follows"):
             marks[key] = marks[key]._replace(chosen_wrongly=True)
+        if isinstance(blank, Estimate) and marks[key].status in ("right", "wrong"):
+            marks[key] = _with_truth(blank, theirs[key], marks[key])
     mistake = next((each.mistake for each in marks.values() if each.mistake), None)
     correct = all(each.status == "right" for each in marks.values())
     score = sum(each.credit for each in marks.values()) / len(marks)
     praise = ("**Right.**", *dict.fromkeys(each.note for each in marks.values() if each.note))
     return Verdict(correct, score, mistake, praise if correct else _notes(problem, marks), marks)
+
+
+def _with_truth(blank: Estimate, given: float, found: Mark) -> Mark:
+    """Knowing the truth makes a second try easy, so a wrong estimate counts as a wrong choice does."""
+    yours, ours = f"Your estimate is {fixed(given, 2)}", f"ours is {fixed(blank.value, 2)}"
+    if found.status == "right":
+        note = f"{yours}, and {ours}. {blank.truth} Estimates differ from the truth by sampling variation."
+    elif found.mistake:
+        change = f"{abs(given / blank.value - 1):.0%} too {'high' if given > blank.value else 'low'}"
+        sound = f"a sound analysis gives {fixed(blank.value, 2)}"
+        note = f"{found.note} {yours}, which is {change}: {sound}. {blank.truth}"
+    elif math.isnan(given):
+        note = found.note
+    elif given and any(blank.agrees(1 / given, right) for right in blank.accepted):
+        note = f"{yours}, the reciprocal of a sound one. Check which group is the reference."
+    elif any(blank.agrees(math.exp(min(given, 9)), right) for right in blank.accepted):
+        note = f"{yours}, the logarithm of a sound one. Take its exponential."
+    else:
+        note = (
+            f"{yours}. That is not close to any of our sound analyses, nor to an error that we know. Check "
+            "what is asked for and how the columns are coded, or take a hint."
+        )
+    return found._replace(note=note, chosen_wrongly=found.status == "wrong")
+
+
+def _self_marked(problem: Problem, answer: Any) -> Verdict:
+    """Words alone bring the model answer. The learner's own ticks on the checklist are the mark."""
+    checklist = problem.self_marking
+    ticks = answer.get("ticks") if isinstance(answer, Mapping) else answer
+    if is_empty(answer) or (isinstance(answer, Mapping) and is_empty(answer.get("text")) and ticks is None):
+        return Verdict(False, 0.0, None, ("No answer has been given yet.",))
+    is_none = isinstance(ticks, list | tuple) and not ticks
+    if (chosen := frozenset[int]() if is_none else checklist.read(ticks)) is None:
+        points = (f"**{checklist.name_of(place)}.** {line}" for place, line in enumerate(checklist.options))
+        ask = 'Now mark yourself. Check again, with the letters of the points that you made: `["A", "C"]`.'
+        return Verdict(False, 0.0, None, (f"**A model answer.** {problem.working[0].why}", ask, *points))
+    score, count = len(chosen) / len(checklist.right), f"{len(chosen)} of {len(checklist.right)} points"
+    if score == 1:
+        return Verdict(
+            True, 1.0, None, (f"**{count}**, by your own marking.",), {"ticks": Mark("right", 1.0)}
+        )
+    note = (
+        f"**{count}**, by your own marking. Write it again on new numbers, with the points that you missed."
+    )
+    return Verdict(False, score, None, (note,), {"ticks": Mark("wrong", score, chosen_wrongly=True)})
 
 
 def _sources(blank: Blank) -> frozenset[str]:

@@ -39,7 +39,8 @@ def self_test(chapter: int | str | Iterable[int | str]) -> "SelfTest":
     """
     from kleinbaum.exercises.self_testing import SelfTest
 
-    return SelfTest(*_contents("Self-test", _chosen(chapter)))
+    title, types, key = _contents("Self-test", _chosen(chapter))
+    return SelfTest(title, [kind for kind in types if kind.kind != "written"], key)
 
 
 def review() -> "Review | Document":

@@ -37,6 +37,9 @@ class Problem:
         Returns the worked solution, as a `Working` or its steps.
     data : SurvivalData or DataFrame, optional
         The problem's rows, for a learner who wants to compute with them.
+    checklist : sequence of str
+        For an answer in words, which asks for no blanks: the points that it should make. The solution is the
+        model answer.
     """
 
     prompt: Sequence[Said]
@@ -44,6 +47,7 @@ class Problem:
     hints: Sequence[str] = ()
     solution: Callable[[], Sequence[Step]] = tuple
     data: "SurvivalData | pd.DataFrame | None" = None
+    checklist: Sequence[str] = ()
 
     @cached_property
     def parts(self) -> tuple[Asked, ...]:
@@ -74,6 +78,8 @@ class Problem:
 
     @property
     def kind(self) -> str:
+        if not self.parts:
+            return "written"
         first = self.parts[0]
         if any(isinstance(part, Grid) for part in self.parts):
             return "table"
@@ -85,6 +91,12 @@ class Problem:
     def is_single(self) -> bool:
         """Whether an answer is one value, rather than a value for each key."""
         return self.kind not in ("table", "parts")
+
+    @property
+    def self_marking(self) -> Choice:
+        """The checklist, as options that are all to be ticked."""
+        every = frozenset(range(len(self.checklist)))
+        return Choice(tuple(self.checklist), every, several=True, key="ticks")
 
     @cached_property
     def story(self) -> tuple[Block, ...]:

@@ -29,6 +29,8 @@ _TYPES: dict[str, "ExerciseType"] = {}
 # The user's own types: those of this session, then those of any file that is being loaded.
 _OWN: list[list["ExerciseType"]] = [[]]
 _BANK = "kleinbaum.exercises.bank"
+# What a project's id starts with, in homework and in saved progress.
+PROJECT = "project"
 
 
 class Redraw(Exception):
@@ -188,11 +190,21 @@ def _bundled(id: str) -> ExerciseType | None:
 
 
 def find_type(id: Any) -> ExerciseType:
+    if isinstance(id, str) and id.startswith(f"{PROJECT}.") and all(kind.id != id for kind in _OWN[0]):
+        from kleinbaum.exercises.project_work.catalogue import find_project
+
+        return find_project(id.removeprefix(f"{PROJECT}.")).as_exercise
     # The latest of the user's own wins, so that a notebook's cell can be run again.
     if isinstance(id, str) and (found := _bundled(id) or {kind.id: kind for kind in _OWN[0]}.get(id)):
         return found
     suggestion = did_you_mean(id, (kind.id for kind in types_of()))
     raise DataError(f"There is no exercise {quoted(id)}.{suggestion} kb.exercises.catalog() lists them all.")
+
+
+def checklist_of(id: str) -> tuple[str, ...]:
+    """The points of one of our written exercises, which are the same on all numbers; otherwise none."""
+    kind = _bundled(id)
+    return tuple(kind.draw(0).checklist) if kind and kind.kind == "written" else ()
 
 
 def catalog(chapter: Any = None) -> pd.DataFrame:

@@ -9,12 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from kleinbaum._course import CHAPTERS, Chapter, find_chapter
+from kleinbaum._course import CHAPTERS, PROJECTS, Chapter, find_chapter
 from kleinbaum.display import Block, Document, Heading, Paragraph, Table, as_text, label, plural
 from kleinbaum.display.markup import Markup, link
 from kleinbaum.exercises import store
 from kleinbaum.exercises.records import Record, Saved
-from kleinbaum.exercises.registry import ExerciseType, objectives_of, types_of
+from kleinbaum.exercises.registry import PROJECT, ExerciseType, objectives_of, types_of
 
 __all__ = ["Progress", "progress"]
 
@@ -90,7 +90,8 @@ class Progress(Document):
     ----------
     table : DataFrame
         For each exercise: ``id, chapter, objective, status, solved, checks, last``. The status is ``new``,
-        ``missed``, ``solved`` or ``mastered``.
+        ``missed``, ``solved`` or ``mastered``. Projects that were tried come last, in the chapter
+        ``projects``.
     objectives : DataFrame
         By objective: ``chapter, objective, description, exercises, mastered``. Case studies are left out.
     misconceptions : DataFrame
@@ -117,6 +118,10 @@ class Progress(Document):
             for kind in types_of(chapter.key)
             for record in [self._record(kind)]
         ]
+        rows += [
+            [id, "projects", "", record.status(), record.solved, record.checks, record.last]
+            for id, record in self._projects.items()
+        ]
         return pd.DataFrame(
             rows, columns=["id", "chapter", "objective", "status", "solved", "checks", "last"]
         )
@@ -141,6 +146,21 @@ class Progress(Document):
     def to_frame(self) -> pd.DataFrame:
         """The table by exercise."""
         return self.table
+
+    @property
+    def _projects(self) -> dict[str, Record]:
+        """The projects tried, by their ids. One chapter's progress has none."""
+        records, start = self._saved.exercises if self._chapters[1:] else {}, f"{PROJECT}."
+        return {id.removeprefix(start): record for id, record in records.items() if id.startswith(start)}
+
+    def _project_row(self) -> list[Any]:
+        name = ["Projects", link("Open analyses", PROJECTS)]
+        if not self._projects:
+            return [*name, "not started", None]
+        from kleinbaum.exercises.project_work.catalogue import project_types
+
+        pool = project_types()
+        return [*name, self._bar(pool), f"{self._count(pool, 'mastered')} of {len(pool)}"]
 
     def _record(self, kind: ExerciseType) -> Record:
         return self._saved.exercises.get(kind.id, Record())
@@ -209,6 +229,7 @@ class Progress(Document):
             yield Paragraph(f"**Carry on** from {place}.")
         yield Paragraph(f"**Next:** {self._next()}")
         rows = [self._chapter_row(chapter) for chapter in self._chapters]
+        rows += [self._project_row()] if self._chapters[1:] else []
         yield Table.of(["", "", "Exercises", "Mastered"], rows, left={0, 1, 2})
         yield Paragraph(
             "● mastered: right twice running, on fresh numbers, without the solution. ◐ right once."

@@ -14,6 +14,7 @@ from kleinbaum.exercises.attempt import Attempt, fresh_seed, worked_solution
 from kleinbaum.exercises.form import Form, restyle
 from kleinbaum.exercises.marking import Verdict, mark
 from kleinbaum.exercises.records import Draft, Record, Saved
+from kleinbaum.exercises.written_form import WrittenForm
 
 _T = TypeVar("_T")
 _unseeded_shown: set[str] = set()
@@ -51,6 +52,8 @@ def in_a_cell(attempt: Attempt, *, seeded: bool) -> "ExerciseView":
 def is_finished(attempt: Attempt, draft: Draft) -> bool:
     if draft.solution or not draft.checked:
         return draft.solution
+    if attempt.problem.checklist:
+        return True
     answer = next(iter(draft.typed.values()), None) if attempt.problem.is_single else draft.typed
     return mark(attempt.problem, answer).correct
 
@@ -105,6 +108,10 @@ class ExerciseView(Live):
         return self._box
 
     def check(self) -> None:
+        if isinstance(self.form, WrittenForm) and self.form.reveal():
+            self._feedback.value = ""
+            self.save()
+            return
         verdict, trouble = saving(self.exercise.check, self.form.answer)
         self._show_verdict(verdict, trouble)
         self.save()
@@ -167,7 +174,12 @@ class ExerciseView(Live):
 
     def _lay_out(self, draft: Draft | None = None) -> None:
         problem = self.exercise.problem
-        self.form = Form(problem, [self._heading], self.check, self._edited, draft.typed if draft else {})
+        typed = draft.typed if draft else {}
+        self.form: Form | WrittenForm = (
+            WrittenForm(problem, [self._heading], self._edited, typed)
+            if problem.checklist
+            else Form(problem, [self._heading], self.check, self._edited, typed)
+        )
         self._place.children, self._feedback.value = [self.form.widget], ""
         self._back.layout.display = "none" if self._first_seed in (None, self.exercise.seed) else None
         self._verdict: Verdict | None = None
@@ -200,6 +212,8 @@ class ExerciseView(Live):
         kind = self.exercise.type
         record = saved.exercises.get(kind.id, Record())
         text = standing(record, self.exercise.seed, fixed=kind.fixed, is_right=bool(self._verdict))
+        if kind.kind == "written" and record.problems.get(str(self.exercise.seed)) == "spent":
+            text = "This one does not count towards mastery. Try new numbers."
         show(self._standing, [*([Paragraph(f"*{text}*")] if text else []), *(trouble or [])])
 
     def _still(self) -> tuple[dict[str, Any], dict[str, Any]]:

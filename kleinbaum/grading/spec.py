@@ -14,9 +14,11 @@ from typing import Any, NamedTuple
 from kleinbaum._errors import DataError, did_you_mean, listed, noting, quoted, warn
 from kleinbaum.data.files.decoding import decode
 from kleinbaum.data.files.grid import tidy
+from kleinbaum.display import as_text
 from kleinbaum.display.markup import plain
 from kleinbaum.exercises.own_data.settings import KINDS, Settings
 from kleinbaum.exercises.reading import Reading, readings
+from kleinbaum.exercises.registry import PROJECT, checklist_of
 
 FORMAT = 1
 _MOST_BYTES = 10**6
@@ -25,6 +27,8 @@ _EXAMPLE = '[[questions]]\nexercise = "ch02.km_table"\npoints = 4'
 # What each kind of question may hold, besides its title and points.
 _FIELDS = {
     "exercise": ("exercise",),
+    "project": ("project",),
+    "written exercise": ("exercise", "rubric"),
     "number": ("prompt", "data", "solution", "answer", "decimals", "tolerance"),
     "choice": ("prompt", "data", "solution", "answer", "options"),
     "written": ("prompt", "data", "solution", "written", "rubric"),
@@ -239,7 +243,9 @@ def _question(table: Mapping[str, Any], where: str) -> Question:
         raise DataError(
             f"{where}: to have a question worked out from the data, add ask = one of {listed(KINDS)}."
         )
-    marks = {"exercise": "exercise", "written": "written", "options": "choice", "answer": "number"}
+    checklist = checklist_of(_text(table, "exercise", where).lower())
+    marks = {"exercise": "written exercise" if checklist else "exercise", "project": "project"}
+    marks |= {"written": "written", "options": "choice", "answer": "number"}
     kind = next((kind for name, kind in marks.items() if name in table), None)
     known = _FIELDS[kind] if kind else [name for names in _FIELDS.values() for name in names]
     _refuse_unknown(table, tuple(dict.fromkeys(("points", "title", *known, "dropped"))), where)
@@ -248,8 +254,12 @@ def _question(table: Mapping[str, Any], where: str) -> Question:
             raise DataError(f"{where}: {name} must be true or false, with no quotes.")
     given: dict[str, Any] = {n: _text(table, n, where) for n in ("title", "prompt", "data", "solution")}
     given["exercise"] = _text(table, "exercise", where).lower()
+    if project := _text(table, "project", where).lower():
+        given["exercise"] = f"{PROJECT}.{project}"
     if kind is None or not (given["exercise"] or given["prompt"]):
-        raise DataError(f"{where} needs an exercise; an ask; or a prompt, with an answer or written = true.")
+        raise DataError(
+            f"{where} needs an exercise; a project; an ask; or a prompt, with an answer or written = true."
+        )
     if "points" in table:
         given["points"] = _number(table, "points", where, 0)
     if kind == "number":
@@ -259,7 +269,12 @@ def _question(table: Mapping[str, Any], where: str) -> Question:
     elif "rubric" in table:
         given["rubric"] = rubric = _rubric(table["rubric"], where)
         given.setdefault("points", sum(max(line.points, 0) for line in rubric) or 1.0)
-    return Question(**given, written=kind == "written", dropped=table.get("dropped", False))
+    elif checklist:
+        each = given.setdefault("points", float(len(checklist))) / len(checklist)
+        given["rubric"] = tuple(Criterion(each, as_text.inline(line)) for line in checklist)
+    return Question(
+        **given, written=kind == "written" or bool(checklist), dropped=table.get("dropped", False)
+    )
 
 
 def _asked_of_data(table: dict[str, Any], where: str) -> Question:

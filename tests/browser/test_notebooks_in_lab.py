@@ -37,7 +37,7 @@ def test_a_notebook_opens_alive_and_a_control_moves(lab, name):
         chooser.value.set_files(upload)
         lab.notebook.locator(".kb-make-report").click()
         expect(lab.notebook.locator(".kb-your-data")).to_contain_text("3 subjects")
-    elif name not in ("glossary.ipynb", "formula_sheet.ipynb"):
+    elif name not in ("glossary.ipynb", "formula_sheet.ipynb", "projects.ipynb"):
         box = lab.notebook.locator(".kb-exercise").first
         box.locator(".kb-hint").click()
         expect(box).to_contain_text("Hint 1.")

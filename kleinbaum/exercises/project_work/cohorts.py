@@ -13,8 +13,8 @@ from kleinbaum.exercises.project_work.targets import Probability, Ratio
 IMMORTAL_TIME = Misconception(
     "immortal_time",
     "This is immortal time bias. A patient had to survive the wait in order to have a transplant. If the "
-    "groups are defined by what happened later, that waiting time is taken from the untransplanted state, and "
-    "the transplant looks better than it is.",
+    "groups are defined by what happened later, that waiting time is taken from the untransplanted state, "
+    "and the transplant looks better than it is.",
 )
 DELAYED_ENTRY = Misconception(
     "delayed_entry_ignored",
@@ -82,10 +82,10 @@ def transplant_list(rng: Rng) -> Study:
         [
             f"I have the records of all {n} patients who joined our liver transplant list. Each was followed "
             "from the day of listing until death or the end of the study. Organs were offered by blood group "
-            "and size as they became available, without regard to how ill a patient was. Some patients had an "
-            "offer within weeks, and others waited for years.",
-            "The surgeons say that their transplanted patients live far longer than the others, and they want "
-            "a figure for the annual report. How does a transplant change the hazard of death?",
+            "and size as they became available, without regard to how ill a patient was. Some patients had "
+            "an offer within weeks, and others waited for years.",
+            "The surgeons say that their transplanted patients live far longer than the others, and they "
+            "want a figure for the annual report. How does a transplant change the hazard of death?",
         ],
         {
             "id": "Patient number",
@@ -111,7 +111,8 @@ def transplant_list(rng: Rng) -> Study:
         [
             "For each column, ask when its value became known. Was it known on the day of listing?",
             "Take a patient who had a transplant in month 20. Which group was she in during month 10?",
-            "Make transplant a time-dependent covariate: `kb.switch_on` cuts each patient's follow-up in two.",
+            "Make transplant a time-dependent covariate: `kb.switch_on` cuts each patient's follow-up in "
+            "two.",
         ],
         "Transplant status is not known at the time origin. It changes during follow-up, so it is a "
         "time-dependent covariate. The months on the waiting list belong to the untransplanted state, even "
@@ -227,7 +228,10 @@ def anticoagulants(rng: Rng) -> Study:
             "bleed": "1 if the patient had a bleed, 0 if not",
         },
         df,
-        Ratio("What is the hazard ratio for bleeding, new drug against standard, in similar patients?", "new_drug"),
+        Ratio(
+            "What is the hazard ratio for bleeding, new drug against standard, in similar patients?",
+            "new_drug",
+        ),
         true_ratio(ratio),
         [
             Analysis(
@@ -235,7 +239,8 @@ def anticoagulants(rng: Rng) -> Study:
                 kb.cox(data, "new_drug + egfr + age + female"),
             ),
             Analysis(
-                "a Cox model stratified by fifths of kidney function", kb.cox(data, "new_drug", strata="fifth")
+                "a Cox model stratified by fifths of kidney function",
+                kb.cox(data, "new_drug", strata="fifth"),
             ),
         ],
         [
@@ -289,7 +294,7 @@ def hip_implants(rng: Rng) -> Study:
         [
             Analysis(
                 "the cumulative incidence function (Aalen–Johansen)",
-                kb.cumulative_incidence(kb.SurvivalData(df, "years", "outcome", failure=[1, 2])),
+                kb.cumulative_incidence(kb.SurvivalData(df, "years", "outcome", failure=1)),
             )
         ],
         [
@@ -301,7 +306,7 @@ def hip_implants(rng: Rng) -> Study:
         "A patient who has died cannot have a revision, so death is a competing risk. The hospital wants the "
         "proportion who will really come back, which is the cumulative incidence function. Only those alive "
         "without a revision at last contact are censored.",
-        'data = kb.SurvivalData(df, "years", "outcome", failure=[1, 2])\n'
+        'data = kb.SurvivalData(df, "years", "outcome", failure=1)\n'
         "result = kb.cumulative_incidence(data)",
         {
             ONE_MINUS_KM: [Analysis("1 − Kaplan–Meier with deaths censored", curve(1))],
@@ -330,8 +335,8 @@ def lung_registry(rng: Rng) -> Study:
             f"Here are {n} patients from our lung cancer registry, followed from diagnosis. The pathologist "
             "records the type of tumour by its place on the registry's form: 1 for adenocarcinoma, 2 for "
             "small cell, 3 for squamous cell and 4 for large cell.",
-            "I am writing a review of prognosis by type of tumour. For the first paragraph I need to know how "
-            "small cell cancer compares with adenocarcinoma.",
+            "I am writing a review of prognosis by type of tumour. For the first paragraph I need to know "
+            "how small cell cancer compares with adenocarcinoma.",
         ],
         {
             "id": "Patient number",
@@ -354,7 +359,8 @@ def lung_registry(rng: Rng) -> Study:
         [
             "Draw a Kaplan–Meier curve for each type of tumour. Does your model allow that order?",
             "Would your answer change if the form listed the types in another order? It should not.",
-            "Write `C(histology)` in the formula, which makes an indicator variable for each type but the first.",
+            "Write `C(histology)` in the formula, which makes an indicator variable for each type but the "
+            "first.",
         ],
         "The type of tumour is a nominal variable: its codes are labels, with no order or distance. Four "
         "types need three indicator variables. With adenocarcinoma as the reference, the coefficient for "

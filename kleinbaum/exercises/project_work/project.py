@@ -84,11 +84,12 @@ class Project(Document):
     def mistakes(self) -> dict[str, object]:
         return self._study.mistakes
 
-    def check(self, result: object) -> Feedback:
+    def check(self, result: object, *, save: bool = True) -> Feedback:
         """Mark a fitted model, a curve, a hazard ratio, or a number from other software.
 
         Only the estimate is judged: it passes if it is close to that of a sound analysis. The feedback gives
-        the truth, so only the first estimate from these data counts towards mastery.
+        the truth, so only the first estimate from these data counts towards mastery. With ``save=False``, as
+        in a demonstration, your progress is left as it is.
         """
         study, value = self._study, result
         if isinstance(result, Result):
@@ -99,7 +100,7 @@ class Project(Document):
         verdict = mark(study.problem, value)
         if not verdict.correct and (aside := study.target.aside(result)):
             return _unmarked(aside)
-        if verdict.attempted:
+        if save and verdict.attempted:
             with store.updating(self._record_id) as record:
                 record.note_check(self.seed, verdict, fixed=False)
         return verdict

@@ -113,7 +113,9 @@ class Study:
 
     def _solution(self) -> list[Step]:
         def listing(values: Mapping[str, float]) -> Table:
-            rows = [[Markup(words[0].upper() + words[1:]), fixed(value, 2)] for words, value in values.items()]
+            rows = [
+                [Markup(words[0].upper() + words[1:]), fixed(value, 2)] for words, value in values.items()
+            ]
             return Table.of(["Analysis", "Estimate"], rows, left={0})
 
         unsound = [

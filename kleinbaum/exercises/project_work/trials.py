@@ -111,9 +111,9 @@ def aneurysm_repair(rng: Rng) -> Study:
 
     return Study(
         [
-            f"In our trial, {n:,} patients with a large aortic aneurysm were randomised to open surgery, done "
-            "at once, or to medical care. It is a major operation, and recovery takes about six months. Once "
-            "repaired, the aneurysm can no longer rupture.",
+            f"In our trial, {n:,} patients with a large aortic aneurysm were randomised to open surgery, "
+            "done at once, or to medical care. It is a major operation, and recovery takes about six months. "
+            "Once repaired, the aneurysm can no longer rupture.",
             "I see these patients at their two-year visit. How does the hazard of death in the surgery arm "
             "compare with that in the medical arm by then?",
         ],
@@ -143,9 +143,9 @@ def aneurysm_repair(rng: Rng) -> Study:
             "Let the effect of surgery change at 6 months: `varying=kb.heaviside(...)` in `kb.cox`.",
         ],
         "Surgery raises the hazard at first and lowers it later, so the hazards are not proportional. The "
-        "design suggests the cut point, 6 months, before we look at the data. The later hazard ratio compares "
-        "those who survived the early months. To say which arm does better overall, compare the survival "
-        "curves or the restricted mean survival times.",
+        "design suggests the cut point, 6 months, before we look at the data. The later hazard ratio "
+        "compares those who survived the early months. To say which arm does better overall, compare the "
+        "survival curves or the restricted mean survival times.",
         'data = kb.SurvivalData(df, "months", "died")\n'
         'result = kb.cox(data, "age", varying=kb.heaviside("surgery", 6))',
         {
@@ -179,12 +179,12 @@ def asthma_inhaler(rng: Rng) -> Study:
     unclustered = kb.SurvivalData(df, "stop", "attack", entry="start")
     return Study(
         [
-            f"We randomised {n} children with asthma to a new inhaler or to their usual one, and recorded every "
-            "attack for up to two years. A new row starts after each attack. Many children had none, and a few "
-            "were hardly ever out of the clinic.",
-            "The health service cares about the overall rate of attacks, with every attack counted. It judges "
-            "a treatment by the smallest benefit that the data leave plausible, so it has asked me for the "
-            "upper confidence limit of the rate ratio.",
+            f"We randomised {n} children with asthma to a new inhaler or to their usual one, and recorded "
+            "every attack for up to two years. A new row starts after each attack. Many children had none, "
+            "and a few were hardly ever out of the clinic.",
+            "The health service cares about the overall rate of attacks, with every attack counted. It "
+            "judges a treatment by the smallest benefit that the data leave plausible, so it has asked me "
+            "for the upper confidence limit of the rate ratio.",
         ],
         {
             "child": "Child's number",
@@ -237,8 +237,8 @@ def targeted_drug(rng: Rng) -> Study:
     return Study(
         [
             f"We randomised {n:,} patients with advanced stomach cancer to chemotherapy with or without an "
-            "antibody drug. The drug binds to a receptor that only some tumours have. Every tumour was tested "
-            "before randomisation, and the protocol said that we would look at the receptor.",
+            "antibody drug. The drug binds to a receptor that only some tumours have. Every tumour was "
+            "tested before randomisation, and the protocol said that we would look at the receptor.",
             "Tomorrow I see a patient whose tumour has the receptor. What can the drug do for her?",
         ],
         {
@@ -290,7 +290,9 @@ def leg_ulcers(rng: Rng) -> Study:
     clinic = rng.integers(1, 5, n)
     rate = 0.03 * np.exp(0.015 * (age - 64) + 0.3 * diabetes) * ratio**stocking
     months, ulcer = follow(rng.exponential(1 / rate), rng.uniform(18, 48, n))
-    df = numbered("id", stocking=stocking, clinic=clinic, age=age, diabetes=diabetes, months=months, ulcer=ulcer)
+    df = numbered(
+        "id", stocking=stocking, clinic=clinic, age=age, diabetes=diabetes, months=months, ulcer=ulcer
+    )
     data = kb.SurvivalData(df, "months", "ulcer")
     return Study(
         [
