@@ -26,6 +26,8 @@ WORK = [
     ("Cox, Efron", "efron", 1_000_000, 10),
     ("Kaplan–Meier", "km", 1_000_000, 1),
     ("log-rank", "logrank", 1_000_000, 1),
+    ("Kaplan–Meier, no ties", "km", 1_000_000, 1),
+    ("log-rank, no ties", "logrank", 1_000_000, 1),
 ]
 # It takes many minutes beyond this.
 MOST_ROWS_FOR_STATSMODELS_COX = 100_000
@@ -86,6 +88,8 @@ def time_r(work, frame):
 def rows():
     for title, work, count, covariates in WORK:
         frame, terms = study(count, covariates), [f"x{i}" for i in range(covariates)]
+        if "no ties" in title:
+            frame["time"] -= np.random.default_rng(2).uniform(0, 1, count)
         own, expected = fastest(partial(ours, work, frame, terms))
         peers = [
             fastest(partial(peer, work, frame, terms))

@@ -1,5 +1,7 @@
 """Kaplan–Meier curves with weights and clusters."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -30,6 +32,12 @@ def test_the_robust_variance_equals_rs(case, roles):
     assert "Robust standard errors" in km.to_text()
     assert_renders(working := km.working(at=100))
     assert_close(printed_row(working[1], "Total"), R[case]["se"][2] ** 2, rtol=1e-4)
+
+
+def test_inverse_probability_weights_give_rs_errors():
+    rows = kb.read(Path(__file__).parents[2] / "cases" / "reported" / "fractional_weights_se.csv")
+    table = kb.kaplan_meier(kb.SurvivalData(rows, weights="ipw"), robust=True).interval([10, 20, 30])
+    assert_close(table["se"], [0.10758299, 0.12343407, 0.10959811], 1e-6)
 
 
 @given(small_frames(least=2))
