@@ -22,7 +22,7 @@ def draw_ratios(fit: CoxEstimate, ax: Axes | None, level: float) -> Axes:
     table = wald_table(fit.coef, fit.se, level)
     if table.empty:
         raise DataError("A model with no terms has no hazard ratios to draw. Try .survival().plot().")
-    title = f"Hazard ratio, with {percent(level)} limits"
+    title = f"Hazard ratio, with {percent(level)} CI"
     return forest.draw(ax, list(table.index), table, fit.optimum.infinite, title)
 
 

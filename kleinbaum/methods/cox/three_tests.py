@@ -102,7 +102,7 @@ class CoefficientTests(Tabulated):
         return pd.concat([test.table for test in self._tests])
 
     def working(self) -> Working:
-        """The two fits, each statistic with its numbers put in, and the p-values."""
+        """The two fits, each statistic with its numbers put in, and the P-values."""
         fit, null, score = self.likelihood_ratio.full, record_of(self.score).null, self.score.score
         rows = [
             [term, coefficient_text(estimate), *(
@@ -124,7 +124,7 @@ class CoefficientTests(Tabulated):
         ]
         why = "If $H_0$ is true, all three are close to chi-square in large samples, and to one another."
         p_values = Step(
-            "Find the p-values", why, table=self._overview(), conclusion=record_of(self.score).caveat
+            "Find the P-values", why, table=self._overview(), conclusion=record_of(self.score).caveat
         )
         return Working("Three tests", [fits, *statistics, p_values])
 

@@ -17,7 +17,7 @@ from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.inference.side_by_side import require_terms
 from kleinbaum.methods.nonparametric.failure_table.result import FailureTable, failure_table
 
-TITLES = {"study": "Time on study", "age": "Age, with late entry", "birth": "Age, ignoring entry"}
+TITLES = {"study": "Time on study", "age": "Age, with delayed entry", "birth": "Age, ignoring entry"}
 
 
 @dataclass(frozen=True, eq=False)

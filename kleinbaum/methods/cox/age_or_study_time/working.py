@@ -10,7 +10,7 @@ _MOST_MEMBERS, _MOST_TIMES = 12, 20
 
 
 def both_scales(cohort: Cohort) -> Working:
-    """Each subject on both clocks, then the risk sets on each."""
+    """Each subject on both time scales, then the risk sets on each."""
     study, age = cohort.on_study, cohort.on_age
     names, lengths = age.subject_names, age.times - age.entries
     subjects = Table.build(
@@ -28,12 +28,12 @@ def both_scales(cohort: Cohort) -> Working:
             if closed
             else ""
         ),
-        "age": r"Subjects are compared with others of the same age who are being watched at that age: "
-        r"$a_0 < a_{(f)} \le a$. People join as well as leave, so the cohort is **open**.",
-        "birth": "This is the mistake to avoid. It counts people at ages before they joined, when they "
+        "age": r"Subjects are compared with others of the same age who are under observation at that age: "
+        r"$a_0 < a_{(f)} \le a$. People enter as well as leave, so the cohort is **open**.",
+        "birth": "This is the mistake to avoid. It counts people at ages before they entered, when they "
         "could not have been seen to fail: had they failed, they would not be in the data.",
     }
-    first = Step("Put each subject on both clocks", "", "a = a_0 + t", table=subjects)
+    first = Step("Put each subject on both time scales", "", "a = a_0 + t", table=subjects)
     steps = [Step(title, why[scale], table=_listing(cohort, scale)) for scale, title in TITLES.items()]
     return Working("Two time scales", [first, *steps])
 
@@ -48,7 +48,7 @@ def _listing(cohort: Cohort, scale: str) -> Table:
         return [f + 1, *map(number, counts[f]), ", ".join(map(plain, members[:_MOST_MEMBERS])) + rest]
 
     clock = "$t_{(f)}$" if scale == "study" else "$a_{(f)}$"
-    headers = ["$f$", clock, "$n_f$", "$m_f$", "$q_f$", *(["joined"] if joins else []), "risk set"]
+    headers = ["$f$", clock, "$n_f$", "$m_f$", "$q_f$", *(["entered"] if joins else []), "risk set"]
     return Table.build(headers, len(counts), row, left={len(headers) - 1}, most=_MOST_TIMES)
 
 
@@ -57,5 +57,5 @@ def printout(cohort: Cohort) -> Iterator[Block]:
         yield Heading(TITLES[scale])
         yield _listing(cohort, scale)
     yield Paragraph(
-        "$n_f$ at risk and $m_f$ fail; then $q_f$ are censored, and some may join, before the next."
+        "$n_f$ at risk and $m_f$ fail; then $q_f$ are censored, and some may enter, before the next."
     )

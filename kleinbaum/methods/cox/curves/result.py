@@ -95,7 +95,7 @@ class AdjustedCurves(Tabulated):
         return working.adjusted(self._record)
 
     def plot(self, ax: "Axes | None" = None, *, band: bool | None = None) -> "Axes":
-        """The curves, each to its stratum's last follow-up time. ``band`` shades the limits."""
+        """The curves, each to its stratum's last follow-up time. ``band`` shades their intervals."""
         from kleinbaum.methods.cox.curves.plot import draw_curves
 
         return draw_curves(self._record, ax, len(self._record.x) == 1 if band is None else band)

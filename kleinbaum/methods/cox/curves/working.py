@@ -160,7 +160,7 @@ def _raised(curves: Curves, stratum: int, which: list[int]) -> Step:
     return Step(
         f"Follow each path{_where(curves, stratum)}",
         "The covariates change with time, so no single power will do: each step of the baseline hazard gets "
-        "the multiplier of its own time.",
+        "the relative hazard of its own time.",
         r"\hat S(t) = \exp(-\sum_{t_{(f)} \le t} \Delta \hat H_0 \, e^{\hat\beta' x(t_{(f)})})",
         table=Table.build(["$t_{(f)}$", r"$\Delta \hat H_0$", *headers], len(times), row),
     )

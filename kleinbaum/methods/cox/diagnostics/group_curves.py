@@ -126,11 +126,13 @@ def banded(data: SurvivalData, by: Names, cuts: float | Sequence[float] | None) 
     names = as_list(by)
     if cuts is not None:
         if len(names) != 1:
-            raise DataError("cuts= divides one column. For several, make the bands first with data.band.")
+            raise DataError(
+                "cuts= divides one column. For several, make the categories first with data.band."
+            )
         data = data.band(names[0], cuts, name=names[0])
     if (count := len(Groups.of(data, by))) > MOST_GROUPS:
         raise DataError(
-            f"by={quoted(by)} makes {count:,} groups, too many to compare by eye. Divide a measurement into "
-            "two or three bands with cuts=."
+            f"by={quoted(by)} makes {count:,} groups, too many to compare by eye. Divide a continuous "
+            "variable into two or three categories with cuts=."
         )
     return data

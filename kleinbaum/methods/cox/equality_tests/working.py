@@ -19,9 +19,9 @@ def stratum_by_stratum(tests: FourTests) -> Working:
     adding = Step(
         "Add up over the strata",
         r"Each stratum has its own risk sets. At $\beta = 0$ the Cox score $U$ for "
-        f"{label(groups.name(len(groups) - 1))} is its observed less its expected failures. The log-rank "
+        f"{label(groups.name(len(groups) - 1))} is its observed minus its expected failures. The log-rank "
         "test differs only in its variance, and only where failures are tied. Here $p_f$ is that "
-        "group's share of the "
+        "group's proportion of the "
         "risk set.",
         [r"I = \sum m_f p_f (1 - p_f)", r"V = \sum m_f p_f (1 - p_f) \frac{n_f - m_f}{n_f - 1}"],
         table=Table.build(
@@ -55,7 +55,9 @@ def stratum_by_stratum(tests: FourTests) -> Working:
     )
     why = "Square the total, never the parts: strata that disagree should cancel."
     last = Step(
-        "Find the p-values", "Wilcoxon weights each $O - E$ by the number at risk.", table=_tests(tests)
+        "Find the P-values",
+        "The Gehan–Breslow (generalised Wilcoxon) test weights each $O - E$ by the number at risk.",
+        table=_tests(tests),
     )
     return Working(_title(tests), [adding, Step("Divide", why, numbers=quotients), rates, last])
 

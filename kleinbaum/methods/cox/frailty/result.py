@@ -42,11 +42,11 @@ def cox_frailty(
     *,
     theta: float | None = None,
 ) -> "CoxFrailtyFit":
-    r"""Fit a Cox model in which each cluster's hazard is multiplied by an unseen gamma frailty.
+    r"""Fit a Cox model in which each cluster's hazard is multiplied by an unobserved gamma frailty.
 
-    .. math:: h(t \mid \alpha, X) = \alpha \, h_0(t) \exp\Big(\sum_i \beta_i X_i\Big)
+    .. math:: h(t \mid Z, X) = Z \, h_0(t) \exp\Big(\sum_i \beta_i X_i\Big)
 
-    The frailty α has mean 1 and variance θ. The coefficients and θ maximise the likelihood with the
+    The frailty Z has mean 1 and variance θ. The coefficients and θ maximise the likelihood with the
     frailties integrated out, which R prints as the I-likelihood. Hazard ratios compare equal frailties.
 
     The standard errors take θ as known, as in Stata's ``stcox, shared()`` and in R's

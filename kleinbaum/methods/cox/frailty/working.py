@@ -12,11 +12,12 @@ _MOST_TERMS = 4
 def frailty_working(fit: FrailtyEstimate, test: LikelihoodRatioTest | None) -> Working:
     model = Step(
         "The model",
-        r"Each cluster has an unseen multiplier $\alpha$, with mean 1 and variance $\theta$. Averaging over "
+        r"Each cluster has an unobserved frailty $Z$, which multiplies its hazard, with mean 1 and variance "
+        r"$\theta$. Averaging over "
         "its gamma distribution gives this factor for a cluster that has $D$ events where $H$ are expected. "
         "The first product is over its events, and the second over $j$ from 0 to $D - 1$.",
         [
-            r"h(t \mid \alpha) = \alpha \, h_0(t) e^{\beta' x}",
+            r"h(t \mid Z) = Z \, h_0(t) e^{\beta' x}",
             r"L = \prod h_0(t_i) e^{\beta' x_i} \times \prod (1 + j\theta) \times "
             r"(1 + \theta H)^{-1/\theta - D}",
         ],
@@ -51,13 +52,13 @@ def _frailties(fit: FrailtyEstimate) -> Step:
     theta, h = shown_digits(lambda t, e: (1 + t * events[0]) / (1 + t * e), [fit.theta, expected[0]])
     return Step(
         "Estimate each frailty",
-        r"It is events observed over events expected, pulled towards 1. The smaller $\theta$ is, the harder "
-        "the pull. The frailest cluster comes first.",
-        r"\hat\alpha = \frac{1 + \theta D}{1 + \theta H}",
-        rf"\hat\alpha = \frac{{1 + {theta} \times {number(events[0])}}}{{1 + {theta} \times {h}}} = "
+        r"It is events observed over events expected, shrunk towards 1. The smaller $\theta$ is, the more it "
+        r"is shrunk. The highest frailty comes first.",
+        r"\hat Z = \frac{1 + \theta D}{1 + \theta H}",
+        rf"\hat Z = \frac{{1 + {theta} \times {number(events[0])}}}{{1 + {theta} \times {h}}} = "
         + fixed(frailty[0]),
         Table.build(
-            ["Cluster", "$D$", "$H$", r"$\hat\alpha$"],
+            ["Cluster", "$D$", "$H$", r"$\hat Z$"],
             len(table),
             lambda i: [table.index[i], events[i], fixed(expected[i]), fixed(frailty[i])],
             most=10,

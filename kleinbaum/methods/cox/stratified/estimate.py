@@ -41,8 +41,8 @@ class Interaction:
         if len(larger.terms) <= len(model.terms):
             raise DataError(
                 f"Letting {listed(model.index[chosen])} differ between strata adds nothing to this model: "
-                "either only one stratum can estimate it, or the formula already has the products. To test "
-                "products of your own, use kb.likelihood_ratio(reduced, full)."
+                "either only one stratum can estimate it, or the formula already has the interaction terms. "
+                "To test terms of your own, use kb.likelihood_ratio(reduced, full)."
             )
         places = np.where(kept, np.cumsum(kept) - 1, -1)[: len(own)]
         places[aliased[places]] = -1
@@ -107,6 +107,6 @@ def _chosen(model: CoxModel, terms: TermNames) -> Indices:
     if flags[size:].any() and (terms is not None or not size):
         raise DataError(
             f"The varying term {listed(model.index[size:][flags[size:]])} stays common to the strata. "
-            "To free it, put its products with them in varying=, and use kb.likelihood_ratio."
+            "To free it, put its interactions with them in varying=, and use kb.likelihood_ratio."
         )
     return np.flatnonzero(flags[:size])

@@ -26,7 +26,7 @@ def draw_by_stratum(result: Interaction, ax: Axes | None, term: str | None) -> A
     table = pd.concat([result.estimates.iloc[i * count + strata], common])
     infinite = [*result.infinite[i, strata], result.reduced.optimum.infinite[result.chosen[i]]]
     names = [*map(result.strata.groups.name, strata.tolist()), "common to all"]
-    title = f"Hazard ratio for {plots.text(found[0])}, with {percent(result.level)} limits"
+    title = f"Hazard ratio for {plots.text(found[0])}, with {percent(result.level)} CI"
     ax = forest.draw(ax, names, table, infinite, title)
     ax.axhline(len(strata) - 0.5, color=plots.PALE, linewidth=1)
     return ax

@@ -65,11 +65,12 @@ def _products(result: Interaction) -> Step:
     )
     rows = [[term, coefficient_text(full.coef[term]), coefficient_text(se)] for term, se in full.se.items()]
     return Step(
-        "Fit the model with products",
+        "Fit the model with interaction terms",
         f"Let $X$ stand for {names}"
         + (", and $W$ for the terms that stay common" if common else "")
         + ". Giving "
-        "each stratum its own coefficients is the same as adding the products of $X$ with each dummy $Z_j$.",
+        "each stratum its own coefficients is the same as adding the products of $X$ with each indicator "
+        "$Z_j$.",
         rf"h_{{0g}}(t) \exp(\beta_g' X{common}) = "
         rf"h_{{0g}}(t) \exp(\beta' X + \sum_j Z_j \gamma_j' X{common})",
         table=Table.of(["Term", "Coef.", "Std. err."], rows, left={0}),
@@ -99,12 +100,12 @@ def _sums(result: Interaction, i: int) -> Step:
     headers = ["$g$", "Rows switched on", "Their sum", "Fitted directly", "Std. err."]
     return Step(
         f"Add up each stratum's coefficient of {label(result.terms[i])}",
-        "A product counts only where its dummy is 1. The sum equals what the stratum gets when it is given "
-        "a coefficient of its own."
+        "An interaction term counts only where its indicator is 1. The sum equals what the stratum gets when "
+        "it is given a coefficient of its own."
         if i == 0
-        else "The same dummies switch on this term's products.",
+        else "The same indicators switch on this term's interactions.",
         r"\beta_g = \beta + \sum_j Z_j \gamma_j" if i == 0 else "",
-        table=Table.build([*headers, f"HR ({percent(result.level)} limits)"], len(own), row, left={1}),
+        table=Table.build([*headers, f"HR ({percent(result.level)} CI)"], len(own), row, left={1}),
     )
 
 
@@ -145,7 +146,7 @@ def _test(result: Interaction) -> Step:
     return Step(
         "Test for interaction",
         r"$H_0$: every $\beta_g$ is the same; that is, every $\gamma_j$ is 0. There is a degree of freedom "
-        "for each product" + (" that can be estimated" if lost else "") + ".",
+        "for each interaction term" + (" that can be estimated" if lost else "") + ".",
         numbers=[
             rf"\text{{LR}} = {reduced} - {bracketed(full)} = {statistic}",
             rf"\text{{df}} = {size} \times ({count} - 1){f' - {lost}' if lost else ''} = {result.df}, \qquad "

@@ -97,14 +97,14 @@ def _climb(fit: CoxEstimate) -> Step:
             f"The likelihood levels off while the coefficient of {names} runs on: it has no finite estimate."
         )
     elif optimum.converged:
-        end = rf"The score is now 0, so this is the top: $\ln L = {fixed(fit.loglik)}$."
+        end = rf"The score is now 0, so this is the maximum: $\ln L = {fixed(fit.loglik)}$."
     else:
-        end = "The climb stopped before it reached a top."
+        end = "The iteration stopped before it reached a maximum."
     return Step(
-        "Climb to the maximum",
-        r"Newton's method jumps to the top of the parabola that has the slope $U$ (the score) and the "
-        r"curvature $I$ (the information) of $\ln L$, and repeats. A jump that is very long, or leads "
-        r"downhill, is shortened. The change is the length of the jump over $|\ln L|$.",
+        "Iterate to the maximum",
+        r"Newton's method steps to the maximum of the parabola that has the slope $U$ (the score) and the "
+        r"curvature $I$ (the information) of $\ln L$, and repeats. A step that is very long, or lowers the "
+        r"likelihood, is shortened. The change is the length of the step over $|\ln L|$.",
         r"\beta_{\text{new}} = \beta + " + (r"\frac{U}{I}" if size == 1 else "I^{-1} U"),
         _first_jump(fit),
         Table.build(
@@ -139,8 +139,8 @@ def _errors(fit: CoxEstimate) -> Step:
         numbers = rf"V = \frac{{1}}{{{number(information[0, 0])}}} = {number(cov[0, 0])}"
     return Step(
         "Turn the curvature into standard errors",
-        "The sharper the peak, the better the data pin the coefficients down. Their covariance matrix is the "
-        "inverse of the information at the top.",
+        "The greater the curvature, the more precise the estimates. Their covariance matrix is the "
+        "inverse of the information at the maximum.",
         r"V = I^{-1}, \qquad \text{SE}_j = \sqrt{V_{jj}}",
         numbers,
         Table.of(["Term", "Variance $V_{jj}$", "Std. err."], rows, left={0}),
@@ -155,7 +155,7 @@ def _tests(fit: CoxEstimate) -> Step:
     return Step(
         "Test each coefficient",
         "If a coefficient is really 0, its estimate over its standard error is close to standard normal. "
-        "This is the Wald test; the p-value counts both tails.",
+        "This is the Wald test; the P-value counts both tails.",
         r"z = \frac{\hat\beta}{\text{SE}}",
         table=Table.of(["Term", r"$\hat\beta$ / SE", "$z$", "$P$"], rows, left={0}),
     )
@@ -175,8 +175,8 @@ def _ratios(fit: CoxEstimate) -> Step:
     return Step(
         "Exponentiate for hazard ratios",
         r"$e^{\hat\beta}$ is the hazard ratio for one more unit of a term, with the others held fixed. Find "
-        "the 95% limits on the log scale first. A term that is part of a product needs `.hazard_ratio(a, b)` "
-        "instead.",
+        "the 95% confidence interval on the log scale first. A term that is part of an interaction needs "
+        "`.hazard_ratio(a, b)` instead.",
         r"\text{HR} = e^{\hat\beta}, \qquad \exp(\hat\beta \pm 1.96\,\text{SE})",
         rf"\exp({number(coef)} \pm {fixed(z, 5)} \times {bracketed(number(se))}) = "
         rf"({ratio_text(lower)},\ {ratio_text(upper)})",
@@ -208,7 +208,7 @@ def notes(fit: CoxEstimate) -> list[str]:
         on = "rows" if column is None else f"`{label(column)}`"
         factor = ", times G/(G − 1)" if fit.robust == "stata" else ""
         lines.append(
-            f"Tests and limits use the robust variance{factor}, clustered on {on} "
+            f"Tests and confidence intervals use the robust variance{factor}, clustered on {on} "
             f"({plural(count, 'cluster')})."
         )
     if fit.optimum.infinite.any():

@@ -48,9 +48,9 @@ _TIED = {
         r"L_f = \frac{\prod_{i \in D_f} e^{\beta' x_i}}{\sum_Q \prod_{j \in Q} e^{\beta' x_j}}",
     ),
     "marginal": (
-        "The marginal rule adds up the chances of every order in which the tied failures, $D_f$, could have "
-        "come. That sum is an integral, in which $a_i$ is a failure's hazard over the total of those who "
-        "survive.",
+        "The marginal rule adds up the probabilities of every order in which the tied failures, $D_f$, could "
+        "have come. That sum is an integral, in which $a_i$ is a failure's hazard over the total of those "
+        "who survive.",
         r"L_f = \int_0^\infty e^{-u} \prod_{i \in D_f} (1 - e^{-a_i u}) \, du",
     ),
 }
@@ -188,7 +188,8 @@ def _hazards(model: CoxModel) -> Step:
     headers = ["Subject", *before, *map(label, design.names[:_FEW]), "Hazard"]
     return Step(
         "Write down each subject's hazard",
-        f"Each hazard is the baseline times a multiplier that the covariates set. {legend(model)}{changing}",
+        "Each hazard is the baseline times a relative hazard, which the covariates set. "
+        f"{legend(model)}{changing}",
         model_formula(model),
         table=Table.build(headers, data.n, row, left={0, len(headers) - 1}, most=_MOST_SETS),
     )
@@ -231,9 +232,9 @@ def _in_symbols(model: CoxModel, span: range, where: str, explain: bool) -> Step
     sets = model.engine.sets
     note, formula = factor_formula(model, len(sets) < model.data.n_events)
     why = (
-        "Given that someone in the risk set $R_f$ fails at $t_{(f)}$, the chance that it is subject $i$ is "
-        "their hazard over the total hazard. The baseline is in every term, so it cancels. Someone censored "
-        "has no factor, but is in every denominator up to their time."
+        "Given that someone in the risk set $R_f$ fails at $t_{(f)}$, the probability that it is subject $i$ "
+        "is their hazard over the total hazard. The baseline is in every term, so it cancels. Someone "
+        "censored has no factor, but is in every denominator up to their time."
     ) + (" Subjects are compared only within their own stratum." if model.strata.columns else "")
     is_small = len(span) <= _FEW and sets.total(np.ones(len(sets.start)))[span].max() <= _FEW
     product = r" \times ".join(_factor(model, k) for k in span) if is_small and len(span) <= 4 else ""
@@ -325,7 +326,7 @@ def _derivatives(model: CoxModel, beta: Floats, total: Evaluation) -> Step:
     whole = rf"U = {matrix(total.score, number)}, \qquad I = {matrix(total.information, number)}"
     return Step(
         "Find the slope and the curvature",
-        r"Weight each member of a risk set by its share of the hazard, to get a mean $\bar x_f$ and a "
+        r"Weight each member of a risk set in proportion to its hazard, to get a mean $\bar x_f$ and a "
         "variance $V_f$. The score $U$ adds up how far each failure lies from that mean; the information $I$ "
         "adds up the "
         "variances." + (" At a tie, the rule in use adjusts both." if adjusted else ""),

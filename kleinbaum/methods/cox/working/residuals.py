@@ -78,7 +78,7 @@ def _martingale(fit: CoxEstimate) -> Step:
     return Step(
         "Take the expected events from the observed",
         "A row's expected number of events is the baseline hazard that piles up while it is at risk, times "
-        f"its own multiplier.{_efron_note(fit)}",
+        f"its own relative hazard.{_efron_note(fit)}",
         formula,
         table=_table(
             data.subject_names, _follow_up(fit), worked, () if data.weights else ("Expected", "$M$")
@@ -92,8 +92,8 @@ def _deviance(fit: CoxEstimate, values: Floats) -> Step:
     worked = {"$M$": fit.residuals("martingale").to_numpy(), "$D$": values}
     return Step(
         "Make them more symmetric",
-        "Martingale residuals stop at 1 but have no lower limit. This stretches the top and draws in the "
-        "bottom. For a censored row the logarithm drops out.",
+        "Martingale residuals stop at 1 but have no lower limit. This spreads out the highest and draws in "
+        "the lowest. For a censored row the logarithm drops out.",
         r"D = \text{sign}(M) \sqrt{-2\,[M + d \ln(d - M)]}",
         table=_table(fit.data.subject_names, {"Status $d$": fit.data.failed.astype(int)}, worked),
     )
@@ -111,7 +111,7 @@ def _scores(fit: CoxEstimate) -> Step:
     return Step(
         "Find each row's score residual",
         r"A row that fails adds $x - \bar x$ to the score. Every row also gives some back at each failure "
-        f"time for which it is at risk, in proportion to its share $p_f$ of the hazard "
+        "time for which it is at risk, in proportion to its probability $p_f$ of being the one to fail "
         f"there.{_efron_note(fit)}",
         r"U = d\,(x - \bar x) - \sum_f m_f\, p_f\,(x - \bar x_f)",
         table=_table(fit.data.subject_names, _follow_up(fit), worked, () if fit.data.weights else worked),

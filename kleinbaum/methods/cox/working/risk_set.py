@@ -21,15 +21,15 @@ def member_by_member(one: OneRiskSet) -> Working:
     value = exp_text(one.log_factor)
     steps = [
         Step(
-            "Share out the hazard",
-            f"At {at_text(one.beta)}, a member's share is its multiplier over the total. Those who "
+            "Find each member's probability of being the one to fail",
+            f"At {at_text(one.beta)}, it is the member's relative hazard over the total. Those who "
             "fail (marked) are members too.",
             r"p_j = \frac{e^{\beta' x_j}}{\sum_{l \in R} e^{\beta' x_l}}",
             table=_member_table(one),
         ),
         Step(
             "Form the factor",
-            note.strip() or "The factor is the share of the one who fails.",
+            note.strip() or "The factor is the probability of the one who fails.",
             formula,
             f"L_f = {in_symbols} = {value}",
         ),
@@ -74,7 +74,7 @@ def _member_table(one: OneRiskSet) -> Table:
         1,
     ]
     marked = set(np.flatnonzero(one.fails).tolist())
-    return Table.build([*headers, "Share $p$"], len(rows), row, footer=footer, marked=marked, left={0})
+    return Table.build([*headers, "Prob. $p$"], len(rows), row, footer=footer, marked=marked, left={0})
 
 
 def _mean_step(one: OneRiskSet) -> Step:
@@ -91,11 +91,11 @@ def _mean_step(one: OneRiskSet) -> Step:
     adjusted = int(fails.sum()) > 1 and model.ties != "breslow"
     return Step(
         "Compare who failed with who was expected to",
-        r"The shares weight the covariates into a mean $\bar x$ and a variance $V$. A failure adds "
+        r"The probabilities weight the covariates into a mean $\bar x$ and a variance $V$. A failure adds "
         r"$x - \bar x$ (its Schoenfeld residual) to the score, and $V$ to the information.",
         r"\bar x = \sum_j p_j x_j, \qquad V = \sum_j p_j (x_j - \bar x)^2",
         table=Table.build(
-            ["Subject", "Share $p$", *headers],
+            ["Subject", "Prob. $p$", *headers],
             len(rows),
             lambda i: [names[rows[i]], fixed(shares[i], 5), *(fixed(part, 5) for part in parts[i])],
             footer=["Total", 1, *(fixed(total, 5) for total in parts.sum(axis=0))],

@@ -65,6 +65,14 @@ class ResidualSums:
         return pd.DataFrame(table | {"p_value": chi_square_p(alone, 1)}, self.names)
 
     @property
+    def noun(self) -> str:
+        return "period" if self.kind == "period" else "category"
+
+    @property
+    def nouns(self) -> str:
+        return "periods" if self.kind == "period" else "categories"
+
+    @property
     def residual_name(self) -> str:
         return "Schoenfeld" if self.kind == "period" else "martingale"
 
@@ -117,7 +125,9 @@ def by_band(fit: CoxEstimate, column: str, cuts: float | Sequence[float], closed
     names, size = bands.categories, len(bands.categories)
     indicators = np.eye(size)[bands.codes]
     if (empty := ~indicators.any(axis=0)).any():
-        raise DataError(f"Nobody has {quoted(column)} in the band {listed(names[empty])}. Take out a cut.")
+        raise DataError(
+            f"Nobody has {quoted(column)} in the category {listed(names[empty])}. Take out a cut."
+        )
     larger = engine.with_matrix(np.column_stack([indicators, design.matrix]))
     _, score, information = larger.evaluate(np.append(np.zeros(size), fit.beta))
     events, edges = (data.case_weights * data.failed) @ indicators, np.array(columns.as_list(cuts), float)
@@ -147,7 +157,7 @@ def _left_over(fit: CoxEstimate, own: Floats, shared: Floats) -> Floats:
 def _testable(sums: ResidualSums, natural_size: float) -> ResidualSums:
     if np.linalg.eigvalsh(sums.variance[:-1, :-1])[0] <= NOISE * natural_size:
         raise DataError(
-            f"These {sums.kind}s add nothing to test: the model already allows for one of them, or in one of "
+            f"These {sums.nouns} add nothing to test: the model already allows for one of them, or in one of "
             f"them {quoted(sums.of)} never tells apart those at risk. Use fewer cuts, or other ones."
         )
     return sums

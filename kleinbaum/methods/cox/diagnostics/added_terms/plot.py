@@ -25,7 +25,7 @@ def draw_sums(test: ResidualSums, ax: Axes | Sequence[Axes] | None) -> Axes:
     for edge in test.edges:
         plots.guide(left, x=edge, color=plots.ORANGE, linestyle="--")
     up = f"{kind.title()} residual"
-    plots.finish(left, across, up, alt=f"{up}s against {across}, cut into {test.df + 1} {test.kind}s.")
+    plots.finish(left, across, up, alt=f"{up}s against {across}, cut into {test.df + 1} {test.nouns}.")
     places, chance = np.arange(test.df + 1), z_for(0.95) * np.sqrt(np.diag(test.variance))
     right.bar(places, 2 * chance, 0.8, -chance, color=plots.PALE)
     right.bar(places, test.score, 0.4, color=plots.BLUE)
@@ -35,5 +35,5 @@ def draw_sums(test: ResidualSums, ax: Axes | Sequence[Axes] | None) -> Axes:
     right.set_ylim(np.array([-1.1, 1.1]) * max(chance.max(), np.abs(test.score).max()))
     title = f"χ² = {fixed(test.statistic, 2)} on {test.df} df, {p_equals(test.p_value, 3)}"
     alt = f"Their sums are {', '.join(fixed(score, 1) for score in test.score)}; {title}."
-    plots.finish(right, f"{test.kind.title()} (grey: 95% range by chance)", "Sum", title=title, alt=alt)
+    plots.finish(right, f"{test.noun.title()} (grey: 95% range under H₀)", "Sum", title=title, alt=alt)
     return left

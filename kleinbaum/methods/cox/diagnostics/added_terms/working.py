@@ -23,7 +23,7 @@ from kleinbaum.methods.inference.summary import coefficient_text
 
 def sums_to_p(test: ResidualSums) -> Working:
     """The model without the terms, the terms, their sums of residuals, and the joint test."""
-    fit, kind, of = test.null, test.kind, f"`{label(test.of)}`"
+    fit, kind, of = test.null, test.noun, f"`{label(test.of)}`"
     rows = [[term, coefficient_text(value)] for term, value in fit.coef.items()]
     added = f"{of} during" if kind == "period" else f"1 for {of} in"
     spans = ", ".join(map(label, test.names[:-1]))
@@ -33,7 +33,7 @@ def sums_to_p(test: ResidualSums) -> Working:
         Step(
             "Fit the model as it stands",
             rf"The larger model adds terms with the coefficients $\gamma_j$: each is {added} one "
-            f"{kind}, and 0 otherwise. Those {kind}s are {spans}; the last is the reference. $H_0$ is "
+            f"{kind}, and 0 otherwise. Those {test.nouns} are {spans}; the last is the reference. $H_0$ is "
             r"that every $\gamma_j$ is 0, so only this smaller model need be fitted.",
             table=Table.of(["Term", "Coefficient"], rows, left={0}) if rows else None,
         ),
@@ -41,7 +41,7 @@ def sums_to_p(test: ResidualSums) -> Working:
             f"Add up the residuals in each {kind}",
             rf"The slope of the log likelihood in $\gamma_j$, its score $U_j$, is the sum of the "
             f"{test.residual_name} residuals in that {kind}. Its variance is the information for that "
-            "term, less what estimating the model's own coefficients ($B$) uses up.",
+            "term, minus the part used to estimate the model's own coefficients ($B$).",
             [r"V_{jj} = I_{jj} - I_{jB} I_{BB}^{-1} I_{Bj}", r"\chi^2_j = U_j^2 / V_{jj}"],
             table=_sums(test),
         ),
@@ -60,7 +60,7 @@ def sums_to_p(test: ResidualSums) -> Working:
 def _title(test: ResidualSums) -> str:
     if test.kind == "period":
         return f"Score test of proportional hazards for {label(test.of)}, by period"
-    return f"Score test of the form of {label(test.of)}, by band"
+    return f"Score test of the functional form of {label(test.of)}, by category"
 
 
 def _sums(test: ResidualSums) -> Table:
@@ -68,7 +68,7 @@ def _sums(test: ResidualSums) -> Table:
         [name, events, number(score), number(variance), fixed(alone, 3), p_text(p)]
         for name, events, score, variance, alone, p in test.table.itertuples()
     ]
-    headers = [test.kind.title(), "Events", "Sum $U_j$", "$V_{jj}$", r"$\chi^2$ alone", "$P$"]
+    headers = [test.noun.title(), "Events", "Sum $U_j$", "$V_{jj}$", r"$\chi^2$ alone", "$P$"]
     return Table.of(headers, rows, left={0})
 
 

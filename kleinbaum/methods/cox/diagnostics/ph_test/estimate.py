@@ -56,7 +56,7 @@ class ResidualTrend:
         if (undefined := test.table["p_value"].isna()).any():
             warn(
                 f"There is no test for {listed(fit.coef.index[undefined])}: too few failure times say "
-                "anything about it, or the model already holds its product with this function of time."
+                "anything about it, or the model already holds its interaction with this function of time."
             )
         return test
 

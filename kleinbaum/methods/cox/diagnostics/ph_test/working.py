@@ -74,8 +74,8 @@ def _residuals(test: ResidualTrend, j: int) -> Step:
     scale = _RANK_OF_ALL if (test.method, test.transform) == ("score", "rank") else _G[test.transform]
     return Step(
         "Give each failure a residual and a place in time",
-        f"The residual $r$ is the failing subject's `{label(fit.coef.index[j])}` less its mean over the risk "
-        f"set, in which each member (this one too) counts in proportion to their fitted hazard. {scale}"
+        f"The residual $r$ is the failing subject's `{label(fit.coef.index[j])}` minus its mean over the "
+        f"risk set, in which each member (this one too) counts in proportion to their fitted hazard. {scale}"
         + (
             " Scaling multiplies a failure's residuals by the number of events $d$ and the coefficients' "
             "covariance matrix $V$."
@@ -138,11 +138,11 @@ def _score(test: ResidualTrend, j: int) -> list[Step]:
     _, statistic, _, p = test.table.iloc[j]
     return [
         Step(
-            "Test the term that would let the coefficient drift",
+            "Test the term that would let the coefficient change with time",
             rf"Imagine adding $x (g - \bar g)$ to the model, with $\bar g = {number(test.g_mean)}$. Its "
             "score $U$ is a sum of the residuals. The variance of $U$ is the information for the added term "
-            "($A$), worked out risk set by risk set, less what estimating the model's own terms ($B$) uses "
-            "up.",
+            "($A$), worked out risk set by risk set, minus the part used to estimate the model's own terms "
+            "($B$).",
             [r"U = \sum (g - \bar g) r", r"\chi^2 = \frac{U^2}{I_{AA} - I_{AB} I_{BB}^{-1} I_{BA}}"],
             rf"\chi^2 = \frac{{{bracketed(score)}^2}}{{{variance}}} = {_three(statistic)}",
             conclusion=f"On 1 degree of freedom, {p_equals(p, 3)}.",

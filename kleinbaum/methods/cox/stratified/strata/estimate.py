@@ -32,7 +32,9 @@ class StrataCounts:
     @cached_property
     def dummies(self) -> pd.DataFrame:
         if len(self.groups) > MOST_STRATA:
-            raise DataError(f"Dummies are made for up to {MOST_STRATA} strata, not {len(self.groups):,}.")
+            raise DataError(
+                f"Indicator variables are made for up to {MOST_STRATA} strata, not {len(self.groups):,}."
+            )
         values = stratum_values(self.groups)
         columns = {dummy.name: dummy.of(values).astype(int) for dummy in factorial(self.groups)}
         return pd.DataFrame(columns, self.counts.index)

@@ -41,10 +41,11 @@ def _coding(strata: StrataCounts) -> Step:
     dummies = strata.dummies.iloc[:, :_MOST_DUMMIES_SHOWN]
     rest = strata.dummies.shape[1] - dummies.shape[1]
     return Step(
-        "Code them with dummies",
-        f"Telling $k^*$ strata apart takes $k^* - 1$ dummies: here {len(strata.groups) - 1}. A colon "
+        "Code them with indicator (dummy) variables",
+        f"Telling $k^*$ strata apart takes $k^* - 1$ indicators: here {len(strata.groups) - 1}. A colon "
         "marks a "
-        "product. A dummy enters a model only multiplied by a predictor: alone, the baselines absorb it.",
+        "product. An indicator enters a model only multiplied by a predictor: alone, the baselines absorb "
+        "it.",
         table=Table.of(["$g$", *map(label, dummies)], list(dummies.itertuples())),
         conclusion=(f"{rest:,} more are in `.dummies`." if rest else ""),
     )

@@ -118,7 +118,7 @@ class ImmortalTime(Tabulated):
         from kleinbaum.display import forest
 
         infinite = [fit.optimum.infinite[0] for fit in self._record.fits.values()]
-        title = f"Hazard ratio, with {percent(self.level)} limits"
+        title = f"Hazard ratio, with {percent(self.level)} CI"
         return forest.draw(ax, list(self.fits), self.table, infinite, title)
 
     def _blocks(self) -> Iterator[Block]:

@@ -41,7 +41,7 @@ def rates_to_ratios(analyses: Analyses) -> Working:
     waited = ledger["untreated_time"][RIGHT] - ledger["untreated_time"][EVER]
     steps = [
         Step(
-            "File the waiting time",
+            "See where the waiting time is counted",
             f"The treated waited {number(waited)} {label(unit or 'units of time')} in all. None of them "
             "could fail in that time, or they would not have been treated. The events are the same in "
             "every analysis: only the time under them moves.",

@@ -26,5 +26,5 @@ def draw_ratio(curve: RatioOverTime, ax: Axes | None, band: bool, name: str | No
     ax.set_xlim(start, end if end > start else start + 1)
     course = f"goes from {number(ratio[0], 3)} at time {number(x[0], 4)} to {number(ratio[-1], 3)}"
     alt = f"{ax.get_label()} The hazard ratio of {curve.name} {course} at time {number(x[-1], 4)}.".strip()
-    title = f"Hazard ratio{f', with {percent(curve.level)} limits' if band else ''}"
+    title = f"Hazard ratio{f', with {percent(curve.level)} CI' if band else ''}"
     return plots.finish(ax, plots.text(data.time_title), title, alt=alt)

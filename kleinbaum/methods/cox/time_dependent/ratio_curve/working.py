@@ -125,12 +125,12 @@ def _variances(curve: RatioOverTime, c: Floats, used: Indices) -> Step:
 
 def _limits(curve: RatioOverTime) -> Step:
     return Step(
-        f"Find the ratios and their {percent(curve.level)} limits",
-        "Set the limits on the log scale, and exponentiate last. Each $P$ tests that the ratio is 1 *there*. "
-        "None of them tests that it is constant.",
+        f"Find the hazard ratios and their {percent(curve.level)} confidence intervals",
+        "Find each interval on the log scale, and exponentiate last. Each $P$ tests that the hazard ratio is "
+        "1 *there*. None of them tests that it is constant.",
         rf"\exp[\ln \text{{HR}}(t) \pm {fixed(z_for(curve.level), 5)} \times \text{{SE}}]",
         table=overview(curve),
-        conclusion="For the comparison the other way round, take 1 over each ratio, and swap the limits.",
+        conclusion="To reverse the comparison, take 1 over each hazard ratio, and swap the confidence limits.",
     )
 
 
