@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ class DerivedDesign(Design):
         names: tuple[str, ...],
         terms: Mapping[str, tuple[int, ...]],
         reads: Mapping[str, tuple[str, ...]],
-        **recipe: object,
+        **recipe: Any,
     ) -> Self:
         reads = {term: used for term, used in base.inputs.items() if term not in base.terms} | dict(reads)
         variables = tuple(

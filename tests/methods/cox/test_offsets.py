@@ -99,3 +99,9 @@ def test_the_workings_show_the_offset():
     for shown in (fit, fit.working(), fit.likelihood.working(), fit.survival().working(), curve.working()):
         assert_renders(shown)
         assert "offset" in shown.to_text()
+
+
+def test_a_constant_in_the_offset_changes_nothing(anderson):
+    near, far = (kb.cox(anderson, f"rx + offset(logwbc + {shift})") for shift in (0, 5000))
+    assert_close(far.survival().table, near.survival().table, rtol=1e-7)
+    assert_renders(far.likelihood.working(far.coef))

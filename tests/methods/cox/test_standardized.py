@@ -29,6 +29,7 @@ def test_equals_the_mean_of_rs_curves(vets):
         assert_close(curves.at(TIMES)[2], R[name], rtol=1e-7)
         assert_close(curves.table.set_index(["tx", "time"]).loc[2, "survival"][TIMES], R[name], rtol=1e-7)
         assert curves.at(0).tolist() == [1, 1]
+        assert 0 <= fit.standardized_survival({"perf": -1e4}).at(9) < 1e-15
         for shown in (curves, curves.working(5)):
             assert_renders(shown)
             assert f"{R[name][1]:.4f}" in shown.to_text()

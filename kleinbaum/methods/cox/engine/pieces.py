@@ -183,10 +183,9 @@ def _built(rows: Rows, terms: Sequence[VaryingTerm], tick: Indices, plan: _Plan)
     shift = plan.row_class[row] * count
     # Each block of each class is a stratum of its own, so a piece that opens one is no late entry.
     copied = np.append((bounds[:-1] + count * np.arange(classes)[:, None]).ravel(), classes * count)
-    copies = RiskSets(
-        *(np.tile(sets.times, classes), np.repeat(np.arange(len(copied) - 1), np.diff(copied)), copied),
-        *(start + shift, stop + shift, np.zeros(len(row), dtype=bool), sets.weights[row]),
-    )
+    times, block = np.tile(sets.times, classes), np.repeat(np.arange(len(copied) - 1), np.diff(copied))
+    nobody = np.zeros(len(row), dtype=bool)
+    copies = RiskSets(times, block, copied, start + shift, stop + shift, nobody, sets.weights[row])
     occupied = copies.total(np.ones(len(row))).reshape(classes, count) > 0
     failing = np.flatnonzero(sets.failed)
     first_failure = failing[np.searchsorted(sets.stop[failing], np.arange(count) + 1)]

@@ -92,9 +92,7 @@ class Standardized:
         return survival
 
     def survival(self, curve: int, times: Floats) -> Floats:
-        return np.concatenate(
-            [1 - self.weights @ (1 - self.each(curve, some)) for some in self._parts(times)]
-        )
+        return np.concatenate([self._mean(self.each(curve, some)) for some in self._parts(times)])
 
     def time_to_reach(self, curve: int, level: float) -> float:
         """The first time at which a curve is at or below ``level``; NaN if it never is."""
@@ -107,6 +105,10 @@ class Standardized:
         lower, upper = probability_limits(survival, se, self.ci, self.level)
         return {"time": times, "survival": survival, "se": se, "lower": lower, "upper": upper}
 
+    def _mean(self, each: Floats) -> Floats:
+        # From the failures, so that it is exactly 1 before the first.
+        return (1 - self.weights @ (1 - each)).clip(0)
+
     def _parts(self, times: Floats) -> list[Floats]:
         return np.array_split(times, len(times) * len(self.weights) // _MOST_CELLS + 1)
 
@@ -116,7 +118,7 @@ class Standardized:
     def _with_variance(self, curve: int, times: Floats) -> Floats:
         """The delta method of Gail and Byar (1986), with a term for the sampling of the covariates."""
         each = self.each(curve, times)
-        mean = 1 - self.weights @ (1 - each)
+        mean = self._mean(each)
         # How fast the mean falls with the coefficients, and with each stratum's reference hazard.
         by_beta, by_hazard = np.zeros((len(times), len(self.fit.beta))), []
         for stratum in self.strata[curve]:
@@ -182,6 +184,7 @@ def _by_stratum(fit: CoxEstimate, jumps: Jumps, pattern: pd.DataFrame) -> Iterat
     people = model.data.frame[list(dict.fromkeys([*model.design.variables, *model.strata.columns]))].copy()
     for name in pattern:
         people[name] = pattern[name].iloc[0]
+    model.design.rows_for(people.iloc[:1])  # so that a bad value is named once, not in every row
     x, codes = model.design.rows_for(people), _strata_of(model, people)
     on_x, on_z = np.split(fit.beta, [x.shape[1]])
     predictor = x @ on_x + model.design.offset_for(people)

@@ -9,6 +9,7 @@ from kleinbaum._arrays import Flags, Floats
 from kleinbaum.display import Markup, label, number, signed_sum
 
 _MOST_TERMS, _MOST_PATTERNS, _MOST_STEPS, _MOST_NAMES = 4, 5, 3, 8
+_LARGEST_EXPONENT = 20
 
 
 def coefficient(j: int, count: int) -> str:
@@ -55,7 +56,12 @@ def factor(x: Floats, weights: Floats, fails: Flags, offset: Floats, ties: str, 
     x, m, weight = _tidy(x), int(fails.sum()), weights[fails].sum()
     power = "" if weight == 1 else f"^{{{number(weight)}}}"
     numerator = multiplier(_tidy(np.vstack([x, weights[fails] @ x[fails]]))[-1])
-    above = _times(np.exp(weights[fails] @ offset[fails]), numerator, baseline and baseline + power)
+    if np.abs(offset).max() > _LARGEST_EXPONENT:  # what all the offsets have in common cancels
+        offset = offset - offset.max()
+    known = float(weights[fails] @ offset[fails])
+    if abs(known) > _LARGEST_EXPONENT:
+        known, numerator = 0.0, f"e^{{{number(known)}}} {numerator}".removesuffix(" 1")
+    above = _times(np.exp(known), numerator, baseline and baseline + power)
     weights = weights * np.exp(offset)
     if m == 1 or ties == "breslow":
         total = _total(x, weights, baseline)

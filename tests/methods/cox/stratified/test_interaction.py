@@ -103,7 +103,7 @@ def test_products_of_ones_own_give_the_same_test():
     assert list(test.full.coef.index) == ["rx", "rx:code[2]"]
     assert_close(test.statistic, kb.likelihood_ratio(reduced, by_hand).statistic)
     assert_close(test.coef["rx"], by_hand.contrast([{"rx": 1, "rx:code": c} for c in (1, 2)]).estimate, 1e-6)
-    with pytest.raises(kb.DataError, match="already has the products"):
+    with pytest.raises(kb.DataError, match="already has the interaction terms"):
         kb.strata_interaction(by_hand)
 
 

@@ -130,7 +130,7 @@ def _limits(curve: RatioOverTime) -> Step:
         "1 *there*. None of them tests that it is constant.",
         rf"\exp[\ln \text{{HR}}(t) \pm {fixed(z_for(curve.level), 5)} \times \text{{SE}}]",
         table=overview(curve),
-        conclusion="To reverse the comparison, take 1 over each hazard ratio, and swap the confidence limits.",
+        conclusion="To reverse the comparison, invert each hazard ratio and swap the confidence limits.",
     )
 
 
