@@ -18,7 +18,7 @@ from kleinbaum.display import fixed, label, number, p_equals, plots, plural, rec
 from kleinbaum.methods.core.formula import in_formula
 from kleinbaum.methods.cox.diagnostics.ph_test.estimate import METHODS
 from kleinbaum.methods.cox.diagnostics.residual_plots import dots
-from kleinbaum.methods.cox.time_dependent.ratio_curve.plot import ratio_scale
+from kleinbaum.methods.cox.plot import ratio_scale
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 

@@ -16,7 +16,7 @@ from kleinbaum.data.survival_data import checked
 from kleinbaum.data.switching import waiting_list
 from kleinbaum.display import Table, fixed, label, number, p_equals, plots, record_of
 from kleinbaum.methods.core.formula import in_formula
-from kleinbaum.methods.cox.time_dependent.ratio_curve.plot import ratio_scale
+from kleinbaum.methods.cox.plot import ratio_scale
 from kleinbaum.widgets.controls import another, menu, slider, stops
 from kleinbaum.widgets.panel import Panel
 

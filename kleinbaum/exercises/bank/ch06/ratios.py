@@ -263,7 +263,7 @@ def read_curve(rng: Rng) -> Problem:
 
     def draw(ax: Any) -> None:
         from kleinbaum.display import plots
-        from kleinbaum.methods.cox.time_dependent.ratio_curve.plot import ratio_scale
+        from kleinbaum.methods.cox.plot import ratio_scale
 
         times = np.linspace(0, 24, 49)
         curve = fit.contrast([{"x": 1, "xt": time} for time in times], exponentiate=True)
