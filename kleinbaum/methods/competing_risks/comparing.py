@@ -6,10 +6,7 @@ from kleinbaum.data.causes import Causes, refuse_late_entry
 from kleinbaum.data.columns import Names, as_list, refuse
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import (
-    fixed,
-    label,
-)
+from kleinbaum.display import fixed, label
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 
 

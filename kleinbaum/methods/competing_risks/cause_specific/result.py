@@ -11,12 +11,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.causes import Cause, Causes
 from kleinbaum.data.columns import Names, as_list
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-    record_of,
-)
+from kleinbaum.display import Block, Tabulated, Working, record_of
 from kleinbaum.methods.competing_risks.cause_specific import working
 from kleinbaum.methods.competing_risks.cause_specific.estimate import CauseModels, IncidenceParts
 from kleinbaum.methods.competing_risks.predicted.estimate import Predicted, pattern_rows

@@ -10,11 +10,7 @@ from kleinbaum._errors import check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.competing_risks.comparing import groups_to_compare
 from kleinbaum.methods.competing_risks.gray import working
 from kleinbaum.methods.competing_risks.gray.estimate import GrayScores, gray_scores

@@ -15,11 +15,7 @@ from kleinbaum.data.causes import CENSORED, Cause, Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.display.curve_options import AtRisk, Labels, Test
 from kleinbaum.methods.competing_risks.comparing import groups_to_compare
 from kleinbaum.methods.competing_risks.gray.estimate import GrayScores, gray_scores

@@ -9,11 +9,7 @@ import pandas as pd
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.competing_risks.comparing import groups_to_compare
 from kleinbaum.methods.competing_risks.incidence.estimate import Incidence
 from kleinbaum.methods.competing_risks.pepe_mori import working

@@ -14,13 +14,7 @@ from kleinbaum.data.cause_layouts import recoded
 from kleinbaum.data.causes import Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.simulation import generator
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-    percent,
-    record_of,
-)
+from kleinbaum.display import Block, Tabulated, Working, percent, record_of
 from kleinbaum.methods.competing_risks.sensitivity import working
 from kleinbaum.methods.competing_risks.sensitivity.estimate import Scenarios
 from kleinbaum.methods.core.model_matrix import Design

@@ -5,16 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kleinbaum.display import (
-    Block,
-    Heading,
-    Paragraph,
-    Step,
-    Table,
-    Working,
-    label,
-    number,
-)
+from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, label, number
 from kleinbaum.methods.competing_risks.sensitivity.estimate import Scenarios
 from kleinbaum.methods.inference.side_by_side import chosen_term
 from kleinbaum.methods.inference.summary import ratio_table

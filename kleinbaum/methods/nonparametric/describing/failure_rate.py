@@ -8,16 +8,7 @@ import pandas as pd
 
 from kleinbaum._errors import check_choice, check_number
 from kleinbaum.data.calendar_time import DAYS_IN
-from kleinbaum.display import (
-    Block,
-    Heading,
-    Result,
-    Step,
-    Working,
-    number,
-    shown_digits,
-    significant,
-)
+from kleinbaum.display import Block, Heading, Result, Step, Working, number, shown_digits, significant
 
 __all__ = ["FailureRate", "failure_rate"]
 

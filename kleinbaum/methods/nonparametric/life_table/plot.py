@@ -2,10 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from kleinbaum.display import (
-    number,
-    plots,
-)
+from kleinbaum.display import number, plots
 from kleinbaum.methods.nonparametric.life_table.estimate import Actuarial, corners
 
 

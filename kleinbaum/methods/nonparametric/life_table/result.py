@@ -15,11 +15,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, clock_of
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
 from kleinbaum.methods.nonparametric.life_table import working

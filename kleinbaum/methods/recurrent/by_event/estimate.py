@@ -11,9 +11,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, DataWarning, check_choice, listed, warn
 from kleinbaum.data.columns import Names
 from kleinbaum.data.recurrent_layouts import EVENT_NUMBER, POOLED
-from kleinbaum.display import (
-    record_of,
-)
+from kleinbaum.display import record_of
 from kleinbaum.methods.cox.result import CoxFit, as_fit
 from kleinbaum.methods.cox.stratified.result import StrataInteraction, strata_interaction
 from kleinbaum.methods.inference.model_tests.result import WaldTest

@@ -6,11 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.cox.stratified.result import StrataInteraction
 from kleinbaum.methods.inference.model_tests.result import WaldTest
 from kleinbaum.methods.inference.side_by_side import chosen_term

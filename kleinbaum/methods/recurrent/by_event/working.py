@@ -5,18 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER
-from kleinbaum.display import (
-    Block,
-    Heading,
-    Paragraph,
-    Step,
-    Table,
-    Working,
-    fixed,
-    label,
-    p_text,
-    record_of,
-)
+from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, fixed, label, p_text, record_of
 from kleinbaum.methods.cox.stratified.working import cautions
 from kleinbaum.methods.inference.side_by_side import chosen_term
 from kleinbaum.methods.recurrent.by_event.estimate import ByEvent

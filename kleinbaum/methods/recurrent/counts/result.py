@@ -12,11 +12,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.recurrent_layouts import Histories
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.recurrent.counts import working
 from kleinbaum.methods.recurrent.counts.estimate import EventTally
 from kleinbaum.methods.recurrent.members.estimate import never_followed

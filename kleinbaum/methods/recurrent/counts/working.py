@@ -4,17 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kleinbaum.display import (
-    Block,
-    Heading,
-    Step,
-    Table,
-    Working,
-    label,
-    number,
-    percent,
-    plural,
-)
+from kleinbaum.display import Block, Heading, Step, Table, Working, label, number, percent, plural
 from kleinbaum.methods.recurrent.counts.estimate import EventTally
 
 

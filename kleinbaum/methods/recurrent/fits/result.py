@@ -13,12 +13,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER, POOLED, Histories
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-    record_of,
-)
+from kleinbaum.display import Block, Tabulated, Working, record_of
 from kleinbaum.methods.core.formula import formula_columns
 from kleinbaum.methods.cox.result import CoxFit, cox
 from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms

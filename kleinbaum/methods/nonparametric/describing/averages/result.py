@@ -11,11 +11,7 @@ from kleinbaum._errors import DataError, listed
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list, numbers_in
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.nonparametric.describing.averages import working
 from kleinbaum.methods.nonparametric.describing.averages.estimate import GroupTotals
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import ProductLimit

@@ -13,11 +13,7 @@ from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.calendar_time import DAYS_IN
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.nonparametric.describing.follow_up import working
 from kleinbaum.methods.nonparametric.describing.follow_up.estimate import Timelines
 

@@ -5,17 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from kleinbaum._arrays import Floats
-from kleinbaum.display import (
-    Block,
-    Heading,
-    Step,
-    Table,
-    Working,
-    label,
-    number,
-    plural,
-    signed_sum,
-)
+from kleinbaum.display import Block, Heading, Step, Table, Working, label, number, plural, signed_sum
 from kleinbaum.methods.nonparametric.describing.follow_up.estimate import Timelines
 
 

@@ -5,10 +5,7 @@ from matplotlib.axes import Axes
 
 from kleinbaum._arrays import Flags
 from kleinbaum._errors import DataError
-from kleinbaum.display import (
-    fixed,
-    plots,
-)
+from kleinbaum.display import fixed, plots
 from kleinbaum.methods.nonparametric.describing.hazard_ratio.estimate import RateRatio
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import ProductLimit
 

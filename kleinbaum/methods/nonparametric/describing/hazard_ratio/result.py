@@ -12,11 +12,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.nonparametric.describing.hazard_ratio import working
 from kleinbaum.methods.nonparametric.describing.hazard_ratio.estimate import RateRatio

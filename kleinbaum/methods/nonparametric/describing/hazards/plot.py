@@ -6,11 +6,7 @@ from matplotlib.axes import Axes
 from kleinbaum._errors import check_number
 from kleinbaum.data.calendar_time import DAYS_IN
 from kleinbaum.data.columns import as_list
-from kleinbaum.display import (
-    fixed,
-    number,
-    plots,
-)
+from kleinbaum.display import fixed, number, plots
 from kleinbaum.methods.nonparametric.describing.hazards.estimate import HazardPieces
 
 

@@ -9,11 +9,7 @@ import pandas as pd
 
 from kleinbaum._errors import DataError, check_number
 from kleinbaum.data.hazard import Hazard, Piecewise, as_hazard
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.nonparametric.describing.hazards import working
 from kleinbaum.methods.nonparametric.describing.hazards.estimate import HazardPieces
 

@@ -5,17 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from kleinbaum.data.hazard import Lognormal, Weibull
-from kleinbaum.display import (
-    Block,
-    Heading,
-    Step,
-    Table,
-    Working,
-    fixed,
-    number,
-    shown_digits,
-    significant,
-)
+from kleinbaum.display import Block, Heading, Step, Table, Working, fixed, number, shown_digits, significant
 from kleinbaum.methods.nonparametric.describing.hazards.estimate import HazardPieces
 
 

@@ -3,11 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from kleinbaum.display import (
-    number,
-    percent,
-    plots,
-)
+from kleinbaum.display import number, percent, plots
 from kleinbaum.methods.nonparametric.describing.losses.estimate import Imputed
 
 

@@ -8,11 +8,7 @@ import pandas as pd
 
 from kleinbaum._errors import DataError, check_number, listed
 from kleinbaum.data.simulation import for_group, named_groups
-from kleinbaum.display import (
-    Block,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.nonparametric.describing.losses import working
 from kleinbaum.methods.nonparametric.describing.losses.estimate import Imputed, completed
 

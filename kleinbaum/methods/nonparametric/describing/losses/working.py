@@ -3,17 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from kleinbaum.display import (
-    Block,
-    Heading,
-    Paragraph,
-    Step,
-    Table,
-    Working,
-    fixed,
-    number,
-    percent,
-)
+from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, fixed, number, percent
 from kleinbaum.methods.nonparametric.describing.losses.estimate import Imputed
 
 
