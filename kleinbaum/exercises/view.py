@@ -98,6 +98,7 @@ class ExerciseView(Live):
         self._place = ipywidgets.VBox()
         self._box = ipywidgets.VBox([self._place, bar, self._feedback, self._help]).add_class("kb-exercise")
         self._box.add_class("kb-" + kind.id.replace(".", "-"))
+        self._verdict: Verdict | None = None
         if draft and draft.seed != exercise.seed:
             exercise.draw(draft.seed)
         self._lay_out(draft)
@@ -182,7 +183,7 @@ class ExerciseView(Live):
         )
         self._place.children, self._feedback.value = [self.form.widget], ""
         self._back.layout.display = "none" if self._first_seed in (None, self.exercise.seed) else None
-        self._verdict: Verdict | None = None
+        self._verdict = None
         self._solution_shown = bool(draft and draft.solution)
         if draft:
             self.exercise.hints_given = min(draft.hints, len(problem.hints))

@@ -12,9 +12,12 @@ export class Place {
       if (fragment) this.release();
       setFragment(fragment);
     };
+    const listening = new AbortController();
+    const options = { capture: true, passive: true, signal: listening.signal };
     for (const type of ["wheel", "keydown", "pointerdown", "touchstart"]) {
-      this.notebook.node.addEventListener(type, () => this.release(), { capture: true, passive: true });
+      document.addEventListener(type, () => panel.isVisible && this.release(), options);
     }
+    panel.disposed.connect(() => listening.abort());
   }
 
   release() {
@@ -58,6 +61,8 @@ export class Place {
       return;
     }
     const { scroller, anchor, goal } = this;
+    // In this mode, the default of older releases, JupyterLab corrects the scrolling itself, and not exactly.
+    const isWindowed = this.notebook.notebookConfig.windowingMode === "full";
     if (goal && !isLaidOut(goal.cell)) {
       // JupyterLab is still attaching cells, or attaches only those in view.
       this.notebook.scrollToItem(this.notebook.widgets.indexOf(goal.cell), "start").catch(() => {});
@@ -66,8 +71,8 @@ export class Place {
     if (goal) {
       const offset = Math.min(goal.offset, goal.cell.node.offsetHeight);
       scroller.scrollTop += this.topOf(goal.cell) + offset;
-      if (Math.abs(this.topOf(goal.cell) + offset) < 2) this.goal = null;
-    } else if (anchor && isLaidOut(anchor.cell) && this.notebook.notebookConfig.windowingMode !== "full") {
+      if (!isWindowed && Math.abs(this.topOf(goal.cell) + offset) < 2) this.goal = null;
+    } else if (anchor && isLaidOut(anchor.cell) && !isWindowed) {
       const drift = this.topOf(anchor.cell) + scroller.scrollTop - anchor.position;
       if (Math.abs(drift) >= 1) scroller.scrollTop += drift;
     }
