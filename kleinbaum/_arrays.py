@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Indices: TypeAlias = NDArray[np.integer[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
+# A number, or several with labels, as the arguments decide. A union would make every caller check which.
+Shaped: TypeAlias = Any
 
 # So many rows of a matrix stay in the processor's cache between one operation and the next.
 ROWS_IN_CACHE = 4096

@@ -1,5 +1,6 @@
 """Chapter 7's figures. A model gives all its numbers, under the book's names for its terms."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -72,7 +73,7 @@ def _white_cells() -> dict[str, float]:
     data = load("anderson").subset("logwbc > 2.3").assign(wbccat="1 + (logwbc > 3)")
     fit = kb.parametric(data, "wbccat", "loglogistic")
     odds = fit.odds_ratio({"wbccat": 2}, {"wbccat": 1})
-    return _printout(fit) | {"wbccat.po_coef": odds.coef, "wbccat.failure_or": odds.estimate}
+    return _printout(fit) | {"wbccat.po_coef": math.log(odds.estimate), "wbccat.failure_or": odds.estimate}
 
 
 @figures("ch07.vets_frailty_ph")

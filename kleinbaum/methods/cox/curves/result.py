@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import check_number
 from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
@@ -69,14 +70,14 @@ class AdjustedCurves(Tabulated):
         return stacked(self._record.groups, self._record.from_start)
 
     @property
-    def median(self) -> float | pd.Series:
+    def median(self) -> Shaped:
         return self._reached(0.5, "median")
 
-    def quantile(self, p: float) -> float | pd.Series:
+    def quantile(self, p: float) -> Shaped:
         """The first time by which a proportion ``p`` has failed; NaN if it is not reached."""
         return self._reached(1 - check_number("p", p, above=0, at_most=1), "quantile")
 
-    def at(self, t: ArrayLike, *, given: float | None = None) -> float | pd.Series | pd.DataFrame:
+    def at(self, t: ArrayLike, *, given: float | None = None) -> Shaped:
         """The probability of surviving past ``t``; with ``given``, among those who survive past that time.
 
         Several times give a Series by time, or a DataFrame with a column for each curve. After a stratum's
@@ -100,7 +101,7 @@ class AdjustedCurves(Tabulated):
 
         return draw_curves(self._record, ax, len(self._record.x) == 1 if band is None else band)
 
-    def _reached(self, level: float, name: str) -> float | pd.Series:
+    def _reached(self, level: float, name: str) -> Shaped:
         times = [time_to_reach(c["time"], c["survival"], level) for c in self._record.from_start]
         return self._record.groups.per_group(times, name)
 

@@ -30,7 +30,7 @@ __all__ = ["LifeTable", "life_table"]
 
 def life_table(
     data: SurvivalData,
-    cuts: float | Sequence[float],
+    cuts: float | Sequence[float] | np.ndarray,
     by: Names = None,
     *,
     ci: str = "log-log",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from kleinbaum._arrays import Floats
+from kleinbaum._arrays import Shaped
 from kleinbaum.display import Block, Tabulated, Working
 from kleinbaum.methods.inference.coefficients import Coefficients
 from kleinbaum.methods.inference.contrast.estimate import Sums
@@ -48,18 +48,18 @@ class ChangingRatio(Tabulated):
         return self._record.level
 
     @property
-    def estimate(self) -> float | Floats:
+    def estimate(self) -> Shaped:
         return self._value("estimate")
 
     @property
-    def lower(self) -> float | Floats:
+    def lower(self) -> Shaped:
         return self._value("lower")
 
     @property
-    def upper(self) -> float | Floats:
+    def upper(self) -> Shaped:
         return self._value("upper")
 
-    def _value(self, name: str) -> float | Floats:
+    def _value(self, name: str) -> Shaped:
         return self._record.columns[name] if self._record.several else float(self._record.columns[name][0])
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
@@ -115,7 +116,7 @@ class LogLog(Tabulated):
     def table(self) -> pd.DataFrame:
         return stacked(self._record.found.groups, self._record.parts)
 
-    def at(self, t: ArrayLike) -> float | pd.Series | pd.DataFrame:
+    def at(self, t: ArrayLike) -> Shaped:
         """Each curve's height; NaN before its first failure, once survival is 0, and after its follow-up."""
         return shaped(
             self._record.found.groups,
@@ -124,7 +125,7 @@ class LogLog(Tabulated):
             "log_log",
         )
 
-    def gap(self, t: ArrayLike) -> float | pd.Series:
+    def gap(self, t: ArrayLike) -> Shaped:
         """The first of two curves less the second: under proportional hazards, ln HR of the second group."""
         if (count := len(self._record.found.curves)) != 2:
             raise DataError(f"A gap is between two curves, and there are {count}. Use .at(t).")
