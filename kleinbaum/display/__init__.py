@@ -20,7 +20,7 @@ from kleinbaum.display.numbers import (
     signed_sum,
     significant,
 )
-from kleinbaum.display.result import Result, Tabulated, record_of
+from kleinbaum.display.result import FromRecord, Result, Tabulated, record_of
 from kleinbaum.display.step import Step
 from kleinbaum.display.working import Working
 
@@ -28,6 +28,7 @@ __all__ = [
     "Block",
     "Document",
     "Formula",
+    "FromRecord",
     "Heading",
     "Markup",
     "Page",

@@ -1,7 +1,8 @@
 """What a method returns."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from operator import attrgetter
+from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
 from kleinbaum.display.document import Document
 from kleinbaum.display.working import Working
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _Record_co = TypeVar("_Record_co", covariant=True)
+_Value_co = TypeVar("_Value_co", covariant=True)
 
 
 class Result(Document):
@@ -40,6 +42,26 @@ class Tabulated(Result):
     def to_frame(self) -> "pd.DataFrame":
         """The result's main table, as a new DataFrame."""
         return self.table.copy()
+
+
+class FromRecord(property, Generic[_Value_co]):
+    """A read-only attribute that a result takes from its record: by its own name, or from ``path``.
+
+    ``level = FromRecord[float]()`` reads ``_record.level``, and ``n = FromRecord[int]("data.n")`` reads
+    ``_record.data.n``. mypy cannot follow a path, so ``tests/methods/test_records.py`` does.
+    """
+
+    def __init__(self, path: str = "", *, doc: str | None = None) -> None:
+        self.path, self._doc = path, doc
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.path = self.path or name
+        super().__init__(attrgetter(f"_record.{self.path}"))
+        self.__doc__ = self._doc
+
+    if TYPE_CHECKING:
+
+        def __get__(self, result: object, owner: type | None = None) -> _Value_co: ...  # type: ignore[override]
 
 
 class _Front(Protocol[_Record_co]):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum.data import SurvivalData
-from kleinbaum.display import Block, Result, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Result, Tabulated, Working
 from kleinbaum.methods.cox.estimate import OneRiskSet, labelled_residuals, score_test
 from kleinbaum.methods.cox.model import Beta, CoxModel, TermNames
 from kleinbaum.methods.cox.working import likelihood as likelihood_working
@@ -37,15 +37,12 @@ class CoxRiskSet(Tabulated):
 
     _record: OneRiskSet
 
+    time = FromRecord[float](doc="The failure time.")
+
     @property
     def n(self) -> int:
         """The number of rows at risk."""
         return len(self._record.rows)
-
-    @property
-    def time(self) -> float:
-        """The failure time."""
-        return self._record.time
 
     @property
     def factor(self) -> float:
@@ -82,30 +79,13 @@ class PartialLikelihood(Result):
 
     _record: CoxModel
 
-    @property
-    def data(self) -> SurvivalData:
-        """The rows used."""
-        return self._record.data
-
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
-
-    @property
-    def terms(self) -> tuple[str, ...]:
-        """The names of the coefficients: the formula's, then the varying ones."""
-        return self._record.terms
-
-    @property
-    def strata(self) -> tuple[str, ...]:
-        """The columns that define the strata."""
-        return self._record.strata.columns
-
-    @property
-    def ties(self) -> str:
-        """The rule for tied failures."""
-        return self._record.engine.ties
+    data = FromRecord[SurvivalData](doc="The rows used.")
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
+    terms = FromRecord[tuple[str, ...]](
+        doc="The names of the coefficients: the formula's, then the varying ones."
+    )
+    strata = FromRecord[tuple[str, ...]]("strata.columns", doc="The columns that define the strata.")
+    ties = FromRecord[str](doc="The rule for tied failures.")
 
     def loglik(self, beta: Beta) -> float:
         """The log likelihood."""

@@ -12,7 +12,7 @@ from kleinbaum._arrays import Flags
 from kleinbaum._errors import check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Working, record_of
+from kleinbaum.display import FromRecord, Working, record_of
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.cox.checks import refuse_unless_nested
 from kleinbaum.methods.cox.diagnostics.added_terms.estimate import by_band, by_period
@@ -185,24 +185,13 @@ class CoxFit(CoxPredictions):
         What was maximised. ``fit.likelihood.working(fit.coef)`` writes out its factors.
     """
 
+    robust = FromRecord[bool | str](doc="Whether the covariance is the robust one.")
+    loglik = FromRecord[float](doc="The log partial likelihood at the estimates.")
+    null_loglik = FromRecord[float](doc="The log partial likelihood with every coefficient at 0.")
+
     @cached_property
     def likelihood(self) -> CoxLikelihood:
         return CoxLikelihood(self._record.model)
-
-    @property
-    def robust(self) -> bool | str:
-        """Whether the covariance is the robust one."""
-        return self._record.robust
-
-    @property
-    def loglik(self) -> float:
-        """The log partial likelihood at the estimates."""
-        return self._record.loglik
-
-    @property
-    def null_loglik(self) -> float:
-        """The log partial likelihood with every coefficient at 0."""
-        return self._record.null_loglik
 
     @property
     def aic(self) -> float:

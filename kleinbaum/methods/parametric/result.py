@@ -13,7 +13,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.interval_data import IntervalData
 from kleinbaum.data.subjects import subject_counts
-from kleinbaum.display import Working, record_of
+from kleinbaum.display import FromRecord, Working, record_of
 from kleinbaum.methods.core.patterns import Patterns
 from kleinbaum.methods.inference.coefficients import named
 from kleinbaum.methods.inference.contrast.result import HazardRatio
@@ -147,45 +147,19 @@ class ParametricFit(Fit):
 
     _record: ParametricEstimate
 
-    @property
-    def dist(self) -> str:
-        return self._record.model.dist
-
-    @property
-    def metric(self) -> str:
-        return self._record.model.metric
-
-    @property
-    def frailty(self) -> str | None:
-        return self._record.frailty
-
-    @property
-    def robust(self) -> bool | str:
-        return self._record.robust
-
-    @property
-    def loglik(self) -> float:
-        return self._record.loglik
-
-    @property
-    def loglik_log_time(self) -> float:
-        return self._record.loglik_log_time
-
-    @property
-    def aic(self) -> float:
-        return self._record.aic
+    dist = FromRecord[str]("model.dist")
+    metric = FromRecord[str]("model.metric")
+    frailty = FromRecord[str | None]()
+    robust = FromRecord[bool | str]()
+    loglik = FromRecord[float]()
+    loglik_log_time = FromRecord[float]()
+    aic = FromRecord[float]()
+    shape = FromRecord[float]()
+    theta = FromRecord[float]()
 
     @property
     def ancillary(self) -> pd.DataFrame:
         return self._record.ancillary(0.95)
-
-    @property
-    def shape(self) -> float:
-        return self._record.shape
-
-    @property
-    def theta(self) -> float:
-        return self._record.theta
 
     @property
     def bic(self) -> float:

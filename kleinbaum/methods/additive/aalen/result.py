@@ -8,7 +8,7 @@ import pandas as pd
 
 from kleinbaum._errors import check_choice, check_level, warn
 from kleinbaum.data import SurvivalData
-from kleinbaum.display import Block, Tabulated, Working, number, plural
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, number, plural
 from kleinbaum.methods.additive.aalen.estimate import TIES, AalenEstimate
 from kleinbaum.methods.additive.aalen.working import aalen_working, printout
 from kleinbaum.methods.additive.cumulative.result import Cumulative
@@ -38,23 +38,11 @@ class AalenFit(Cumulative, Tabulated):
 
     _record: AalenEstimate
 
-    @property
-    def data(self) -> SurvivalData:
-        """The rows that were fitted."""
-        return self._record.data
-
-    @property
-    def ties(self) -> str:
-        return self._record.ties
-
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
-
-    @property
-    def last_time(self) -> float:
-        return self._record.last_time
+    data = FromRecord[SurvivalData](doc="The rows that were fitted.")
+    ties = FromRecord[str]()
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
+    last_time = FromRecord[float]()
+    skipped = FromRecord[pd.DataFrame]()
 
     @property
     def increments(self) -> pd.DataFrame:
@@ -62,10 +50,6 @@ class AalenFit(Cumulative, Tabulated):
         subjects = np.asarray(self.data.subject_names)[steps.rows]
         index = pd.MultiIndex.from_arrays([steps.times, subjects], names=["time", "subject"])
         return pd.DataFrame(steps.b, index, self._record.varying, copy=True)
-
-    @property
-    def skipped(self) -> pd.DataFrame:
-        return self._record.skipped
 
     def test(self, weighting: Weighting = "at-risk", *, until: float | None = None) -> AalenTest:
         """Test each term for no effect at any time, by a weighted sum of its increments.

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kleinbaum.data.columns import Names
+from kleinbaum.display import FromRecord
 from kleinbaum.methods.additive.cumulative.estimate import CumulativeEstimate, time_in, times_in
 from kleinbaum.methods.additive.engine.path import START
 from kleinbaum.methods.additive.survival.estimate import predict
@@ -22,15 +23,10 @@ class Cumulative:
 
     _record: CumulativeEstimate
 
-    @property
-    def level(self) -> float:
-        """The confidence level."""
-        return self._record.level
-
-    @property
-    def tau(self) -> float:
-        """The last time at which the cumulative coefficients are estimated."""
-        return self._record.path.tau
+    level = FromRecord[float](doc="The confidence level.")
+    tau = FromRecord[float](
+        "path.tau", doc="The last time at which the cumulative coefficients are estimated."
+    )
 
     @property
     def cumulative(self) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from kleinbaum._errors import DataError, check_choice, check_level
 from kleinbaum.data import SurvivalData
-from kleinbaum.display import Block, Heading, Working, blocks_of
+from kleinbaum.display import Block, FromRecord, Heading, Working, blocks_of
 from kleinbaum.methods.additive.cumulative.estimate import time_in
 from kleinbaum.methods.additive.cumulative.printout import snapshot
 from kleinbaum.methods.additive.cumulative.result import Cumulative
@@ -135,13 +135,8 @@ class PartlyAdditiveFit(Cumulative, Fit):
 
     _record: PartlyEstimate
 
-    @property
-    def method(self) -> str:
-        return self._record.method
-
-    @property
-    def sandwich(self) -> bool:
-        return self._record.sandwich
+    method = FromRecord[str]()
+    sandwich = FromRecord[bool]()
 
     @property
     def ols(self) -> "PartlyAdditiveFit":

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_number
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.additive.cumulative.estimate import times_in
 from kleinbaum.methods.additive.survival.estimate import PredictedCurves
 from kleinbaum.methods.additive.survival.working import curves_working, printout
@@ -37,18 +37,9 @@ class AdditiveSurvival(Tabulated):
 
     _record: PredictedCurves
 
-    @property
-    def floor(self) -> bool:
-        return self._record.floor
-
-    @property
-    def monotone(self) -> bool:
-        return self._record.monotone
-
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.fit.data.n
+    floor = FromRecord[bool]()
+    monotone = FromRecord[bool]()
+    n = FromRecord[int]("fit.data.n", doc="The number of rows that were fitted.")
 
     @property
     def table(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.additive.weighted_tests.estimate import WeightedSums
 from kleinbaum.methods.additive.weighted_tests.working import printout, weighted_test_working
 
@@ -30,18 +30,9 @@ class AalenTest(Tabulated):
 
     _record: WeightedSums
 
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
-
-    @property
-    def weighting(self) -> str:
-        return self._record.weighting
-
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.fit.data.n
+    table = FromRecord[pd.DataFrame]()
+    weighting = FromRecord[str]()
+    n = FromRecord[int]("fit.data.n", doc="The number of rows used.")
 
     @property
     def statistic(self) -> pd.Series:

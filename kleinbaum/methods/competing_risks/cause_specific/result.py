@@ -11,7 +11,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.causes import Cause, Causes
 from kleinbaum.data.columns import Names, as_list
-from kleinbaum.display import Block, Tabulated, Working, record_of
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, record_of
 from kleinbaum.methods.competing_risks.cause_specific import working
 from kleinbaum.methods.competing_risks.cause_specific.estimate import CauseModels, IncidenceParts
 from kleinbaum.methods.competing_risks.predicted.estimate import Predicted, pattern_rows
@@ -86,18 +86,12 @@ class CauseSpecific(Tabulated):
     fits: Mapping[Any, CoxFit]
     _record: CauseModels
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.design.data.n
+    n = FromRecord[int]("design.data.n", doc="The number of rows used.")
+    table = FromRecord[pd.DataFrame]()
 
     @property
     def loglik(self) -> float:
         return sum(fit.loglik for fit in self.fits.values())
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
 
     def __getitem__(self, cause: Cause) -> CoxFit:
         return self.fits[self._record.causes.values[self._record.causes.chosen([cause])[0]]]

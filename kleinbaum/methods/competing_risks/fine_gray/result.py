@@ -7,7 +7,7 @@ import numpy as np
 from kleinbaum._arrays import Flags
 from kleinbaum._errors import DataError, check_number
 from kleinbaum.data import SurvivalData
-from kleinbaum.display import Working, label
+from kleinbaum.display import FromRecord, Working, label
 from kleinbaum.methods.competing_risks.fine_gray import working
 from kleinbaum.methods.competing_risks.fine_gray.estimate import FineGrayEstimate
 from kleinbaum.methods.competing_risks.predicted.estimate import pattern_rows
@@ -89,9 +89,7 @@ class FineGray(Fit):
 
     _record: FineGrayEstimate
 
-    @property
-    def loglik(self) -> float:
-        return self._record.optimum.loglik
+    loglik = FromRecord[float]("optimum.loglik")
 
     def summary(self, level: float = 0.95) -> Summary:
         """The printout, with limits for the subdistribution hazard ratios."""

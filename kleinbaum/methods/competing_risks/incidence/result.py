@@ -15,7 +15,7 @@ from kleinbaum.data.causes import CENSORED, Cause, Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.display.curve_options import AtRisk, Labels, Test
 from kleinbaum.methods.competing_risks.comparing import groups_to_compare
 from kleinbaum.methods.competing_risks.gray.estimate import GrayScores, gray_scores
@@ -148,19 +148,9 @@ class CumulativeIncidence(Tabulated):
     variance: str
     _record: Incidence
 
-    @property
-    def data(self) -> SurvivalData:
-        """The rows used."""
-        return self._record.causes.data
-
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
-
-    @property
-    def causes(self) -> tuple[Any, ...]:
-        return self._record.causes.values
+    data = FromRecord[SurvivalData]("causes.data", doc="The rows used.")
+    n = FromRecord[int]("causes.data.n", doc="The number of rows used.")
+    causes = FromRecord[tuple[Any, ...]]("causes.values")
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_choice, listed
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Block, Heading, Working, blocks_of, label, record_of
+from kleinbaum.display import Block, FromRecord, Heading, Working, blocks_of, label, record_of
 from kleinbaum.methods.competing_risks.lunn_mcneil import working
 from kleinbaum.methods.competing_risks.lunn_mcneil.estimate import StackedFit, fit_stacked
 from kleinbaum.methods.core.model_matrix import Design
@@ -105,6 +105,8 @@ class LunnMcNeil(Fit):
     cox: CoxFit
     _record: StackedFit
 
+    effects = FromRecord[pd.DataFrame]()
+
     @property
     def loglik(self) -> float:
         return self.cox.loglik
@@ -118,10 +120,6 @@ class LunnMcNeil(Fit):
     def bic(self) -> float:
         """The Bayesian criterion of the one Cox model."""
         return self.cox.bic
-
-    @property
-    def effects(self) -> pd.DataFrame:
-        return self._record.effects
 
     def summary(self, level: float = 0.95) -> Summary:
         """The printout of the one model."""

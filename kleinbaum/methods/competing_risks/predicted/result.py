@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Floats
-from kleinbaum.display import Block, Step, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Step, Tabulated, Working
 from kleinbaum.display.curve_options import AxisOptions
 from kleinbaum.methods.competing_risks.predicted import working
 from kleinbaum.methods.competing_risks.predicted.estimate import Predicted
@@ -37,10 +37,7 @@ class PredictedIncidence(Tabulated):
     _record: Predicted
     _steps: tuple[Step, ...]
 
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.data.n
+    n = FromRecord[int]("data.n", doc="The number of rows that were fitted.")
 
     @cached_property
     def table(self) -> pd.DataFrame:

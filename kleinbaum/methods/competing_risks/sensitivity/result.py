@@ -14,7 +14,7 @@ from kleinbaum.data.cause_layouts import recoded
 from kleinbaum.data.causes import Causes
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.simulation import generator
-from kleinbaum.display import Block, Tabulated, Working, percent, record_of
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, percent, record_of
 from kleinbaum.methods.competing_risks.sensitivity import working
 from kleinbaum.methods.competing_risks.sensitivity.estimate import Scenarios
 from kleinbaum.methods.core.model_matrix import Design
@@ -114,14 +114,8 @@ class DependenceSensitivity(Tabulated):
     fits: Mapping[str, CoxFit]
     _record: Scenarios
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.causes.data.n
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
+    n = FromRecord[int]("causes.data.n", doc="The number of rows used.")
+    table = FromRecord[pd.DataFrame]()
 
     def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":
         """The hazard ratio of ``term``, by default the first, in each scenario."""

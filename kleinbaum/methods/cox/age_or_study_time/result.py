@@ -13,7 +13,7 @@ from kleinbaum.data.age_scale import age_scale, entry_times, study_scale
 from kleinbaum.data.columns import Names
 from kleinbaum.data.follow_up import free_name
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.cox.age_or_study_time import working
 from kleinbaum.methods.cox.age_or_study_time.estimate import TITLES, Cohort
@@ -90,22 +90,10 @@ class TimeScales(Tabulated):
 
     _record: Cohort
 
-    @property
-    def on_study(self) -> SurvivalData:
-        return self._record.on_study
-
-    @property
-    def on_age(self) -> SurvivalData:
-        return self._record.on_age
-
-    @property
-    def from_birth(self) -> SurvivalData:
-        return self._record.from_birth
-
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.on_study.n
+    on_study = FromRecord[SurvivalData]()
+    on_age = FromRecord[SurvivalData]()
+    from_birth = FromRecord[SurvivalData]()
+    n = FromRecord[int]("on_study.n", doc="The number of rows used.")
 
     @property
     def table(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.cox.concordance import working
 from kleinbaum.methods.cox.concordance.estimate import KINDS, Pairs
 
@@ -27,18 +27,9 @@ class Concordance(Tabulated):
     _record: Pairs
     level: float
 
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.fit.data.n
-
-    @property
-    def estimate(self) -> float:
-        return self._record.estimate
-
-    @property
-    def se(self) -> float:
-        return self._record.se
+    n = FromRecord[int]("fit.data.n", doc="The number of rows that were fitted.")
+    estimate = FromRecord[float]()
+    se = FromRecord[float]()
 
     @property
     def lower(self) -> float:

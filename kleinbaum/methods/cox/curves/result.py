@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Shaped
 from kleinbaum._errors import check_number
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import shaped, time_to_reach
 from kleinbaum.methods.cox.curves import working
@@ -48,22 +48,10 @@ class AdjustedCurves(Tabulated):
 
     _record: Curves
 
-    @property
-    def method(self) -> str:
-        return self._record.method
-
-    @property
-    def ci(self) -> str:
-        return self._record.ci
-
-    @property
-    def level(self) -> float:
-        return self._record.level
-
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.fit.data.n
+    method = FromRecord[str]()
+    ci = FromRecord[str]()
+    level = FromRecord[float]()
+    n = FromRecord[int]("fit.data.n", doc="The number of rows that were fitted.")
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Block, Tabulated, Working, record_of
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, record_of
 from kleinbaum.methods.cox.equality_tests import working
 from kleinbaum.methods.cox.equality_tests.estimate import FourTests
 from kleinbaum.methods.nonparametric.logrank.result import logrank
@@ -75,18 +75,9 @@ class EqualityTests(Tabulated):
 
     _record: FourTests
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.logrank.data.n
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
-
-    @property
-    def by_stratum(self) -> pd.DataFrame:
-        return self._record.by_stratum
+    n = FromRecord[int]("logrank.data.n", doc="The number of rows used.")
+    table = FromRecord[pd.DataFrame]()
+    by_stratum = FromRecord[pd.DataFrame]()
 
     def working(self) -> Working:
         """The Cox score and the log-rank statistic stratum by stratum, then the rates."""

@@ -12,7 +12,7 @@ from kleinbaum._arrays import Flags
 from kleinbaum._errors import DataError, FitWarning, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Working, record_of
+from kleinbaum.display import FromRecord, Working, record_of
 from kleinbaum.methods.core.patterns import Patterns
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.cox.checks import refuse_unless_nested
@@ -128,13 +128,9 @@ class CoxFrailtyFit(Fit):
 
     _record: FrailtyEstimate
 
-    @property
-    def theta(self) -> float:
-        return self._record.theta
-
-    @property
-    def loglik(self) -> float:
-        return self._record.loglik
+    theta = FromRecord[float]()
+    loglik = FromRecord[float]()
+    clusters = FromRecord[pd.DataFrame]("by_cluster")
 
     @property
     def aic(self) -> float:
@@ -149,10 +145,6 @@ class CoxFrailtyFit(Fit):
     @cached_property
     def likelihood(self) -> CoxLikelihood:
         return CoxLikelihood(self._record.model)
-
-    @property
-    def clusters(self) -> pd.DataFrame:
-        return self._record.by_cluster
 
     def frailty_test(self) -> LikelihoodRatioTest:
         """The likelihood-ratio test of θ = 0. Its p-value is half the chi-square tail, and 1 if θ̂ = 0.

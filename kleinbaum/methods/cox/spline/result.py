@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.cox.spline import working
 from kleinbaum.methods.cox.spline.estimate import SplineTerm
 from kleinbaum.methods.inference.contrast.result import HazardRatio
@@ -36,23 +36,10 @@ class SplineEffect(Tabulated):
 
     _record: SplineTerm
 
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.fit.data.n
-
-    @property
-    def reference(self) -> float:
-        """The value at which the hazard ratio is 1."""
-        return self._record.reference
-
-    @property
-    def level(self) -> float:
-        return self._record.level
-
-    @property
-    def tests(self) -> pd.DataFrame:
-        return self._record.tests
+    n = FromRecord[int]("fit.data.n", doc="The number of rows that were fitted.")
+    reference = FromRecord[float](doc="The value at which the hazard ratio is 1.")
+    level = FromRecord[float]()
+    tests = FromRecord[pd.DataFrame]()
 
     @cached_property
     def table(self) -> pd.DataFrame:

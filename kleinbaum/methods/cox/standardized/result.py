@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kleinbaum._errors import check_number
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.core.step_curves import asked_times, shaped
 from kleinbaum.methods.cox.curves.estimate import stacked
 from kleinbaum.methods.cox.standardized import working
@@ -39,18 +39,9 @@ class StandardizedCurves(Tabulated):
 
     _record: Standardized
 
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.fit.data.n
-
-    @property
-    def ci(self) -> str:
-        return self._record.ci
-
-    @property
-    def level(self) -> float:
-        return self._record.level
+    n = FromRecord[int]("fit.data.n", doc="The number of rows that were fitted.")
+    ci = FromRecord[str]()
+    level = FromRecord[float]()
 
     @cached_property
     def table(self) -> pd.DataFrame:

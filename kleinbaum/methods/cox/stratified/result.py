@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._errors import DataError, check_level, warn
-from kleinbaum.display import Block, Tabulated, Working, record_of
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, record_of
 from kleinbaum.methods.cox.estimate import warn_of_no_robust_form
 from kleinbaum.methods.cox.model import TermNames
 from kleinbaum.methods.cox.result import CoxFit, as_fit
@@ -98,35 +98,17 @@ class StrataInteraction(Tabulated):
     reduced: CoxFit
     _record: Interaction
 
+    terms = FromRecord[tuple[str, ...]](doc="The coefficients that may differ between strata.")
+    level = FromRecord[float]()
+    statistic = FromRecord[float]()
+    df = FromRecord[int]()
+    p_value = FromRecord[float]()
+    coef = FromRecord[pd.DataFrame]()
+
     @property
     def n(self) -> int:
         """The number of rows used."""
         return self.reduced.n
-
-    @property
-    def terms(self) -> tuple[str, ...]:
-        """The coefficients that may differ between strata."""
-        return self._record.terms
-
-    @property
-    def level(self) -> float:
-        return self._record.level
-
-    @property
-    def statistic(self) -> float:
-        return self._record.statistic
-
-    @property
-    def df(self) -> int:
-        return self._record.df
-
-    @property
-    def p_value(self) -> float:
-        return self._record.p_value
-
-    @property
-    def coef(self) -> pd.DataFrame:
-        return self._record.coef
 
     @cached_property
     def strata(self) -> StrataTable:

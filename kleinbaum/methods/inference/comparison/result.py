@@ -9,6 +9,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_choice, check_level, listed, quoted
 from kleinbaum.display import (
     Block,
+    FromRecord,
     Page,
     Tabulated,
     Working,
@@ -128,17 +129,9 @@ class FitComparison(Tabulated):
 
     _record: Effects
 
-    @property
-    def term(self) -> str | None:
-        return self._record.term
-
-    @property
-    def standard(self) -> str | None:
-        return self._record.standard
-
-    @property
-    def level(self) -> float:
-        return self._record.level
+    term = FromRecord[str | None]()
+    standard = FromRecord[str | None]()
+    level = FromRecord[float]()
 
     @property
     def n(self) -> int:

@@ -9,6 +9,7 @@ import pandas as pd
 from kleinbaum._arrays import Floats
 from kleinbaum.display import (
     Block,
+    FromRecord,
     Tabulated,
     Working,
 )
@@ -35,6 +36,9 @@ class Contrast(Tabulated):
 
     _record: Sums
     _wording: Wording = SUM
+
+    level = FromRecord[float](doc="The confidence level.")
+    n = FromRecord[int]("fit.n", doc="The number of rows that were fitted.")
 
     def _value(self, name: str) -> float | Floats:
         values = self._record.columns[name]
@@ -63,16 +67,6 @@ class Contrast(Tabulated):
     @property
     def p_value(self) -> Any:
         return self._value("p_value")
-
-    @property
-    def level(self) -> float:
-        """The confidence level."""
-        return self._record.level
-
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.fit.n
 
     @property
     def table(self) -> pd.DataFrame:

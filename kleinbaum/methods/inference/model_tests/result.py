@@ -7,6 +7,7 @@ import pandas as pd
 
 from kleinbaum.display import (
     Block,
+    FromRecord,
     Tabulated,
     Working,
 )
@@ -22,25 +23,11 @@ class ModelTest(Tabulated):
 
     _record: ChiSquare
 
-    @property
-    def statistic(self) -> float:
-        return self._record.statistic
-
-    @property
-    def df(self) -> int:
-        return self._record.df
-
-    @property
-    def p_value(self) -> float:
-        return self._record.p_value
-
-    @property
-    def n(self) -> int:
-        return self._record.n
-
-    @property
-    def terms(self) -> tuple[str, ...]:
-        return self._record.terms
+    statistic = FromRecord[float]()
+    df = FromRecord[int]()
+    p_value = FromRecord[float]()
+    n = FromRecord[int]()
+    terms = FromRecord[tuple[str, ...]]()
 
     @property
     def table(self) -> pd.DataFrame:
@@ -77,10 +64,5 @@ class ScoreTest(ModelTest):
 
     _record: Score
 
-    @property
-    def score(self) -> pd.Series:
-        return self._record.score
-
-    @property
-    def variance(self) -> pd.DataFrame:
-        return self._record.variance
+    score = FromRecord[pd.Series]()
+    variance = FromRecord[pd.DataFrame]()

@@ -10,7 +10,7 @@ from kleinbaum._errors import DataError, check_choice, listed
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list, check_labels, column
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.nonparametric.baseline_table import working
 from kleinbaum.methods.nonparametric.baseline_table.estimate import Baseline, baseline
 
@@ -106,10 +106,7 @@ class BaselineTable(Tabulated):
     _labels: Mapping[str, str]
     _statistic: str
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.data.n
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
 
     @property
     def smd(self) -> pd.Series:

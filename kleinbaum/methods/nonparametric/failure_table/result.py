@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from kleinbaum._errors import check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.core.step_curves import asked_times, shaped
 from kleinbaum.methods.nonparametric.failure_table import working
 from kleinbaum.methods.nonparametric.failure_table.estimate import FailureCounts, number_at_risk, present
@@ -73,10 +73,7 @@ class FailureTable(Tabulated):
     data: SurvivalData
     _record: FailureCounts
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.nonparametric.kaplan_meier import working
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
 
@@ -33,10 +33,7 @@ class Greenwood(Tabulated):
 
     _record: ProductLimit
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.data.n
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -83,10 +80,7 @@ class MedianInterval(Tabulated):
 
     _record: MedianLimits
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.curve.data.n
+    n = FromRecord[int]("curve.data.n", doc="The number of rows used.")
 
     @property
     def median(self) -> Any:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from kleinbaum._errors import DataError, check_choice, check_level, check_number, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.display.curve_options import AtRisk, Labels, Test
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
@@ -117,15 +117,8 @@ class KaplanMeier(Tabulated):
     ci: str
     level: float
 
-    @property
-    def data(self) -> SurvivalData:
-        """The rows used."""
-        return self._record.data
-
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
+    data = FromRecord[SurvivalData](doc="The rows used.")
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, clock_of
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
 from kleinbaum.methods.nonparametric.life_table import working
@@ -118,10 +118,7 @@ class LifeTable(Tabulated):
     level: float
     _record: Actuarial
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import Block, Tabulated, Working, record_of
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, record_of
 from kleinbaum.display.curve_options import Test
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.nonparametric.logrank import working
@@ -197,26 +197,11 @@ class LogRank(Tabulated):
     q: float
     _record: RankScores
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
-
-    @property
-    def statistic(self) -> float:
-        return self._record.statistic
-
-    @property
-    def df(self) -> int:
-        return self._record.df
-
-    @property
-    def p_value(self) -> float:
-        return self._record.p_value
-
-    @property
-    def approximate(self) -> float:
-        return self._record.approximate
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
+    statistic = FromRecord[float]()
+    df = FromRecord[int]()
+    p_value = FromRecord[float]()
+    approximate = FromRecord[float]()
 
     @property
     def cov(self) -> pd.DataFrame:

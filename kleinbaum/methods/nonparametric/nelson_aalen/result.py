@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from kleinbaum._errors import DataError, check_choice, check_level, check_number, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.display.curve_options import CurveOptions
 from kleinbaum.methods.core.sandwich import clusters_of, warn_if_not_robust
 from kleinbaum.methods.core.step_curves import asked_times, shaped
@@ -111,10 +111,7 @@ class NelsonAalen(Tabulated):
     robust: bool
     _record: HazardSum
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
+    n = FromRecord[int]("counts.data.n", doc="The number of rows used.")
 
     @cached_property
     def table(self) -> pd.DataFrame:

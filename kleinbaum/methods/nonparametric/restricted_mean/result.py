@@ -9,7 +9,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_level, check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Block, Result, Tabulated, Working, number, plural
+from kleinbaum.display import Block, FromRecord, Result, Tabulated, Working, number, plural
 from kleinbaum.display.curve_options import CurveOptions
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.core.step_curves import asked_times
@@ -108,10 +108,7 @@ class RestrictedMean(Tabulated):
     level: float
     _record: Areas
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
+    n = FromRecord[int]("curve.data.n", doc="The number of rows used.")
 
     @property
     def estimate(self) -> Any:
@@ -182,10 +179,8 @@ class MeanComparison(Result):
 
     _record: Compared
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.areas.curve.data.n
+    n = FromRecord[int]("areas.curve.data.n", doc="The number of rows used.")
+    p_value = FromRecord[float]()
 
     @property
     def estimate(self) -> float:
@@ -198,10 +193,6 @@ class MeanComparison(Result):
     @property
     def upper(self) -> float:
         return float(self._record.values[2])
-
-    @property
-    def p_value(self) -> float:
-        return self._record.p_value
 
     def to_frame(self) -> pd.DataFrame:
         """The four numbers, as one row."""

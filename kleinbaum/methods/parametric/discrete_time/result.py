@@ -8,7 +8,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.subjects import subject_counts
-from kleinbaum.display import Working, fixed, plural, record_of
+from kleinbaum.display import FromRecord, Working, fixed, plural, record_of
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.inference.coefficients import Combinations, named
@@ -76,9 +76,7 @@ class DiscreteTimeFit(Fit):
     link: str
     _record: DiscreteEstimate
 
-    @property
-    def periods(self) -> pd.DataFrame:
-        return self._record.periods
+    periods = FromRecord[pd.DataFrame]()
 
     @property
     def aic(self) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_choice, check_number, listed
 from kleinbaum.data.hazard import Hazard, at_times
-from kleinbaum.display import Block, Document, Working
+from kleinbaum.display import Block, Document, FromRecord, Working
 from kleinbaum.methods.parametric.distribution.estimate import Curve, shares
 from kleinbaum.methods.parametric.distribution.working import curve_working, printout
 from kleinbaum.methods.parametric.engine.families import family_named
@@ -33,15 +33,10 @@ class Distribution(Hazard, Document):
 
     _record: Curve
 
-    @property
-    def parameters(self) -> Mapping[str, float]:
-        """The family's parameters, before any `scaled` or `with_frailty`."""
-        return self._record.parameters
-
-    @property
-    def theta(self) -> float:
-        """The variance of the frailty that is averaged out; 0 if there is none."""
-        return self._record.theta
+    parameters = FromRecord[Mapping[str, float]](
+        doc="The family's parameters, before any `scaled` or `with_frailty`."
+    )
+    theta = FromRecord[float](doc="The variance of the frailty that is averaged out; 0 if there is none.")
 
     def _rate(self, times: Floats) -> Floats:
         return self._record.values("hazard", times)

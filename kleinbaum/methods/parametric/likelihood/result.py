@@ -13,7 +13,7 @@ from kleinbaum._errors import DataError, check_number, listed
 from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.columns import Names
 from kleinbaum.data.interval_data import IntervalData, rows_of
-from kleinbaum.display import Block, Document, Working
+from kleinbaum.display import Block, Document, FromRecord, Working
 from kleinbaum.methods.parametric.engine.model import Model
 from kleinbaum.methods.parametric.likelihood.estimate import Likelihood
 from kleinbaum.methods.parametric.likelihood.working import likelihood_steps, printout
@@ -33,20 +33,11 @@ class ParametricLikelihood(Document):
 
     _record: Likelihood
 
-    @property
-    def data(self) -> SurvivalData | IntervalData:
-        """The rows in use."""
-        return self._record.data
-
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The parameters: ``"Intercept"``, the coefficients, then any shapes and ``"ln_theta"``."""
-        return self._record.names
+    data = FromRecord[SurvivalData | IntervalData](doc="The rows in use.")
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
+    names = FromRecord[tuple[str, ...]](
+        doc='The parameters: ``"Intercept"``, the coefficients, then any shapes and ``"ln_theta"``.'
+    )
 
     def loglik(self, parameters: Parameters) -> float:
         """The log likelihood, with the density of t for an exact time."""

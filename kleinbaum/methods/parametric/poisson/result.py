@@ -7,7 +7,7 @@ import pandas as pd
 
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.subjects import subject_counts
-from kleinbaum.display import Working, record_of
+from kleinbaum.display import FromRecord, Working, record_of
 from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.inference.coefficients import named
@@ -70,9 +70,7 @@ class PoissonFit(Fit):
     loglik: float
     _record: PoissonEstimate
 
-    @property
-    def counts(self) -> pd.DataFrame:
-        return self._record.counts
+    counts = FromRecord[pd.DataFrame]()
 
     @property
     def aic(self) -> float:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kleinbaum._errors import check_number
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.parametric.distribution.estimate import shares
 from kleinbaum.methods.parametric.predictions.estimate import Predicted, times_asked
 from kleinbaum.methods.parametric.predictions.working import prediction_working, printout
@@ -32,14 +32,8 @@ class Prediction(Tabulated):
 
     _record: Predicted
 
-    @property
-    def level(self) -> float:
-        return self._record.level
-
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.patterns.fit.rows.n
+    level = FromRecord[float]()
+    n = FromRecord[int]("patterns.fit.rows.n", doc="The number of rows that were fitted.")
 
     @property
     def table(self) -> pd.DataFrame:

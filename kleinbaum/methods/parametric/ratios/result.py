@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from kleinbaum._arrays import Shaped
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.inference.coefficients import Coefficients
 from kleinbaum.methods.inference.contrast.estimate import Sums
 from kleinbaum.methods.inference.contrast.result import HazardRatio
@@ -43,9 +43,8 @@ class ChangingRatio(Tabulated):
 
     _record: Ratios
 
-    @property
-    def level(self) -> float:
-        return self._record.level
+    level = FromRecord[float]()
+    n = FromRecord[int]("patterns.fit.rows.n", doc="The number of rows that were fitted.")
 
     @property
     def estimate(self) -> Shaped:
@@ -61,11 +60,6 @@ class ChangingRatio(Tabulated):
 
     def _value(self, name: str) -> Shaped:
         return self._record.columns[name] if self._record.several else float(self._record.columns[name][0])
-
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.patterns.fit.rows.n
 
     @property
     def table(self) -> pd.DataFrame:

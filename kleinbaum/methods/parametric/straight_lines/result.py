@@ -10,7 +10,7 @@ from kleinbaum._errors import check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import ProductLimit
 from kleinbaum.methods.nonparametric.kaplan_meier.result import warn_if_emptied
 from kleinbaum.methods.parametric.straight_lines.estimate import SCALES, Transformed
@@ -74,18 +74,9 @@ class DistributionCheck(Tabulated):
 
     _record: Transformed
 
-    @property
-    def data(self) -> SurvivalData:
-        return self._record.data
-
-    @property
-    def dist(self) -> str:
-        return self._record.dist
-
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
+    data = FromRecord[SurvivalData]()
+    dist = FromRecord[str]()
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
 
     @property
     def table(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.cox.stratified.result import StrataInteraction
 from kleinbaum.methods.inference.model_tests.result import WaldTest
 from kleinbaum.methods.inference.side_by_side import chosen_term
@@ -39,18 +39,13 @@ class EventEffects(Tabulated):
     models: Mapping[str, StrataInteraction]
     _record: ByEvent
 
+    table = FromRecord[pd.DataFrame]()
+    tests = FromRecord[pd.DataFrame]()
+
     @property
     def n(self) -> int:
         """The number of rows in the largest layout."""
         return max(model.n for model in self.models.values())
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
-
-    @property
-    def tests(self) -> pd.DataFrame:
-        return self._record.tests
 
     def wald_test(self, approach: str, term: str | None = None) -> WaldTest:
         """The robust test that one ``term`` (by default every one) has one coefficient for all events."""

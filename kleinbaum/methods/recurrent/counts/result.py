@@ -12,7 +12,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.recurrent_layouts import Histories
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.recurrent.counts import working
 from kleinbaum.methods.recurrent.counts.estimate import EventTally
 from kleinbaum.methods.recurrent.members.estimate import never_followed
@@ -83,14 +83,12 @@ class EventCounts(Tabulated):
     data: SurvivalData
     _record: EventTally
 
+    rate = FromRecord[Any]()
+
     @property
     def n(self) -> int:
         """The number of rows used."""
         return self.data.n
-
-    @property
-    def rate(self) -> Any:
-        return self._record.rate
 
     @property
     def table(self) -> pd.DataFrame:

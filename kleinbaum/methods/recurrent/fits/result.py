@@ -13,7 +13,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.recurrent_layouts import APPROACHES, EVENT_NUMBER, POOLED, Histories
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import Block, Tabulated, Working, record_of
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, record_of
 from kleinbaum.methods.core.formula import formula_columns
 from kleinbaum.methods.cox.result import CoxFit, cox
 from kleinbaum.methods.inference.side_by_side import attributed, chosen_term, draw_ratios, require_terms
@@ -115,14 +115,8 @@ class RecurrentCox(Tabulated):
     fits: Mapping[str, CoxFit]
     _record: ApproachFits
 
-    @property
-    def n(self) -> int:
-        """The number of (start, stop] rows used."""
-        return self.data.n
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
+    n = FromRecord[int]("data.n", doc="The number of (start, stop] rows used.")
+    table = FromRecord[pd.DataFrame]()
 
     def by_event(self, terms: Names = None) -> EventEffects:
         """Let some ``terms`` (by default all) differ by event number, in each approach that has strata."""

@@ -11,7 +11,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_number, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.recurrent_layouts import EVENT_NUMBER, POOLED, Histories
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.recurrent.members import working
 from kleinbaum.methods.recurrent.members.estimate import ApproachSets, checked_event, never_followed
 
@@ -92,10 +92,7 @@ class RecurrentRiskSets(Tabulated):
     approach: str
     _record: ApproachSets
 
-    @property
-    def n(self) -> int:
-        """The number of rows in the layout."""
-        return self.data.n
+    n = FromRecord[int]("layout.n", doc="The number of rows in the layout.")
 
     @cached_property
     def table(self) -> pd.DataFrame:

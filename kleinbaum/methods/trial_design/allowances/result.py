@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from kleinbaum.data.columns import as_list
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.trial_design.allowances.estimate import Stages, undiluted
 from kleinbaum.methods.trial_design.allowances.working import allowance_steps, printout
 
@@ -36,33 +36,16 @@ class AdjustedSize(Tabulated):
 
     _record: Stages
 
+    n = FromRecord[int]()
+    inflation = FromRecord[float]()
+    ratio = FromRecord[float]()
+    loss = FromRecord[float]()
+    drop_out = FromRecord[float]()
+    drop_in = FromRecord[float]()
+
     @property
     def table(self) -> pd.DataFrame:
         return self._record.table.copy()
-
-    @property
-    def n(self) -> int:
-        return self._record.n
-
-    @property
-    def inflation(self) -> float:
-        return self._record.inflation
-
-    @property
-    def ratio(self) -> float:
-        return self._record.ratio
-
-    @property
-    def loss(self) -> float:
-        return self._record.loss
-
-    @property
-    def drop_out(self) -> float:
-        return self._record.drop_out
-
-    @property
-    def drop_in(self) -> float:
-        return self._record.drop_in
 
     def working(self) -> Working:
         """Each allowance in turn, then the split between the arms."""

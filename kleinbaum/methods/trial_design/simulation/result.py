@@ -10,7 +10,7 @@ import pandas as pd
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.simulation import generator, whole_number
-from kleinbaum.display import Block, Tabulated, Working, record_of
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, record_of
 from kleinbaum.methods.trial_design.simulation.estimate import Runs, draw_trial
 from kleinbaum.methods.trial_design.simulation.working import printout, runs_working
 from kleinbaum.methods.trial_design.size.result import TrialSize
@@ -116,29 +116,12 @@ class SimulatedPower(Tabulated):
     design: TrialSize
     _record: Runs
 
-    @property
-    def null(self) -> bool:
-        return self._record.null
-
-    @property
-    def n(self) -> int:
-        return self._record.n
-
-    @property
-    def estimate(self) -> float:
-        return self._record.estimate
-
-    @property
-    def se(self) -> float:
-        return self._record.se
-
-    @property
-    def lower(self) -> float:
-        return self._record.lower
-
-    @property
-    def upper(self) -> float:
-        return self._record.upper
+    null = FromRecord[bool]()
+    n = FromRecord[int]()
+    estimate = FromRecord[float]()
+    se = FromRecord[float]()
+    lower = FromRecord[float]()
+    upper = FromRecord[float]()
 
     @property
     def table(self) -> pd.DataFrame:

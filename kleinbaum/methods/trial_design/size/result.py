@@ -10,7 +10,7 @@ import pandas as pd
 from kleinbaum._errors import DataError, check_number, did_you_mean
 from kleinbaum.data.columns import as_list
 from kleinbaum.data.hazard import Hazard
-from kleinbaum.display import Block, Result, Working
+from kleinbaum.display import Block, FromRecord, Result, Working
 from kleinbaum.methods.trial_design.arms import ARMS
 from kleinbaum.methods.trial_design.size.estimate import TARGETS, Plan, checked_calendar, plan
 from kleinbaum.methods.trial_design.size.working import design_steps, printout
@@ -46,61 +46,20 @@ class TrialSize(Result):
 
     _record: Plan
 
-    @property
-    def effect(self) -> float:
-        return self._record.effect
-
-    @property
-    def alpha(self) -> float:
-        return self._record.alpha
-
-    @property
-    def power(self) -> float:
-        return self._record.power
-
-    @property
-    def ratio(self) -> float:
-        return self._record.ratio
-
-    @property
-    def accrual(self) -> float | None:
-        return self._record.accrual
-
-    @property
-    def follow_up(self) -> float | None:
-        return self._record.follow_up
-
-    @property
-    def method(self) -> str:
-        return self._record.method
-
-    @property
-    def probability(self) -> str:
-        return self._record.probability
-
-    @property
-    def unit(self) -> str | None:
-        return self._record.unit
-
-    @property
-    def events(self) -> int:
-        return self._record.events
-
-    @property
-    def exact_events(self) -> float:
-        return self._record.exact_events
-
-    @property
-    def subjects(self) -> int:
-        return self._record.subjects
-
-    @property
-    def exact_subjects(self) -> float:
-        return self._record.exact_subjects
-
-    @property
-    def event_probability(self) -> float:
-        return self._record.event_probability
+    effect = FromRecord[float]()
+    alpha = FromRecord[float]()
+    power = FromRecord[float]()
+    ratio = FromRecord[float]()
+    accrual = FromRecord[float | None]()
+    follow_up = FromRecord[float | None]()
+    method = FromRecord[str]()
+    probability = FromRecord[str]()
+    unit = FromRecord[str | None]()
+    events = FromRecord[int]()
+    exact_events = FromRecord[float]()
+    subjects = FromRecord[int]()
+    exact_subjects = FromRecord[float]()
+    event_probability = FromRecord[float]()
 
     n = subjects
 

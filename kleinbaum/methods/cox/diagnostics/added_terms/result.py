@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.cox.diagnostics.added_terms import working
 from kleinbaum.methods.cox.diagnostics.added_terms.estimate import ResidualSums
 from kleinbaum.methods.cox.estimate import CoxEstimate
@@ -46,31 +46,12 @@ class AddedTermsTest(Tabulated, Generic[_Fit]):
     # The fit that made this test says how to present the larger one, so that this module need not import it.
     _as_fit: Callable[[CoxEstimate], _Fit]
 
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.null.data.n
-
-    @property
-    def terms(self) -> list[str]:
-        """The names of the added terms."""
-        return self._record.terms
-
-    @property
-    def statistic(self) -> float:
-        return self._record.statistic
-
-    @property
-    def df(self) -> int:
-        return self._record.df
-
-    @property
-    def p_value(self) -> float:
-        return self._record.p_value
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
+    n = FromRecord[int]("null.data.n", doc="The number of rows that were fitted.")
+    terms = FromRecord[list[str]](doc="The names of the added terms.")
+    statistic = FromRecord[float]()
+    df = FromRecord[int]()
+    p_value = FromRecord[float]()
+    table = FromRecord[pd.DataFrame]()
 
     @cached_property
     def fit(self) -> _Fit:

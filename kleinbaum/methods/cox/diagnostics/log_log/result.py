@@ -13,7 +13,7 @@ from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
-from kleinbaum.display import Block, Tabulated, Working, record_of
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, record_of
 from kleinbaum.methods.core.step_curves import asked_times, shaped
 from kleinbaum.methods.cox.curves.estimate import stacked
 from kleinbaum.methods.cox.curves.result import AdjustedCurves
@@ -107,10 +107,7 @@ class LogLog(Tabulated):
 
     _record: LogLogCurves
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.found.data.n
+    n = FromRecord[int]("found.data.n", doc="The number of rows used.")
 
     @cached_property
     def table(self) -> pd.DataFrame:

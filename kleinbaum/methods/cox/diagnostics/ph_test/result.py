@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._errors import DataError
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.core.tail_areas import chi_square_p
 from kleinbaum.methods.cox.diagnostics.ph_test import working
 from kleinbaum.methods.cox.diagnostics.ph_test.estimate import ResidualTrend
@@ -37,31 +37,12 @@ class PHTest(Tabulated):
 
     _record: ResidualTrend
 
-    @property
-    def method(self) -> str:
-        return self._record.method
-
-    @property
-    def transform(self) -> str:
-        return self._record.transform
-
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.fit.data.n
-
-    @property
-    def name(self) -> str:
-        """The method and the function of time, in words."""
-        return self._record.name
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
-
-    @property
-    def statistic(self) -> float:
-        return self._record.overall
+    method = FromRecord[str]()
+    transform = FromRecord[str]()
+    n = FromRecord[int]("fit.data.n", doc="The number of rows that were fitted.")
+    name = FromRecord[str](doc="The method and the function of time, in words.")
+    table = FromRecord[pd.DataFrame]()
+    statistic = FromRecord[float]("overall")
 
     @property
     def df(self) -> float:

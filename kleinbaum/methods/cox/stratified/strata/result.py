@@ -13,7 +13,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.cox.stratified.strata import working
 from kleinbaum.methods.cox.stratified.strata.estimate import StrataCounts
 
@@ -75,22 +75,13 @@ class StrataTable(Tabulated):
 
     _record: StrataCounts
 
-    @property
-    def data(self) -> SurvivalData:
-        return self._record.data
-
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
+    data = FromRecord[SurvivalData]()
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
+    dummies = FromRecord[pd.DataFrame]()
 
     @cached_property
     def table(self) -> pd.DataFrame:
         return self._record.groups.labelled(self._record.counts.copy(), np.arange(len(self._record.groups)))
-
-    @property
-    def dummies(self) -> pd.DataFrame:
-        return self._record.dummies
 
     def working(self) -> Working:
         """How many strata there are, who is in them, and the pattern of dummies that marks each."""

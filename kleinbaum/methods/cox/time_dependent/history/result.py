@@ -11,7 +11,7 @@ from kleinbaum._errors import DataError, check_choice, check_number
 from kleinbaum.data import SurvivalData, splitting
 from kleinbaum.data.columns import Names
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.core.step_curves import asked_times
 from kleinbaum.methods.cox.time_dependent.history import working
 from kleinbaum.methods.cox.time_dependent.history.estimate import Paths
@@ -107,34 +107,13 @@ class History(Tabulated):
 
     _record: Paths
 
-    @property
-    def data(self) -> SurvivalData:
-        return self._record.data
-
-    @property
-    def name(self) -> str:
-        return self._record.name
-
-    @property
-    def lag(self) -> float:
-        return self._record.lag
-
-    @property
-    def closed(self) -> str:
-        return self._record.closed
-
-    @property
-    def before(self) -> object:
-        return self._record.before
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
-
-    @property
-    def n(self) -> int:
-        """The number of rows of follow-up."""
-        return self.data.n
+    data = FromRecord[SurvivalData]()
+    name = FromRecord[str]()
+    lag = FromRecord[float]()
+    closed = FromRecord[str]()
+    before = FromRecord[object]()
+    table = FromRecord[pd.DataFrame]()
+    n = FromRecord[int]("data.n", doc="The number of rows of follow-up.")
 
     def at(self, t: float) -> pd.DataFrame:
         """Each summary for each subject at time ``t``, whether or not they are still at risk."""

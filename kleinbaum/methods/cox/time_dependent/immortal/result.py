@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from kleinbaum.data import SurvivalData
-from kleinbaum.display import Block, Tabulated, Working, percent
+from kleinbaum.display import Block, FromRecord, Tabulated, Working, percent
 from kleinbaum.methods.cox.result import CoxFit, as_fit
 from kleinbaum.methods.cox.time_dependent.immortal import working
 from kleinbaum.methods.cox.time_dependent.immortal.estimate import EVER, Analyses
@@ -88,6 +88,10 @@ class ImmortalTime(Tabulated):
 
     _record: Analyses
 
+    level = FromRecord[float]()
+    table = FromRecord[pd.DataFrame]()
+    ledger = FromRecord[pd.DataFrame]()
+
     @cached_property
     def fits(self) -> Mapping[str, CoxFit]:
         return {key: as_fit(fit) for key, fit in self._record.fits.items()}
@@ -96,18 +100,6 @@ class ImmortalTime(Tabulated):
     def n(self) -> int:
         """The number of subjects used."""
         return self.fits[EVER].n
-
-    @property
-    def level(self) -> float:
-        return self._record.level
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
-
-    @property
-    def ledger(self) -> pd.DataFrame:
-        return self._record.ledger
 
     def working(self) -> Working:
         """Where each analysis files the waiting time, what that does to the rates, and the Cox models."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.cox.time_dependent.ratio_curve import working
 from kleinbaum.methods.cox.time_dependent.ratio_curve.estimate import RatioOverTime
 from kleinbaum.methods.inference.contrast.result import HazardRatio
@@ -33,18 +33,9 @@ class HazardRatioCurve(Tabulated):
 
     _record: RatioOverTime
 
-    @property
-    def n(self) -> int:
-        """The number of rows that were fitted."""
-        return self._record.fit.n
-
-    @property
-    def level(self) -> float:
-        return self._record.level
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
+    n = FromRecord[int]("fit.n", doc="The number of rows that were fitted.")
+    level = FromRecord[float]()
+    table = FromRecord[pd.DataFrame]()
 
     def at(self, t: ArrayLike) -> HazardRatio:
         """The ratio at one time or at several."""

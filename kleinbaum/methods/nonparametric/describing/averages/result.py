@@ -11,7 +11,7 @@ from kleinbaum._errors import DataError, listed
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list, numbers_in
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.nonparametric.describing.averages import working
 from kleinbaum.methods.nonparametric.describing.averages.estimate import GroupTotals
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import ProductLimit
@@ -80,10 +80,9 @@ class Averages(Tabulated):
 
     _record: GroupTotals
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self._record.curve.data.n
+    n = FromRecord[int]("curve.data.n", doc="The number of rows used.")
+    table = FromRecord[pd.DataFrame]()
+    covariates = FromRecord[pd.DataFrame]()
 
     @property
     def mean_time(self) -> Any:
@@ -96,14 +95,6 @@ class Averages(Tabulated):
     @property
     def median(self) -> Any:
         return self._record.curve.groups.per_group(self._record.curve.times_to_reach(0.5), "median")
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
-
-    @property
-    def covariates(self) -> pd.DataFrame:
-        return self._record.covariates
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The survival curves, with each median marked."""

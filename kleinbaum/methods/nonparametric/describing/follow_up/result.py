@@ -13,7 +13,7 @@ from kleinbaum.data import SurvivalData, columns
 from kleinbaum.data.calendar_time import DAYS_IN
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.nonparametric.describing.follow_up import working
 from kleinbaum.methods.nonparametric.describing.follow_up.estimate import Timelines
 
@@ -91,10 +91,7 @@ class FollowUp(Tabulated):
     data: SurvivalData
     _record: Timelines
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
 
     @cached_property
     def table(self) -> pd.DataFrame:

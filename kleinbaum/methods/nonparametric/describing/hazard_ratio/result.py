@@ -12,7 +12,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 from kleinbaum.methods.nonparametric.describing.hazard_ratio import working
 from kleinbaum.methods.nonparametric.describing.hazard_ratio.estimate import RateRatio
@@ -102,38 +102,14 @@ class MeanHazardRatio(Tabulated):
     level: float
     _record: RateRatio
 
-    @property
-    def n(self) -> int:
-        """The number of rows used."""
-        return self.data.n
-
-    @property
-    def estimate(self) -> float:
-        return self._record.estimate
-
-    @property
-    def crude(self) -> float:
-        return self._record.crude
-
-    @property
-    def coef(self) -> float:
-        return self._record.coef
-
-    @property
-    def se(self) -> float:
-        return self._record.se
-
-    @property
-    def lower(self) -> float:
-        return self._record.lower
-
-    @property
-    def upper(self) -> float:
-        return self._record.upper
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
+    n = FromRecord[int]("data.n", doc="The number of rows used.")
+    estimate = FromRecord[float]()
+    crude = FromRecord[float]()
+    coef = FromRecord[float]()
+    se = FromRecord[float]()
+    lower = FromRecord[float]()
+    upper = FromRecord[float]()
+    table = FromRecord[pd.DataFrame]()
 
     def _blocks(self) -> Iterator[Block]:
         return working.printout(self._record)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from kleinbaum._errors import DataError, check_number
 from kleinbaum.data.hazard import Hazard, Piecewise, as_hazard
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.nonparametric.describing.hazards import working
 from kleinbaum.methods.nonparametric.describing.hazards.estimate import HazardPieces
 
@@ -106,13 +106,8 @@ class HazardCurve(Tabulated):
     unit: str | None
     _record: HazardPieces
 
-    @property
-    def estimate(self) -> float:
-        return self._record.estimate
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self._record.table
+    estimate = FromRecord[float]()
+    table = FromRecord[pd.DataFrame]()
 
     def _blocks(self) -> Iterator[Block]:
         return working.printout(self._record)

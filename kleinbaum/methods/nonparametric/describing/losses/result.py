@@ -8,7 +8,7 @@ import pandas as pd
 
 from kleinbaum._errors import DataError, check_number, listed
 from kleinbaum.data.simulation import for_group, named_groups
-from kleinbaum.display import Block, Tabulated, Working
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.nonparametric.describing.losses import working
 from kleinbaum.methods.nonparametric.describing.losses.estimate import Imputed, completed
 
@@ -87,24 +87,15 @@ class TwoPeriodSurvival(Tabulated):
     relative_risk: float
     _record: Imputed
 
-    @property
-    def n(self) -> float:
-        """The number of subjects."""
-        return self._record.n
+    n = FromRecord[float](doc="The number of subjects.")
+    overall = FromRecord[float]()
+    pooled = FromRecord[float]()
 
     @property
     def estimate(self) -> Any:
         return (
             self.table["survival"].copy() if self._record.grouped else float(self.table["survival"].iloc[0])
         )
-
-    @property
-    def overall(self) -> float:
-        return self._record.overall
-
-    @property
-    def pooled(self) -> float:
-        return self._record.pooled
 
     def _blocks(self) -> Iterator[Block]:
         return working.printout(self._record)
