@@ -24,9 +24,10 @@ def command(
     """List the exercises that a homework can use, or show one with its solution."""
     from kleinbaum._course import find_chapter
     from kleinbaum.display import Heading, Page, Table
-    from kleinbaum.exercises.attempt import fresh_seed, worked_solution
+    from kleinbaum.exercises.attempt import fresh_seed
     from kleinbaum.exercises.own_types import find_in_bank
     from kleinbaum.exercises.registry import catalog, find_type
+    from kleinbaum.exercises.solutions import worked_solution
 
     if check is not None and which is None:
         _check(check)

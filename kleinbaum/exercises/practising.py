@@ -39,8 +39,7 @@ def self_test(chapter: int | str | Iterable[int | str]) -> "SelfTest":
     """
     from kleinbaum.exercises.self_testing import SelfTest
 
-    title, types, key = _contents("Self-test", _chosen(chapter))
-    return SelfTest(title, [kind for kind in types if kind.kind != "written"], key)
+    return SelfTest(*_contents("Self-test", _chosen(chapter)))
 
 
 def review() -> "Review | Document":

@@ -1,27 +1,22 @@
 """A self-test: a paper with no hints, kept until it is handed in and marked."""
 
-import random
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import zip_longest
 from typing import NamedTuple
 
 import ipywidgets
 
-from kleinbaum._course import find_chapter
-from kleinbaum.display import Block, Heading, Paragraph, Table, blocks_of, percent
+from kleinbaum.display import Block, Heading, Paragraph, blocks_of
 from kleinbaum.display.live import STYLE, button, html_widget, landing, show
-from kleinbaum.display.markup import Markup
-from kleinbaum.exercises import store
-from kleinbaum.exercises.attempt import Attempt, fresh_seed, worked_solution
+from kleinbaum.exercises import papers, store
+from kleinbaum.exercises.attempt import Attempt, fresh_seed
 from kleinbaum.exercises.form import Form, restyle
 from kleinbaum.exercises.marking import mark
 from kleinbaum.exercises.panels import Described
 from kleinbaum.exercises.records import Draft, Paper
-from kleinbaum.exercises.registry import ExerciseType, objectives_of
+from kleinbaum.exercises.registry import ExerciseType
+from kleinbaum.exercises.solutions import worked_solution
 from kleinbaum.exercises.view import saved_work, saving
-
-_MIXED_LENGTH = 12
 
 
 class _Question(NamedTuple):
@@ -38,11 +33,7 @@ class SelfTest(Described):
 
     def __init__(self, title: str, types: Sequence[ExerciseType], key: str) -> None:
         self._title, self._types, self._key = title, {kind.id: kind for kind in types}, key
-        self._pools: dict[str, dict[str, list[ExerciseType]]] = {}
-        for kind in types:
-            self._pools.setdefault(kind.chapter, {}).setdefault(kind.objective, []).append(kind)
-        self._is_mixed, objectives = len(self._pools) > 1, sum(map(len, self._pools.values()))
-        self._length = min(objectives, max(_MIXED_LENGTH, len(self._pools))) if self._is_mixed else objectives
+        self._syllabus = papers.Syllabus(types)
         self._questions: list[_Question] = []
         self._handed_in = False
         # The score goes above the paper, where the solutions that open below cannot push it out of sight.
@@ -68,35 +59,17 @@ class SelfTest(Described):
 
     def start(self) -> None:
         """Set a new paper."""
-        pools = [list(chapter.values()) for chapter in self._pools.values()]
-        chance = random.SystemRandom()
-        if self._is_mixed:
-            pools = [chance.sample(chapter, len(chapter)) for chapter in chance.sample(pools, len(pools))]
-        in_turn = [pool for round in zip_longest(*pools) for pool in round if pool][: self._length]
-        if self._is_mixed:
-            chance.shuffle(in_turn)
-        self._lay_out([Draft(chance.choice(pool).id, fresh_seed()) for pool in in_turn])
+        self._lay_out([Draft(kind.id, fresh_seed()) for kind in self._syllabus.paper()])
         self._save()
         self._top.focus()
 
     def hand_in(self) -> None:
         """Mark the paper, but first ask if any answer is missing or cannot be read."""
-        unfinished = [
-            str(place)
-            for place, (exercise, form, _) in enumerate(self._questions, 1)
-            if any(
-                each.status in ("blank", "unreadable")
-                for each in mark(exercise.problem, form.answer).marks.values()
-            )
-        ]
-        if not unfinished:
+        query = papers.query([mark(exercise.problem, form.answer) for exercise, form, _ in self._questions])
+        if not query:
             self.finish()
             return
-        which = (
-            f"Questions {', '.join(unfinished)} have" if unfinished[1:] else f"Question {unfinished[0]} has"
-        )
-        words = f"**{which} an answer that is empty or cannot be read.** Do you want to hand in anyway?"
-        show(self._query, [Paragraph(words)])
+        show(self._query, query)
         self._show_buttons(self._finish, self._insist)
 
     def finish(self) -> None:
@@ -141,22 +114,16 @@ class SelfTest(Described):
         self._show_buttons(self._start if self._handed_in else self._finish)
 
     def _show_marks(self, trouble: list[Block]) -> None:
-        self._handed_in, rows, scores = True, [], []
+        self._handed_in, marked = True, []
         for exercise, form, verdict in self._questions:
-            feedback, kind = mark(exercise.problem, form.answer), exercise.type
+            feedback = mark(exercise.problem, form.answer)
             form.show_marks(feedback.marks)
             form.lock()
             restyle(verdict, *(["right"] if feedback.correct else []))
             solution = [] if feedback.correct else blocks_of(worked_solution(exercise.problem))
             show(verdict, [*blocks_of(feedback), *solution])
-            scores.append(feedback.score)
-            chapter = f"{find_chapter(kind.chapter).name}, " if self._is_mixed else ""
-            advice = "" if feedback.correct else f"{chapter}section {kind.section}"
-            objective = Markup(objectives_of(kind.chapter)[kind.objective])
-            rows.append([len(scores), objective, percent(feedback.score, 0), advice])
-        total = Heading(f"Your score: {percent(sum(scores) / len(scores), 0)}")
-        table = Table.of(["Question", "Objective", "Score", "Read again"], rows, left={1, 3})
-        show(self._result, [total, table, *trouble])
+            marked.append((exercise.type, feedback))
+        show(self._result, [*papers.results(marked), *trouble])
         self._start.description = "Take another"
         self._show_buttons(self._start)
 
@@ -165,9 +132,5 @@ class SelfTest(Described):
             each.layout.display = None if each in shown else "none"
 
     def _description(self) -> list[Block]:
-        plan = "from these chapters in no set order" if self._is_mixed else "one for each objective"
-        rules = (
-            f"{self._length} questions on new numbers, {plan}. There are no hints, and "
-            "nothing is marked until you hand in. You may use a calculator, or a spare cell."
-        )
+        rules = f"{self._syllabus.rules} You may use a calculator, or a spare cell."
         return [Heading(self._title), Paragraph(rules)]

@@ -5,9 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from kleinbaum._course import CHAPTERS, PROJECTS, Chapter, find_chapter
 from kleinbaum.display import Block, Document, Heading, Paragraph, Table, as_text, label, plural
@@ -15,6 +13,9 @@ from kleinbaum.display.markup import Markup, link
 from kleinbaum.exercises import store
 from kleinbaum.exercises.records import Record, Saved
 from kleinbaum.exercises.registry import PROJECT, ExerciseType, objectives_of, types_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["Progress", "progress"]
 
@@ -46,6 +47,21 @@ def progress(chapter: int | str | None = None) -> "Progress":
     'mastered'
     """
     return Progress(CHAPTERS if chapter is None else (find_chapter(chapter),), store.read())
+
+
+def standing(record: Record, seed: int, *, fixed: bool, is_right: bool) -> str:
+    """Where the learner stands with one exercise. ``is_right`` says that "Right." is on show beside it."""
+    status, solved = record.status(fixed), f"Solved {plural(record.solved, 'time')}."
+    if status == "mastered":
+        return f"Mastered. {solved}"
+    if record.problems.get(str(seed)) == "spent":
+        why = "a choice was changed or the solution was seen"
+        return f"This one does not count towards mastery, since {why}. Try new numbers."
+    if status == "solved":
+        return "Solved." if fixed else f"{solved} Once more, on new numbers, to master it."
+    if status == "missed" and record.solved:
+        return f"{solved} To master it, solve two in a row on new numbers."
+    return "Not solved yet." if status == "missed" and not is_right else ""
 
 
 def due_for_review(saved: Saved) -> list[ExerciseType]:
@@ -103,7 +119,7 @@ class Progress(Document):
     _saved: Saved
 
     @property
-    def table(self) -> pd.DataFrame:
+    def table(self) -> "pd.DataFrame":
         rows = [
             [
                 kind.id,
@@ -122,28 +138,26 @@ class Progress(Document):
             [id, "projects", "", record.status(), record.solved, record.checks, record.last]
             for id, record in self._projects.items()
         ]
-        return pd.DataFrame(
-            rows, columns=["id", "chapter", "objective", "status", "solved", "checks", "last"]
-        )
+        return _frame(rows, columns=["id", "chapter", "objective", "status", "solved", "checks", "last"])
 
     @property
-    def objectives(self) -> pd.DataFrame:
+    def objectives(self) -> "pd.DataFrame":
         rows = [
             [chapter.key, key, as_text.inline(words), len(pool), self._count(pool, "mastered")]
             for chapter in self._chapters
             for key, words in objectives_of(chapter.key).items()
             for pool in [_generated(chapter, key)]
         ]
-        return pd.DataFrame(rows, columns=["chapter", "objective", "description", "exercises", "mastered"])
+        return _frame(rows, columns=["chapter", "objective", "description", "exercises", "mastered"])
 
     @property
-    def misconceptions(self) -> pd.DataFrame:
+    def misconceptions(self) -> "pd.DataFrame":
         rows = [
             [name, count, kind.id, as_text.inline(words)] for name, count, kind, words in self._recurring()
         ]
-        return pd.DataFrame(rows, columns=["mistake", "count", "id", "explanation"])
+        return _frame(rows, columns=["mistake", "count", "id", "explanation"])
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
         """The table by exercise."""
         return self.table
 
@@ -247,6 +261,12 @@ class Progress(Document):
             for name, count, kind, words in recurring[:_MISCONCEPTIONS_SHOWN]:
                 title = label(name.replace("_", " ").capitalize())
                 yield Paragraph(f"**{title}** ({plural(count, 'time')}). {words} See {_place_of(kind)}.")
+
+
+def _frame(rows: list[list[Any]], columns: list[str]) -> "pd.DataFrame":
+    import pandas as pd  # only here, since the site runs the rest of this module without it
+
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _generated(chapter: Chapter, objective: str | None = None) -> list[ExerciseType]:

@@ -7,32 +7,19 @@ from typing import Any, TypeVar
 import ipywidgets
 
 from kleinbaum._errors import DataError, DataWarning
-from kleinbaum.display import Block, Heading, Page, Paragraph, as_html, blocks_of, label, plural
+from kleinbaum.display import Block, Heading, Page, Paragraph, as_html, blocks_of, label
 from kleinbaum.display.live import Live, button, html_widget, show
 from kleinbaum.exercises import store
-from kleinbaum.exercises.attempt import Attempt, fresh_seed, worked_solution
+from kleinbaum.exercises.attempt import Attempt, fresh_seed
 from kleinbaum.exercises.form import Form, restyle
 from kleinbaum.exercises.marking import Verdict, mark
 from kleinbaum.exercises.records import Draft, Record, Saved
+from kleinbaum.exercises.solutions import worked_solution
+from kleinbaum.exercises.standing import standing
 from kleinbaum.exercises.written_form import WrittenForm
 
 _T = TypeVar("_T")
 _unseeded_shown: set[str] = set()
-
-
-def standing(record: Record, seed: int, *, fixed: bool, is_right: bool) -> str:
-    """Where the learner stands with one exercise. ``is_right`` says that "Right." is on show beside it."""
-    status, solved = record.status(fixed), f"Solved {plural(record.solved, 'time')}."
-    if status == "mastered":
-        return f"Mastered. {solved}"
-    if record.problems.get(str(seed)) == "spent":
-        why = "a choice was changed or the solution was seen"
-        return f"This one does not count towards mastery, since {why}. Try new numbers."
-    if status == "solved":
-        return "Solved." if fixed else f"{solved} Once more, on new numbers, to master it."
-    if status == "missed" and record.solved:
-        return f"{solved} To master it, solve two in a row on new numbers."
-    return "Not solved yet." if status == "missed" and not is_right else ""
 
 
 def in_a_cell(attempt: Attempt, *, seeded: bool) -> "ExerciseView":

@@ -35,9 +35,9 @@ class Rendered:
     remarks: list[str]
 
 
-def rendered(cell: NotebookNode, folder: Path, *, live: bool) -> Rendered:
+def rendered(cell: NotebookNode, folder: Path, *, live: bool, on_slide: bool = True) -> Rendered:
     """A widget is left for Voilà to bring to life if ``live``, and is otherwise its still."""
-    around, code = Surroundings(folder, cell.get("attachments", {})), ""
+    around, code = Surroundings(folder, cell.get("attachments", {}), on_slide=on_slide), ""
     if cell.cell_type == "markdown":
         page = prose(cell.source, around)
     else:

@@ -21,13 +21,15 @@ _ON_THE_WEB = re.compile(r"(https?:)?//", re.I)
 class Surroundings:
     """Where a cell's pictures are, and what went wrong in it.
 
-    ``slips`` can be seen on the slide. ``remarks`` are only for whoever wrote it.
+    ``slips`` can be seen on the slide. ``remarks`` are only for whoever wrote it. Unless it is
+    ``on_slide``, its links to other files are kept and its answers stay folded.
     """
 
     folder: Path
     attachments: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     slips: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    on_slide: bool = True
 
 
 def stops_attached(fragment: str) -> str:
@@ -62,9 +64,9 @@ def tidied(fragment: str, around: Surroundings) -> str:
     for link in soup.select("a[href]"):
         if ":" in link["href"]:
             link["target"] = "_blank"
-        else:  # another notebook, which is not there
+        elif around.on_slide:  # another notebook, which is not there
             link.unwrap()
-    for answer in soup.select("details"):
+    for answer in soup.select("details") if around.on_slide else ():
         answer["open"] = ""
     for table in soup.select("table"):
         _align_words_left(table)

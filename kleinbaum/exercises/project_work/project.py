@@ -9,8 +9,9 @@ from kleinbaum._errors import DataError
 from kleinbaum._printing import Printable
 from kleinbaum.display import Block, Document, Heading, Page, Paragraph, Result, Working, as_text, label
 from kleinbaum.exercises import store
-from kleinbaum.exercises.attempt import fresh_seed, worked_solution
+from kleinbaum.exercises.attempt import fresh_seed
 from kleinbaum.exercises.marking import Feedback, Verdict, mark
+from kleinbaum.exercises.solutions import worked_solution
 
 if TYPE_CHECKING:
     from kleinbaum.exercises.project_work.catalogue import ProjectType

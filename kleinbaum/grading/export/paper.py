@@ -9,11 +9,11 @@ from pathlib import Path
 import pandas as pd
 
 from kleinbaum.display import Table, as_html, label, plural
-from kleinbaum.exercises.attempt import answer_text
 from kleinbaum.exercises.blanks import Blank, Choice
 from kleinbaum.exercises.markdown import markdown_blocks
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.exercises.slots import with_slots
+from kleinbaum.exercises.solutions import answer_text
 from kleinbaum.grading.export.pools import Pool, decimal, tolerance
 from kleinbaum.grading.export.tail_tables import chi_square_table, needs_tables, normal_table
 from kleinbaum.grading.problems import solution_blocks

@@ -4,9 +4,9 @@ import html
 from collections.abc import Iterable, Iterator, Mapping
 
 from kleinbaum.display import Block, Markup, Paragraph, Table, as_html, label, number, plural
-from kleinbaum.exercises.attempt import answer_text
 from kleinbaum.exercises.marking import by_key
 from kleinbaum.exercises.problem import Problem
+from kleinbaum.exercises.solutions import answer_text
 from kleinbaum.grading.answers import as_typed, is_blank
 from kleinbaum.grading.problems import solution_blocks
 from kleinbaum.grading.results.scoring import Marked, Result
