@@ -174,7 +174,7 @@ class _Walk:
         if isinstance(relation, ast.In | ast.NotIn) or (is_equality and isinstance(right, list)):
             if isinstance(left, str | list):
                 left, right = right, left
-            options = [right] if np.isscalar(right) else right
+            options: Any = [right] if np.isscalar(right) else right
             among = left.isin(options) if isinstance(left, pd.Series) else np.isin(left, options)
             return among if isinstance(relation, ast.In | ast.Eq) else ~among
         if type(relation) not in _OPERATORS or {_kind(left), _kind(right)} == {"number", "text"}:

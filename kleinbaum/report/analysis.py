@@ -106,10 +106,13 @@ def _add_table_one(section: Section, data: SurvivalData, request: Request) -> No
     used = [
         name
         for name in dict.fromkeys([by, *formula.variables, request.strata])
-        if name in frame and not (side_by_side and name == by) and _can_be_summarised(frame[name])
+        if name is not None
+        and name in frame
+        and not (side_by_side and name == by)
+        and _can_be_summarised(frame[name])
     ]
     if used:
-        options = {"by": by} if side_by_side else {}
+        options: dict[str, Any] = {"by": by} if side_by_side else {}
         table = baseline_table(data, used, **options)
         section.blocks += blocks_of(table)[1:]
         section.workings["the table of characteristics"] = table.working()
@@ -208,7 +211,7 @@ def _add_ratios(section: Section, fit: CoxFit, effects: pd.DataFrame, options: d
         )
         source = "{'Crude': crude, 'Adjusted': fit}"
     steps = effects["step"][effects["step"].notna() & effects["step"].ne(1)]
-    per = {"per": {name: float(step) for name, step in steps.items()}} if len(steps) else {}
+    per: dict[str, Any] = {"per": {name: float(step) for name, step in steps.items()}} if len(steps) else {}
     table = regression_table(fits | {"Adjusted": fit} if fits else fit, **per)
     section.blocks += blocks_of(table)
     section.code += [f"ratios = {call('kb.regression_table', source, **per)}", "print(ratios)"]

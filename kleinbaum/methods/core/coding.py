@@ -73,7 +73,7 @@ class Coding:
             made = SimpleFormula(terms, _ordering="none").get_model_matrix(
                 frame, context=functions() | constants, output="numpy", na_action="ignore"
             )
-        spec, kept, places = made.model_spec, [], {}
+        spec, kept, places = made.model_spec, list[int](), {}
         for term in frozen.terms:
             own = spec.term_indices[term]
             places[frozen.title(term)] = tuple(range(len(kept), len(kept) + len(own)))

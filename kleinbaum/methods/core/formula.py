@@ -171,7 +171,8 @@ def _parse(text: str, dotted: frozenset[str]) -> Formula:
 def _aliased(text: str, dotted: frozenset[str]) -> tuple[str, dict[str, Alias], tuple[str, ...]]:
     """The text in aliases; the aliases; and its tokens outside Python, in which a whole call is one token."""
     aliases: dict[Alias, str] = {}
-    tokens, top_level, depth = _TOKEN.findall(text), [], 0
+    top_level: list[str] = []
+    tokens, depth = _TOKEN.findall(text), 0
 
     def alias(column: str, spelling: str) -> str:
         return aliases.setdefault(Alias(column, spelling), f"_kb{len(aliases)}_")

@@ -107,10 +107,10 @@ def _notes(table: Ratios) -> Iterator[str]:
     sizes = {name: sorted({counts(model.data) for model in own}) for name, own in table.models.items()}
     models = [model for own in table.models.values() for model in own]
     if len({size for own in sizes.values() for size in own}) > 1:
-        for name, own in sizes.items():
+        for name, found in sizes.items():
             subjects, events = (
                 " to ".join(dict.fromkeys(number(f(v), 4) for f in (min, max)))
-                for v in zip(*own, strict=True)
+                for v in zip(*found, strict=True)
             )
             yield f"{label(name)}: {subjects} subjects, {events} events."
         yield "The models use different subjects, which can itself move a ratio."

@@ -60,13 +60,14 @@ class Characteristic:
         else:
             # Yang and Dalton (2012): the shares of all levels but one, with their multinomial covariance.
             first, second = self.shares[[a, b], 1:]
-            gap, pooled = first - second, sum(np.diag(p) - np.outer(p, p) for p in (first, second)) / 2
+            gap = first - second
+            pooled = np.mean([np.diag(p) - np.outer(p, p) for p in (first, second)], axis=0)
         if not self.known[[a, b]].all() or not np.isfinite(pooled).all():
             return np.nan
         solution = np.linalg.pinv(pooled) @ gap
         # Where the groups do not overlap, there is a gap and no spread to measure it by.
         is_measurable = np.allclose(pooled @ solution, gap, rtol=1e-8, atol=1e-12)
-        return float(np.sqrt(max(gap @ solution, 0.0))) if is_measurable else np.inf
+        return float(np.sqrt(np.maximum(gap @ solution, 0.0))) if is_measurable else np.inf
 
 
 @dataclass(frozen=True, eq=False)
