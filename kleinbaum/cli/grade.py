@@ -11,7 +11,11 @@ from kleinbaum.cli._reading import option
 
 def command(
     spec: Annotated[Path, typer.Argument(help="The homework's TOML file, with its key beside it.")],
-    submissions: Annotated[Path, typer.Argument(help="A file, a folder, a zip, or an LMS's download.")],
+    submissions: Annotated[
+        Path | None,
+        typer.Argument(help="A file, a folder, a zip, or an LMS's download. Leave it out to mark again."),
+    ] = None,
+    *,
     out: Annotated[Path, option("The folder for the results. They accumulate in it.")],
     worksheet: Annotated[Path | None, option("Moodle's grading worksheet, which says who was late.")] = None,
     fresh: Annotated[

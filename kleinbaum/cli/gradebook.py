@@ -12,7 +12,8 @@ from kleinbaum.display import plural
 
 def command(
     results: Annotated[
-        list[Path], typer.Argument(help="The folders that `kleinbaum grade` wrote, in order.")
+        list[Path],
+        typer.Argument(help="The folders that `kleinbaum grade` wrote, in order; or one that holds them."),
     ],
     out: Annotated[Path, option("The .csv or .xlsx file to write.")],
     drop_lowest: Annotated[

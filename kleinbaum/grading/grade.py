@@ -4,23 +4,22 @@ Results accumulate. Each grading adds its files to those that the folder's recor
 which marks have changed.
 """
 
-import datetime
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from kleinbaum._errors import DataError, listed, warn
 from kleinbaum._files import write_atomically
-from kleinbaum.display import number
-from kleinbaum.grading import editions, marking
+from kleinbaum.grading import marking
 from kleinbaum.grading.folders import RECORD, check_is_folder
-from kleinbaum.grading.key import BACKUPS, Key, key_path, load_key
+from kleinbaum.grading.key import BACKUPS, Key, key_path, left_behind, load_key
 from kleinbaum.grading.reports import gradebooks, uploads
 from kleinbaum.grading.reports.class_report import class_report
 from kleinbaum.grading.results import (
     borrowed,
     changes,
+    corrections,
+    entries,
     folder,
     format_1,
     lateness,
@@ -30,12 +29,11 @@ from kleinbaum.grading.results import (
 from kleinbaum.grading.results.folder import Folder, Held
 from kleinbaum.grading.results.record import Change, Record
 from kleinbaum.grading.results.scoring import TOTAL, Result
-from kleinbaum.grading.roster import Student
 from kleinbaum.grading.sheets import as_csv, as_xlsx
 from kleinbaum.grading.spec import Spec, read_spec
-from kleinbaum.grading.submissions.collect import File, collect
-from kleinbaum.grading.submissions.matching import Matched, Submission, match, merged
-from kleinbaum.grading.workers import Progress, without_collecting
+from kleinbaum.grading.submissions.collect import File, collect, merged
+from kleinbaum.grading.submissions.matching import Matched, match
+from kleinbaum.grading.workers import Progress, collecting_seldom
 
 
 class Graded(NamedTuple):
@@ -45,27 +43,39 @@ class Graded(NamedTuple):
     remarks: list[str]
 
 
-@without_collecting()
+@collecting_seldom()
 def grade(
-    spec_path: Path, source: Path, out: Path, *, worksheet: Path | None, fresh: bool, progress: Progress
+    spec_path: Path,
+    source: Path | None,
+    out: Path,
+    *,
+    worksheet: Path | None,
+    fresh: bool,
+    progress: Progress,
 ) -> Graded:
-    """Nothing outside ``out`` is written, not even the key; and nothing at all until all input is read."""
+    """Nothing outside ``out`` is written, not even the key; and nothing at all until all input is read.
+
+    With no ``source``, what has already been handed in is marked again.
+    """
     check_is_folder(out, "the results")
-    if out.resolve() == source.resolve():
+    if source is not None and out.resolve() == source.resolve():
         raise DataError(
             f"The results would be mixed with the submissions in {out}. Name another folder for --out."
         )
-    spec, key = read_spec(spec_path), load_key(key_path(spec_path))
+    spec = read_spec(spec_path)
+    key = _key_of(spec, spec_path)
     found = folder.find(out, key, spec.title, fresh=fresh)
     held = None if fresh else found.own
+    if source is None and not (held and (held.record or held.is_format_1)):
+        raise DataError(f"Name the submissions to grade: there are no earlier ones of {spec.title} to go on.")
     record = _record_in(held, key, spec_path)
-    _correct(key, spec, record, spec_path.name)
+    corrected = corrections.take(key, spec, record, spec_path.name)
     submissions, strays, record.files = _matched(source, out, key, record, spec_path, progress)
     if held:
-        _take_edits(held, key, record, submissions)
+        entries.take_edits(held, key, record, submissions)
     rubric_sheets.follow_rewording(key, record)
     if worksheet is not None:
-        _take_worksheet(worksheet, key, record, submissions)
+        entries.take_worksheet(worksheet, key, record, submissions)
     late = lateness.with_known_ids(spec.late, submissions, spec_path.name)
     is_told = bool(record.moodle) or any(each.canvas for each in submissions.values())
     if late.per_day and record.runs == 1 and not is_told:
@@ -82,11 +92,18 @@ def grade(
     if held and held.is_format_1:  # its sheet has gone, and must not be lost to an interruption
         write_atomically(out / RECORD, record.text(), private=True)
     marking.mark_all(results, key, record, here, progress)
-    changed = _log_changes(results, key, record)
+    changed = changes.log(results, key, record, corrected)
     record.name, record.title, record.edition = spec_path.stem, key.title, key.latest
     record.enrolled = {id: copy.on_latest_roster for id, copy in key.copies.items()}
     _write(results, key, record, strays, here, with_days=bool(late.per_day))
     return Graded(results, here.remarks + changes.summary(changed, is_first=record.runs == 1))
+
+
+def _key_of(spec: Spec, spec_path: Path) -> Key:
+    path = key_path(spec_path)
+    if earlier := left_behind(path, spec):
+        warn(f"{spec_path.name} seems to have been renamed, so {earlier} is used. Rename that to {path}.")
+    return load_key(earlier or path)
 
 
 def _record_in(held: Held | None, key: Key, spec_path: Path) -> Record:
@@ -104,37 +121,12 @@ def _record_in(held: Held | None, key: Key, spec_path: Path) -> Record:
     return held.record
 
 
-def _correct(key: Key, spec: Spec, record: Record, file: str) -> None:
-    """Take up corrections. One that was seen before holds even if its question has left the spec."""
-    released = {id: posed.question for id, posed in key.posed.items()}
-    for id, (was, now) in record.corrections.items():
-        if released.get(id) == was:
-            editions.amend(key, id, now, spec.folder)
-    pairing = editions.pair(key, spec)
-    unreleased, removed = editions.unreleased(key, spec, pairing), editions.removed(key, spec, pairing)
-    if corrections := editions.correct(key, spec, pairing, file):
-        warn(
-            f"{file} has changed since it was assigned, in {', '.join(corrections)}. The marks follow "
-            "the change."
-        )
-    if unreleased:
-        advice = " To take a question out, keep it in the spec with dropped = true." if removed else ""
-        if any(
-            spec.questions[name].answer != key.posed[id].question.answer
-            for name, id in pairing.reworded.items()
-        ):
-            advice += " A new answer counts only if the question's words are as they were handed out."
-        warn(
-            f"{file} has changed since it was assigned: {'; '.join(unreleased)}. The students were not given "
-            f"that, so each such question is marked as it was released.{advice}"
-        )
-    now_posed = {id: posed.question for id, posed in key.posed.items()}
-    record.corrections = {id: (was, now_posed[id]) for id, was in released.items() if was != now_posed[id]}
-
-
 def _matched(
-    source: Path, out: Path, key: Key, record: Record, spec_path: Path, progress: Progress
+    source: Path | None, out: Path, key: Key, record: Record, spec_path: Path, progress: Progress
 ) -> Matched:
+    record.runs += 1
+    if source is None:
+        return match(record.files, key)
     files = collect(source, out, {file.digest: file for file in record.files if file.work}, progress)
     solutions = [(spec_path.parent / place).resolve() for place in key.solutions]
 
@@ -143,7 +135,6 @@ def _matched(
         return path.parent in solutions
 
     files = [replace(file, is_solution=is_solution(file)) for file in files]
-    record.runs += 1
     matched = match(merged(record.files, files, record.runs), key)
     new = {file.digest for file in files}
     if not any(file.work and file.digest in new for file in matched.kept):
@@ -158,75 +149,6 @@ def _matched(
             "that they handed in. If that was a trial, grade again with --fresh."
         )
     return matched
-
-
-def _take_edits(held: Held, key: Key, record: Record, submissions: Mapping[str, Submission]) -> None:
-    """Read the sheets that the instructor has changed since they were written."""
-
-    def is_edited(name: str) -> bool:
-        return (held.folder / name).is_file() and not folder.is_intact(held.folder, name, record.written)
-
-    students = {id: Student(id, "") for id in record.standings} | {
-        id: each.student for id, each in submissions.items()
-    }
-    if is_edited(marks_sheet.NAME):
-        marks_sheet.take_rulings(
-            held.rows or marks_sheet.read_rows(held.folder / marks_sheet.NAME), key, record, students
-        )
-    elif record.rulings and not (held.folder / marks_sheet.NAME).exists():
-        warn(
-            f"{marks_sheet.NAME} was missing, and is written again with your scores. --fresh starts without "
-            "them."
-        )
-    for name in rubric_sheets.sheets_in(held.folder, key, record):
-        if is_edited(name):
-            rubric_sheets.take_ticks(held.folder / name, key, record, students)
-    # What was entered under a mistyped ID goes with the file, once it is known whose that is.
-    owners = {each.file.digest: id for id, each in submissions.items() if each.file}
-    for id, standing in record.standings.items():
-        if id not in submissions and (owner := owners.get(standing.digest)):
-            record.rulings[owner] = record.rulings.pop(id, {}) | record.rulings.get(owner, {})
-            record.ticks[owner] = record.ticks.pop(id, {}) | record.ticks.get(owner, {})
-
-
-def _take_worksheet(path: Path, key: Key, record: Record, submissions: Mapping[str, Submission]) -> None:
-    for row in lateness.read_worksheet(path, key):
-        record.moodle[row.student_id] = row.folder
-        if file := submissions[row.student_id].file:
-            record.days_late.setdefault(row.student_id, {})[file.digest] = row.days
-
-
-def _log_changes(results: Sequence[Result], key: Key, record: Record) -> list[Change]:
-    slots, now_is = key.slots(key.latest), datetime.datetime.now(datetime.UTC)
-    when = now_is.astimezone().isoformat(" ", "seconds")
-    before, record.standings, changed, hidden = record.standings, {}, list[Change](), []
-    for result in results:
-        was, now = before.pop(result.student.id, None), changes.standing_of(result, slots)
-        record.standings[result.student.id] = now
-        changed += changes.changes_in(result, was, now, slots, when)
-        if result.has_stale_total or (was and now.entered is not None and was.automatic != now.automatic):
-            hidden.append(f"{result.student} has {number(result.score)}, not {number(result.automatic)}")
-    changed += [
-        Change(when, id, "", TOTAL, was.score, None, "its file is now another id's")
-        for id, was in before.items()
-    ]
-    if hidden:
-        warn(
-            f"A total in {marks_sheet.NAME} overrides the questions, and hides a change in their marks: "
-            f"{'; '.join(hidden)}. Clear the total to use their sum, or enter a new one."
-        )
-    if rescored := [
-        each.student.id
-        for each in results
-        if any(m.has_changed_since_scored for m in each.questions.values())
-    ]:
-        warn(
-            f"Answers of {listed(rescored)} have changed since you scored them. Your scores stand: "
-            "see notes.csv."
-        )
-    record.began = record.began or now_is.isoformat()
-    record.changes += changed
-    return changed
 
 
 def _write(

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from kleinbaum._errors import DataError, listed, quoted
+from kleinbaum._printing import printable
 from kleinbaum.data import SurvivalData
 from kleinbaum.display import as_text, plural
 from kleinbaum.exercises.frozen import thaw_data
@@ -59,7 +60,8 @@ class Homework:
         self._answers: dict[str, Any] = {}
 
     def __repr__(self) -> str:
-        return f"{self._title}, for {self._student}: {plural(len(self._shapes), 'question')}. Ready."
+        count = plural(len(self._shapes), "question")
+        return printable(f"{self._title}, for {self._student}: {count}. Ready.")
 
     def data(self, question: str) -> SurvivalData | pd.DataFrame:
         """A question's rows, to compute with."""
@@ -81,66 +83,77 @@ class Homework:
         answer = shape.tidied(given)
         if is_blank(answer):
             state = "keeps its earlier answer" if question in self._answers else "has no answer yet"
-            print(f"{question} {state}. Replace the three dots, and run this cell again.")
+            _say(f"{question} {state}. Replace the three dots, and run this cell again.")
         elif fault := _wrong_shape(shape, answer):
             self._answers.pop(question, None)
-            print(f"NOT RECORDED. {fault}")
+            _say(f"NOT RECORDED. {fault}")
         else:
             self._answers[question] = answer
-            print(receipt(question, answer), *_unfinished(shape, answer), sep="\n")
+            _print_exactly(receipt(question, answer))
+            _say(*_unfinished(shape, answer))
             if any(each is COMPUTED for each in typed):
-                print(cell_note(cell))
+                _say(cell_note(cell))
             if isinstance(given, str) and len(given) > MOST_CHARACTERS:
-                print(f"Only the first {MOST_CHARACTERS:,} characters were kept.")
+                _say(f"Only the first {MOST_CHARACTERS:,} characters were kept.")
 
     def check(self) -> None:
         """Show what will be marked, as read from the saved notebook, and what is still unanswered."""
         if (found := _saved_notebook(self._stamp)) is None:
-            print(
+            _say(
                 "The saved notebook cannot be read from here, so this lists only the cells that you have run."
             )
-            print("What is marked is the saved file. Run again any cell that you have changed.")
+            _say("What is marked is the saved file. Run again any cell that you have changed.")
             self._list(self._answers, with_values=False)
-            print(f"{_SAVE}, and hand in the saved .ipynb file.")
+            _say(f"{_SAVE}, and hand in the saved .ipynb file.")
             return
         path, notebook = found
         read = {
             name: answer_in(notebook.entries.get(name, []), shape) for name, shape in self._shapes.items()
         }
         answers = {name: each.value for name, each in read.items() if not is_blank(each.value)}
-        print(f"This is what will be marked in {path.name}, as it was last saved.")
+        _say(f"This is what will be marked in {path.name}, as it was last saved.")
         self._list(answers, with_values=True)
         for name, each in read.items():
             for doubt in each.doubts:
-                print(f"{name}: {doubt}")
+                _say(f"{name}: {doubt}")
         if unsaved := [
             name for name, value in self._answers.items() if not is_same(value, answers.get(name))
         ]:
-            print(f"NOT READY: what you last ran for {', '.join(unsaved)} is not what the saved file holds.")
-            print(f"Run those cells again if you have changed them. {_SAVE}. Then run this cell again.")
+            _say(f"NOT READY: what you last ran for {', '.join(unsaved)} is not what the saved file holds.")
+            _say(f"Run those cells again if you have changed them. {_SAVE}. Then run this cell again.")
         else:
-            print(f"{_SAVE} if you have typed anything since, and hand in {path.name}.")
+            _say(f"{_SAVE} if you have typed anything since, and hand in {path.name}.")
 
     def _list(self, answers: dict[str, Any], *, with_values: bool) -> None:
-        print(f"You have answered {len(answers)} of {plural(len(self._shapes), 'question')}.")
+        _say(f"You have answered {len(answers)} of {plural(len(self._shapes), 'question')}.")
         for name in (name for name in self._shapes if name in answers):
             shape, text = self._shapes[name], " ".join(as_typed(answers[name]).split())
             if with_values:
-                print(f"{name}: {text if len(text) <= _MOST_SHOWN else f'{text[:_MOST_SHOWN]}…'}")
+                _say(f"{name}: {text if len(text) <= _MOST_SHOWN else f'{text[:_MOST_SHOWN]}…'}")
             fault = _wrong_shape(shape, answers[name])
             for line in [fault] if fault else _unfinished(shape, answers[name]):
-                print(f"{name}: {line}")
+                _say(f"{name}: {line}")
         if unanswered := [name for name in self._shapes if name not in answers]:
-            print(f"Still unanswered: {', '.join(unanswered)}.")
+            _say(f"Still unanswered: {', '.join(unanswered)}.")
 
     def _known(self, question: Any) -> str:
         if not isinstance(question, str) or question not in self._shapes:
             raise DataError(
-                f"There is no question {quoted(question)}. The question's name comes first, in quotes: one "
-                "of "
-                f"{listed(self._shapes, 30)}."
+                f"There is no question {quoted(question)}. The question's name comes first, in quotes: "
+                f"one of {listed(self._shapes, 30)}."
             )
         return question
+
+
+def _say(*lines: str) -> None:
+    for line in lines:
+        print(printable(line))
+
+
+def _print_exactly(line: str) -> None:
+    """A receipt is read back, so what cannot be printed becomes a Python escape, and is never respelt."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    print(line.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def _running_cell() -> str:

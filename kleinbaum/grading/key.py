@@ -36,11 +36,6 @@ def new_stamp() -> str:
     return f"copy-{random_letters(16)}"
 
 
-def heading(name: str, title: str) -> str:
-    """``Question 2. Find a rate``, as plain text."""
-    return f"Question {name[1:]}. {title}" if title else f"Question {name[1:]}"
-
-
 @dataclass
 class Posed:
     """A question as students were given it, with any corrections since.
@@ -158,9 +153,13 @@ def key_path(spec: Path) -> Path:
     return spec.with_suffix(".key.json")
 
 
+def _stem(key: Path) -> str:
+    return key.name.removesuffix(".key.json")
+
+
 def backups_of(path: Path) -> list[Path]:
     """The kept versions of a key, the latest first."""
-    stem = path.name.removesuffix(".key.json")
+    stem = _stem(path)
     dated = re.compile(rf"{re.escape(stem)}\.(\d{{4}})-[-\d]+\.key\.json")
     found = (path.parent / BACKUPS).glob(f"{glob.escape(stem)}.*")
     return sorted((one for one in found if dated.fullmatch(one.name)), key=_backup_number, reverse=True)
@@ -194,17 +193,35 @@ def _back_up(path: Path, content: bytes) -> None:
     earlier = backups_of(path)
     if not earlier or earlier[0].read_bytes() != content:
         number = _backup_number(earlier[0]) + 1 if earlier else 1
-        name = f"{path.name.removesuffix('.key.json')}.{number:04}-{moment()}.key.json"
+        name = f"{_stem(path)}.{number:04}-{moment()}.key.json"
         make_folder(path.parent / BACKUPS, private=True)
         write_atomically(path.parent / BACKUPS / name, content, private=True)
 
 
-def how_to_restore(path: Path, backup: Path | None = None) -> str:
-    if backup := backup or next(iter(backups_of(path)), None):
-        return f"Its backup is {backup}: copy that to {path}."
+def left_behind(path: Path, spec: Spec) -> Path | None:
+    """With no key at ``path``: the one beside it that has lost its spec, if it is of this homework."""
+
+    def fits(other: Path) -> bool:
+        try:
+            key = load_key(other)
+        except DataError:
+            return False
+        # With no title of its own, a homework is named after its file.
+        is_untitled = (key.title, spec.title) == (_stem(other), _stem(path))
+        asked = [[question.posed for question in each.questions.values()] for each in (key.spec, spec)]
+        return key.title == spec.title or (is_untitled and asked[0] == asked[1])
+
+    keys = [] if path.exists() else path.parent.glob("*.key.json")
+    found = [other for other in keys if not other.with_name(f"{_stem(other)}.toml").exists() and fits(other)]
+    return found[0] if len(found) == 1 else None
+
+
+def how_to_restore(path: Path) -> str:
+    if backups := backups_of(path):
+        return f"Its backup is {backups[0]}: copy that to {path}."
     return (
         f"There is no backup of it in {path.parent / BACKUPS}. Put back your own copy as {path}; if you "
-        "renamed or moved the spec, do the same to its key."
+        "renamed, copied or moved the spec, do the same to its key."
     )
 
 

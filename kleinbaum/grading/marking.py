@@ -1,10 +1,9 @@
 """Putting each student's result together, and marking only what has not been marked before."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from kleinbaum.display import number
-from kleinbaum.grading.key import Key, heading
+from kleinbaum.grading.key import Key
 from kleinbaum.grading.problems import Frozen, thawed
 from kleinbaum.grading.reports.feedback import feedback_page
 from kleinbaum.grading.results.folder import Folder
@@ -22,9 +21,9 @@ from kleinbaum.grading.results.scoring import (
     basis_of,
     verdict_on,
 )
-from kleinbaum.grading.spec import Late
+from kleinbaum.grading.spec import Late, heading
 from kleinbaum.grading.submissions.collect import digest
-from kleinbaum.grading.submissions.matching import Submission
+from kleinbaum.grading.submissions.submission import Submission
 from kleinbaum.grading.workers import Progress, results_of
 
 _PROBLEMS_WORTH_SHARING_OUT = 3000
@@ -97,7 +96,7 @@ def mark_all(results: Sequence[Result], key: Key, record: Record, folder: Folder
     names = {slot: name for name, slot in slots.items()}
     jobs = [
         (
-            replace(each, submission=replace(each.submission, file=None)),
+            each,
             key.title,
             {names[slot]: key.problems[given.problem] for slot, given in each.submission.given.items()},
         )
@@ -136,8 +135,15 @@ def _signature(result: Result, title: str) -> str:
         )
         for each in result.questions.values()
     ]
-    whole = (title, str(result.student), submission.status, submission.fault, result.lateness[:4])
-    return digest(repr((whole, result.total.score, result.total.comment, questions)))
+    whole = (
+        title,
+        str(result.student),
+        submission.status,
+        submission.fault,
+        submission.is_enrolled,
+        result.lateness[:4],
+    )
+    return digest(repr((whole, submission.other_id, result.total.score, result.total.comment, questions)))
 
 
 def _mark(result: Result, title: str, saved: Mapping[str, Frozen]) -> tuple[dict[str, Verdict], str]:

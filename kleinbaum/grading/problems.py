@@ -1,20 +1,22 @@
 """From a spec's questions to problems: drawn from the bank, or made of the instructor's own words."""
 
 import hashlib
+import itertools
 import json
 import math
 import re
 import string
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from kleinbaum._errors import DataError
+from kleinbaum._errors import DataError, warn
 from kleinbaum.data.files.reading import read
 from kleinbaum.display import Block, Paragraph, label, tex
+from kleinbaum.display.step import step_blocks
 from kleinbaum.exercises import frozen
 from kleinbaum.exercises.blanks import Choice, Grid, Number
 from kleinbaum.exercises.markdown import markdown_blocks
@@ -43,23 +45,26 @@ def is_shared(question: Question, sources: Sources) -> bool:
     return kind is None or kind.fixed
 
 
-def variants(question: Question, sources: Sources, count: int, secret: str) -> list[Frozen]:
-    """Problems whose answers differ from each other's, as far as the question allows."""
+def drawing(question: Question, sources: Sources, secret: str) -> Iterator[Frozen]:
+    """Problems without end, whose answers differ from each other's as far as the question allows."""
     if (kind := sources.kind_of(question)) is None:
-        return [shared_problem(question, sources)] * count
-    seen, drawn = set[str](), []
-    for place in range(count):
+        yield from itertools.repeat(shared_problem(question, sources))
+        return
+    seen = set[str]()
+    for place in itertools.count():
         for attempt in range(_TRIES):
-            problem = kind.draw(
-                int.from_bytes(hashlib.sha256(f"{secret} {place} {attempt}".encode()).digest())
-            )
+            seed = hashlib.sha256(f"{secret} {place} {attempt}".encode()).digest()
+            problem = kind.draw(int.from_bytes(seed))
             if (answer := repr(typed_answer(problem, checked=False))) not in seen:
                 break
         else:
             seen.clear()
         seen.add(answer)
-        drawn.append(_frozen(problem, question))
-    return drawn
+        yield _frozen(problem, question)
+
+
+def variants(question: Question, sources: Sources, count: int, secret: str) -> list[Frozen]:
+    return list(itertools.islice(drawing(question, sources, secret), count))
 
 
 def shared_problem(question: Question, sources: Sources) -> Frozen:
@@ -83,8 +88,7 @@ def _frozen(problem: Problem, question: Question) -> Frozen:
 def corrected(saved: Frozen, was: Question, now: Question, folder: Path) -> Frozen:
     """An own question's problem with a new answer or solution, and the precision that was asked for."""
     if now.solution != was.solution:
-        solved = own_problem(Question(solution=now.solution), folder=folder)
-        saved = saved | {"solution": frozen.freeze(solved)["solution"]}
+        saved = saved | {"solution": _corrected_solution(now.solution, folder)}
     if (now.answer, now.tolerance) != (was.answer, was.tolerance):
         (asked,) = thawed(saved).parts
         if isinstance(asked, Number) and (asked.decimals or asked.tolerance is not None or now.tolerance):
@@ -93,6 +97,20 @@ def corrected(saved: Frozen, was: Question, now: Question, folder: Path) -> Froz
             now = replace(now, decimals=None, implied_decimals=0)
         saved = saved | {"parts": frozen.freeze(Problem((), _asked(now), (), list))["parts"]}
     return saved
+
+
+def _corrected_solution(text: str, folder: Path) -> object:
+    """No mark depends on a solution, so a slip in one never stops the grading."""
+    try:
+        blocks = markdown_blocks(text, folder)
+    except DataError as error:
+        warn(f"A corrected solution is shown without its Markdown. {error}")
+        blocks = [Paragraph(" ".join(_markup(words).split())) for words in re.split(r"\n\s*\n", text)]
+    return frozen.freeze(Problem((), (), (), lambda: _as_steps(blocks)))["solution"]
+
+
+def _as_steps(blocks: Sequence[Block]) -> list[Passage]:
+    return [Passage("", "", blocks=tuple(blocks))] if blocks else []
 
 
 def decimals_asked(saved: Frozen) -> int | None:
@@ -152,7 +170,7 @@ def _given(cell: Any) -> Any:
 def solution_blocks(problem: Problem) -> Iterator[Block]:
     """The working. An instructor's own solution is steps without titles."""
     for place, step in enumerate(problem.working, 1):
-        blocks = list(step._blocks(f"Step {place}. " if len(problem.working) > 1 else ""))
+        blocks = list(step_blocks(step, f"Step {place}. " if len(problem.working) > 1 else ""))
         yield from blocks if step.title else blocks[1:]
 
 
@@ -174,8 +192,7 @@ def own_problem(question: Question, data: pd.DataFrame | None = None, folder: Pa
     for option in question.options or ():
         for slip in tex.slips(_markup(option)):
             raise DataError(f"The maths {slip[:80]!r} in an option cannot be read. Check its braces.")
-    steps = [Passage("", "", blocks=tuple(solution))] if solution else []
-    return Problem(story, _asked(question), (), lambda: steps, data)
+    return Problem(story, _asked(question), (), lambda: _as_steps(solution), data)
 
 
 def _markup(text: str) -> str:

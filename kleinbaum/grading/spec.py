@@ -119,6 +119,11 @@ class Spec:
         return {name: getattr(self, name) for name in _TEXTS}
 
 
+def heading(name: str, title: str) -> str:
+    """``Question 2. Find a rate``, as plain text."""
+    return f"Question {name[1:]}. {title}" if title else f"Question {name[1:]}"
+
+
 def read_spec(path: Path) -> Spec:
     """Whether its exercises and data files exist is not checked, since marking needs neither."""
     top = _lowered(_toml(path), path.name)

@@ -13,18 +13,22 @@ from typing import Any, TypeAlias, TypeVar
 Progress: TypeAlias = Callable[[str, int, int], None]
 _Result = TypeVar("_Result")
 _MOST_WORKERS = 4
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+def _collect_seldom() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 @contextmanager
-def without_collecting() -> Iterator[None]:
+def collecting_seldom() -> Iterator[None]:
     """A large key is millions of objects that all stay in use. Searching them for garbage is slow."""
-    was_enabled = gc.isenabled()
-    gc.disable()
+    usual = gc.get_threshold()
+    _collect_seldom()
     try:
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.set_threshold(*usual)
 
 
 def results_of(
@@ -36,7 +40,9 @@ def results_of(
     if parallel and cores > 1:
         pool = None
         try:
-            pool = ProcessPoolExecutor(min(cores, _MOST_WORKERS), multiprocessing.get_context("spawn"))
+            pool = ProcessPoolExecutor(
+                min(cores, _MOST_WORKERS), multiprocessing.get_context("spawn"), _collect_seldom
+            )
             for result in pool.map(function, *zip(*jobs, strict=True), chunksize=1 + len(jobs) // 100):
                 done += 1
                 yield result

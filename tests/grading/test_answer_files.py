@@ -65,6 +65,16 @@ def test_a_page_made_later_leaves_the_notebooks_their_numbers(tmp_path):
     assert outcomes(course.grade()) == dict.fromkeys(["007", "012"], ("6", "graded"))
 
 
+def test_feedback_tells_a_student_that_their_id_was_mistyped(course):
+    course.hand_in("Ada Lovelace_51_assignsubmission_file/a.txt", course.saved_as("0*7*0"))
+    course.hand_in("b.txt", course.saved_as(" 12"))
+    course.hand_in("c.txt", course.saved_as("999"))
+    course.grade()
+    assert "Your file has the ID 0*7*0, which is not yours" in course.result("feedback/007.html")
+    assert "not yours" not in course.result("feedback/012.html")
+    assert "not on the class list" in course.result("feedback/999.html")
+
+
 def test_a_mistyped_or_borrowed_id_is_marked_on_what_was_seen_and_flagged(course):
     download = {
         "lovelaceada_51_1_answers.txt": course.saved_as("070"),

@@ -23,7 +23,7 @@ from kleinbaum.grading import problems
 from kleinbaum.grading.problems import solution_blocks
 from kleinbaum.grading.sheets import as_csv
 from kleinbaum.grading.sources import Sources, naming
-from kleinbaum.grading.spec import Spec
+from kleinbaum.grading.spec import Spec, heading
 from kleinbaum.grading.workers import Progress
 
 # A box that takes only numbers cannot take "not reached".
@@ -43,7 +43,7 @@ class Pool:
 
     @property
     def heading(self) -> str:
-        return f"Question {self.name[1:]}" + (f". {self.title}" if self.title else "")
+        return heading(self.name, self.title)
 
 
 def pools_of(

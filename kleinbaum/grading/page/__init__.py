@@ -3,7 +3,7 @@
 from kleinbaum.exercises.html_form import answer_for
 from kleinbaum.grading.page.answer_file import AnswerFile, is_answer_file, read_answer_file, solved_file
 from kleinbaum.grading.page.build import homework_page
-from kleinbaum.grading.page.pools import draw_pool, new_pool_id
+from kleinbaum.grading.page.pools import draw_pool, wanted_size
 from kleinbaum.grading.page.sheet import PageQuestion, Sheet, normal_id, variant_of
 
 __all__ = [
@@ -14,9 +14,9 @@ __all__ = [
     "draw_pool",
     "homework_page",
     "is_answer_file",
-    "new_pool_id",
     "normal_id",
     "read_answer_file",
     "solved_file",
     "variant_of",
+    "wanted_size",
 ]

@@ -3,8 +3,8 @@
 import base64
 import json
 import math
-import secrets
-from collections.abc import Callable
+from collections.abc import Iterator
+from itertools import islice
 
 from kleinbaum.exercises.pictures import in_few_colours
 from kleinbaum.grading.page.build import shown
@@ -17,18 +17,20 @@ _PAPERS_FOR_EACH = 500
 _SMALLEST_CLASS = 30
 
 
-def new_pool_id() -> str:
-    return "".join(secrets.choice("bcdfghjkmnpqrstvwxz") for _ in range(8))
-
-
-def draw_pool(draw: Callable[[int], list[Frozen]], *, students: int, varying: int) -> list[Frozen]:
-    """``draw(count)`` gives new variants. ``varying`` counts the page's questions that have a pool."""
-    varying = max(varying, 1)
+def wanted_size(students: int, varying: int) -> int:
+    """``varying`` counts the page's questions that have a pool."""
     papers = _PAPERS_FOR_EACH * max(students, _SMALLEST_CLASS)
-    wanted = min(max(math.ceil(papers ** (1 / varying)), _USUAL), _MOST)
-    each = sum(len(json.dumps(shown(_compact(saved)))) for saved in draw(_TRIAL)) / _TRIAL
+    return int(min(max(math.ceil(papers ** (1 / varying)), _USUAL), _MOST))
+
+
+def draw_pool(variants: Iterator[Frozen], *, students: int, varying: int) -> list[Frozen]:
+    """As many of ``variants`` as are wanted, or as there is room for."""
+    compact = map(_compact, variants)
+    trial = list(islice(compact, _TRIAL))
+    each = sum(len(json.dumps(shown(saved))) for saved in trial) / _TRIAL
     room = int(min(_PAGE_BYTES / varying, _QUESTION_BYTES) / each)
-    return [_compact(saved) for saved in draw(max(min(wanted, room), _FEWEST))]
+    size = max(min(wanted_size(students, varying), room), _FEWEST)
+    return trial + list(islice(compact, size - _TRIAL))
 
 
 def _compact(saved: Frozen) -> Frozen:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from kleinbaum.display import Block
 from kleinbaum.grading.problems import Frozen
+from kleinbaum.grading.spec import heading
 
 _WORD = 0xFFFFFFFF
 
@@ -21,7 +22,7 @@ class PageQuestion:
     variants: Sequence[Frozen]
 
     def heading(self, number: int) -> str:
-        return f"Question {number}. {self.title}" if self.title else f"Question {number}"
+        return heading(f"q{number}", self.title)
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,8 @@
 import json
 import os
 import re
-import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
 from kleinbaum._errors import DataError, listed, warn
@@ -15,17 +13,12 @@ from kleinbaum.exercises.markdown import markdown_blocks
 from kleinbaum.grading import editions, problems
 from kleinbaum.grading.folders import check_is_folder
 from kleinbaum.grading.key import Copy, Key, Posed, key_path, load_key, new_stamp, random_letters, save_key
-from kleinbaum.grading.page import draw_pool
-from kleinbaum.grading.release import handouts
+from kleinbaum.grading.release import drawing, handouts
 from kleinbaum.grading.release.handouts import Places
 from kleinbaum.grading.roster import Student, folded
 from kleinbaum.grading.sources import Sources, naming
-from kleinbaum.grading.spec import Question, Spec, read_spec
-from kleinbaum.grading.workers import Progress, results_of
-
-# Within a batch no two students share an answer, if the exercise has enough variants.
-_BATCH = 50
-_PROBLEMS_WORTH_SHARING_OUT = 500
+from kleinbaum.grading.spec import Spec, read_spec
+from kleinbaum.grading.workers import Progress, collecting_seldom
 
 
 @dataclass
@@ -37,6 +30,7 @@ class Assigned:
     remarks: list[str] = field(default_factory=list)
 
 
+@collecting_seldom()
 def assign(
     spec_path: Path,
     students: Sequence[Student],
@@ -52,7 +46,7 @@ def assign(
         key = load_key(done.key)
     else:
         if not new_key:
-            handouts.check_key_is_not_lost(done.key, spec.title, places)
+            handouts.check_key_is_not_lost(done.key, spec, places)
         key = Key(f"hw-{random_letters(12)}", spec.texts)
     if not spec.counted:
         raise DataError(f"Every question of {spec_path.name} is dropped, so there is nothing to hand out.")
@@ -60,8 +54,8 @@ def assign(
     _update(key, spec, spec_path, done, reissue=reissue)
     copies = _enrolled(key, students, done)
     if places.page is not None:
-        _draw_pools(key, Sources.of(spec), len(students), progress)
-    _draw(key, Sources.of(spec), copies, progress)
+        drawing.for_the_page(key, Sources.of(spec), len(students), progress)
+    drawing.for_notebooks(key, Sources.of(spec), copies, progress)
     if places.solutions is not None:
         _note_solutions(key, places.solutions, done.key)
     # The key goes first, so that no handout ever exists that cannot be marked.
@@ -118,6 +112,12 @@ def _update(key: Key, spec: Spec, path: Path, done: Assigned, *, reissue: bool) 
             "so nothing was written. Undo the change; or save the spec under a new name, as a new homework; "
             "or add --reissue and hand it out again. After a reissue, the other questions keep their numbers "
             "and the earlier handouts are still marked."
+        )
+    if spec.title != key.title and not (pairing.same or pairing.reworded):
+        warn(
+            f"{path.name} has a new title and none of its questions, but is still the homework that was "
+            f"{key.title}: new files will replace its marks. If this is another homework, give its spec a "
+            "file name of its own, and assign that."
         )
     if corrections := editions.correct(key, spec, pairing, path.name):
         done.remarks.append(
@@ -228,32 +228,3 @@ def _enrolled(key: Key, students: Sequence[Student], done: Assigned) -> list[Cop
             f"Assigned earlier and still to be graded, but not on this roster: {count} ({listed(absent)})."
         )
     return copies
-
-
-def _draw_pools(key: Key, sources: Sources, students: int, progress: Progress) -> None:
-    """A pool never changes once it is drawn, since its size decides who sees which variant."""
-
-    def draw(question: Question, count: int) -> list[problems.Frozen]:
-        return problems.variants(question, sources, count, secrets.token_hex())
-
-    varying = [posed for id in key.editions[-1] if not (posed := key.posed[id]).shared]
-    waiting = [posed for posed in varying if not posed.pool]
-    for count, posed in enumerate(waiting, 1):
-        pool = draw_pool(partial(draw, posed.question), students=students, varying=len(varying))
-        posed.pool = [key.add(problem) for problem in pool]
-        progress("Drawing the page's questions", count, len(waiting))
-
-
-def _draw(key: Key, sources: Sources, copies: Sequence[Copy], progress: Progress) -> None:
-    batches = []
-    for id in key.editions[-1]:
-        if not (key.posed[id].shared or key.posed[id].pool):
-            waiting = [copy for copy in copies if id not in copy.problems]
-            batches += [(id, waiting[start : start + _BATCH]) for start in range(0, len(waiting), _BATCH)]
-    jobs = [(key.posed[id].question, sources, len(batch), secrets.token_hex()) for id, batch in batches]
-    total, count = sum(len(batch) for _, batch in batches), 0
-    results = results_of(problems.variants, jobs, parallel=total >= _PROBLEMS_WORTH_SHARING_OUT)
-    for (id, batch), drawn in zip(batches, results, strict=True):
-        for copy, problem in zip(batch, drawn, strict=True):
-            copy.problems[id] = key.add(problem)
-        progress("Drawing problems", count := count + len(batch), total)

@@ -10,9 +10,10 @@ from kleinbaum._files import write_atomically
 from kleinbaum.display import Block
 from kleinbaum.grading.answers import STAMP
 from kleinbaum.grading.folders import Shelf, make_folder, replace_keeping
-from kleinbaum.grading.key import Copy, Key, backups_of, how_to_restore
+from kleinbaum.grading.key import Copy, Key, backups_of, how_to_restore, key_path, left_behind
 from kleinbaum.grading.page import PageQuestion, Sheet, homework_page, is_answer_file, normal_id, solved_file
 from kleinbaum.grading.release.notebook import notebooks, opens_with
+from kleinbaum.grading.spec import Spec
 from kleinbaum.grading.submissions.notebook import Unreadable, read_notebook
 from kleinbaum.grading.workers import Progress
 
@@ -25,16 +26,17 @@ class Places(NamedTuple):
     solutions: Path | None
 
 
-def check_key_is_not_lost(path: Path, title: str, places: Places) -> None:
+def check_key_is_not_lost(path: Path, spec: Spec, places: Places) -> None:
     """With no key at ``path``, stop if what would be replaced was made with one that has gone missing."""
-    backups = backups_of(path)
+    backups, earlier = backups_of(path), left_behind(path, spec)
     kept = backups[0].read_bytes() if backups else b""
+    remedy = f"If you renamed the spec, rename {earlier} to {path}." if earlier else how_to_restore(path)
     for handout, content, mark in _handed_out(places):
         is_backed_up = mark in kept
-        if is_backed_up or (_has_title(content, title) and not _is_of_another_spec(mark, path.parent)):
+        if is_backed_up or (_has_title(content, spec.title) and not _is_of_another_spec(mark, path.parent)):
             raise DataError(
                 f"The key {path} is missing, but {handout} was made with it. A new key could mark nothing "
-                f"that has been handed out, so nothing was written. {how_to_restore(path)} If none of it is "
+                f"that has been handed out, so nothing was written. {remedy} If none of it is "
                 "in use, add --new-key to start again with new numbers."
             )
     if backups:
@@ -42,6 +44,8 @@ def check_key_is_not_lost(path: Path, title: str, places: Places) -> None:
             f"{path} was missing, so this is a new homework with a new key, which cannot mark what was "
             f"handed out before. The backup of the earlier key is {backups[0]}."
         )
+    elif earlier:
+        warn(f"This is a new homework, which cannot mark what was handed out with {earlier}. {remedy}")
 
 
 def _handed_out(places: Places) -> Iterator[tuple[Path, bytes, bytes]]:
@@ -65,7 +69,7 @@ def _has_title(content: bytes, title: str) -> bool:
 
 
 def _is_of_another_spec(mark: bytes, folder: Path) -> bool:
-    keys = (spec.with_suffix(".key.json") for spec in folder.glob("*.toml"))
+    keys = (key_path(spec) for spec in folder.glob("*.toml"))
     return any(key.is_file() and mark in key.read_bytes() for key in keys)
 
 

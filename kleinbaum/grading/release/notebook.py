@@ -8,8 +8,9 @@ from kleinbaum.display import Block, Paragraph, as_markdown, label, plural
 from kleinbaum.exercises.blanks import Choice, Grid, Number
 from kleinbaum.exercises.problem import Problem
 from kleinbaum.grading.answers import NOTEBOOK_FORMAT, Shape, packed
-from kleinbaum.grading.key import Copy, Key, heading
+from kleinbaum.grading.key import Copy, Key
 from kleinbaum.grading.problems import data_to_share, pointing_to, thawed, typed_answer
+from kleinbaum.grading.spec import heading
 
 _HOW = """\
 1. Run the next cell first: click it and press Shift+Enter. Its code is folded away, and must stay as it is.

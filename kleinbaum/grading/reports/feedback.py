@@ -56,6 +56,13 @@ def _as_typed(title: str, text: str) -> str:
 def _about_the_total(result: Result) -> Iterator[str]:
     submission, late = result.submission, result.lateness
     yield f"**{label(result.student)}: {number(result.score)} of {plural(result.possible, 'point')}.**"
+    if not submission.is_enrolled:
+        yield "This ID is not on the class list. Tell your instructor whose work this is."
+    elif submission.other_id:
+        yield (
+            f"Your file has the ID {label(submission.other_id[:30])}, which is not yours, so it is marked on "
+            "the numbers that the page shows for that ID."
+        )
     if late.is_excused:
         yield "You are excused from this homework, so it does not count."
     if result.total.score is not None:

@@ -1,7 +1,7 @@
 """A term's gradebook, from the results of its homeworks."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,7 +34,7 @@ class Grade(NamedTuple):
 
 
 class Graded(NamedTuple):
-    """One homework's grades. Where there is a record, ``id``, ``began`` and ``runs`` are from that."""
+    """One homework's grades. Where there is a record, all but ``folder`` and ``grades`` is from that."""
 
     id: str
     title: str
@@ -42,6 +42,12 @@ class Graded(NamedTuple):
     folder: Path
     grades: list[Grade]
     runs: int = 0
+    name: str = ""
+    edition: int = 0
+
+    def is_copy_of(self, other: "Graded") -> bool:
+        """A folder that was copied, key and all, and reissued under a new title is another homework."""
+        return self.id == other.id and (self.title == other.title or self.edition == other.edition)
 
 
 @dataclass
@@ -67,18 +73,29 @@ class Line:
 
 
 def read_term(paths: Sequence[Path]) -> list[Graded]:
-    """In the order given. A folder used for several homeworks gives them all, as they were graded."""
-    copies: dict[str, list[Graded]] = {}
+    """In the order given. A folder of several homeworks gives them all, as they were graded."""
+    homeworks: list[list[Graded]] = []
     for path in paths:
-        path = path.parent if path.name == "grades.csv" else path
-        if not (path / "grades.csv").is_file():
-            raise DataError(
-                f"{path} is not a folder of results: it has no grades.csv. Run `kleinbaum grade` first."
-            )
-        folders = [each for each in (*folder.other_homework(path), path) if (each / "grades.csv").is_file()]
-        for graded in sorted(map(_graded, folders), key=lambda each: each.began):
-            copies.setdefault(graded.id, []).append(graded)
-    return [_most_graded(each) for each in copies.values()]
+        for graded in sorted(map(_graded, _results_in(path)), key=lambda each: each.began):
+            if copies := next((each for each in homeworks if graded.is_copy_of(each[0])), None):
+                copies.append(graded)
+            else:
+                homeworks.append([graded])
+    return [_most_graded(each) for each in homeworks]
+
+
+def _results_in(path: Path) -> list[Path]:
+    """A folder of results, or else those directly inside it; each with its other homeworks."""
+
+    def with_grades(folders: Iterable[Path]) -> list[Path]:
+        return [each for each in folders if (each / "grades.csv").is_file()]
+
+    path = path.parent if path.name == "grades.csv" else path
+    if not (found := with_grades([path]) or with_grades(sorted(path.glob("*")))):
+        raise DataError(
+            f"{path} is not a folder of results: it has no grades.csv. Run `kleinbaum grade` first."
+        )
+    return with_grades(each for top in found for each in (*folder.other_homework(top), top))
 
 
 def _most_graded(copies: Sequence[Graded]) -> Graded:
@@ -116,7 +133,9 @@ def _graded(path: Path) -> Graded:
         warn(f"Some marks in {path} come from your own solutions. If that was a trial, leave it out.")
     # Someone who left before handing in was not set this homework.
     grades = [each for each in grades if record.enrolled.get(each.student.id, True) or not each.is_missed]
-    return Graded(record.homework, record.title, record.began, path, grades, record.runs)
+    return Graded(
+        record.homework, record.title, record.began, path, grades, record.runs, record.name, record.edition
+    )
 
 
 def lines_of(term: Sequence[Graded]) -> list[Line]:
@@ -148,8 +167,10 @@ def table(term: Sequence[Graded], lines: Sequence[Line], drop_lowest: int) -> It
 
 def _headers(term: Sequence[Graded]) -> list[str]:
     counts, headers = Counter([*_FIXED, *(each.title for each in term)]), list[str]()
+    names = Counter(each.name for each in term)
     for place, each in enumerate(term, 1):
-        header = each.title if counts[each.title] == 1 else f"{each.title} ({each.folder.resolve().name})"
+        name = each.name if names[each.name] == 1 and each.name else each.folder.resolve().name
+        header = each.title if counts[each.title] == 1 else f"{each.title} ({name})"
         headers.append(f"{each.title} ({place})" if header in headers else header)
     return headers
 

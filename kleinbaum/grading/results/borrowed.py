@@ -15,7 +15,7 @@ from kleinbaum.exercises.blanks import Number
 from kleinbaum.exercises.reading import readings
 from kleinbaum.grading.results.scoring import Result, Verdict
 from kleinbaum.grading.roster import Student
-from kleinbaum.grading.submissions.matching import Note
+from kleinbaum.grading.submissions.submission import Note
 
 # Rough chances that a wrong number fits a given classmate: one with two decimals or more, and any other.
 _FINE, _COARSE = 0.005, 0.15

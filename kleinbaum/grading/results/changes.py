@@ -1,10 +1,14 @@
 """Which marks a grading has changed, and why."""
 
+import datetime
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from kleinbaum._errors import listed, warn
 from kleinbaum.display import number, percent, plural
-from kleinbaum.grading.results.record import Change, Score, Standing
+from kleinbaum.grading.key import Key
+from kleinbaum.grading.results import marks_sheet
+from kleinbaum.grading.results.record import Change, Record, Score, Standing
 from kleinbaum.grading.results.scoring import TOTAL, Marked, Result
 
 NAME = "changes.csv"
@@ -13,7 +17,42 @@ _MOST_LINES = 15
 _ABSENT = Score(None, 0, False, "", "", None)
 
 
-def standing_of(result: Result, slots: Mapping[str, str]) -> Standing:
+def log(results: Sequence[Result], key: Key, record: Record, corrected: Collection[str]) -> list[Change]:
+    """Add this grading's changes to the record. ``corrected`` are the slots that have a new answer."""
+    slots, now_is = key.slots(key.latest), datetime.datetime.now(datetime.UTC)
+    when = now_is.astimezone().isoformat(" ", "seconds")
+    before, record.standings, changed, hidden = record.standings, {}, list[Change](), []
+    for result in results:
+        was, now = before.pop(result.student.id, None), _standing_of(result, slots)
+        record.standings[result.student.id] = now
+        changed += _changes_in(result, was, now, slots, corrected, when)
+        has_moved = was is not None and was.automatic != now.automatic
+        if result.has_stale_total or (has_moved and now.score != now.automatic):
+            hidden.append(f"{result.student} has {number(result.score)}, not {number(result.automatic)}")
+    changed += [
+        Change(when, id, "", TOTAL, was.score, None, "its file is now another id's")
+        for id, was in before.items()
+    ]
+    if hidden:
+        warn(
+            f"A total in {marks_sheet.NAME} overrides the questions, and hides a change in their marks: "
+            f"{'; '.join(hidden)}. Clear the total to use their sum, or enter a new one."
+        )
+    if rescored := [
+        each.student.id
+        for each in results
+        if any(m.has_changed_since_scored for m in each.questions.values())
+    ]:
+        warn(
+            f"Answers of {listed(rescored)} have changed since you scored them. Your scores stand: "
+            "see notes.csv."
+        )
+    record.began = record.began or now_is.isoformat()
+    record.changes += changed
+    return changed
+
+
+def _standing_of(result: Result, slots: Mapping[str, str]) -> Standing:
     def score(marked: Marked) -> Score:
         digest, problem = (marked.given.digest, marked.given.problem) if marked.given else ("", "")
         question = marked.question
@@ -33,8 +72,13 @@ def standing_of(result: Result, slots: Mapping[str, str]) -> Standing:
     )
 
 
-def changes_in(
-    result: Result, was: Standing | None, now: Standing, slots: Mapping[str, str], when: str
+def _changes_in(
+    result: Result,
+    was: Standing | None,
+    now: Standing,
+    slots: Mapping[str, str],
+    corrected: Collection[str],
+    when: str,
 ) -> Iterator[Change]:
     """A row for each question whose mark has changed, and then one for the total."""
     who, file = (when, result.student.id, result.student.name), str(result.submission.file)
@@ -47,7 +91,8 @@ def changes_in(
     for name, slot in slots.items():
         before, after = was.questions.get(slot, _ABSENT), now.questions[slot]
         if before.score != after.score or (after.score is not None and before.points != after.points):
-            why = _why(before, after, file, is_written=result.questions[name].question.written)
+            is_written = result.questions[name].question.written
+            why = _why(before, after, file, is_written=is_written, is_corrected=slot in corrected)
             reasons[why].append(name)
             yield Change(*who, name, before.score, after.score, why)
     said = [f"{', '.join(names)}: {why}" for why, names in reasons.items()]
@@ -65,7 +110,7 @@ def changes_in(
         yield Change(*who, TOTAL, was.score, now.score, "; ".join(said) or "marked again")
 
 
-def _why(was: Score, now: Score, file: str, *, is_written: bool) -> str:
+def _why(was: Score, now: Score, file: str, *, is_written: bool, is_corrected: bool) -> str:
     if was.is_dropped != now.is_dropped and was is not _ABSENT:
         return "dropped" if now.is_dropped else "no longer dropped"
     reasons = []
@@ -73,9 +118,10 @@ def _why(was: Score, now: Score, file: str, *, is_written: bool) -> str:
         reasons.append(f"the score was {'cleared' if now.entered is None else 'entered'} in marks.csv")
     if was is not _ABSENT and was.points != now.points:
         reasons.append(f"its points went from {number(was.points)} to {number(now.points)}")
-    if was.digest != now.digest:
-        reasons.append(f"a new submission, {file}")
-    elif was.problem not in ("", now.problem) and not is_written:
+    if is_new := was.digest != now.digest:
+        # Format 1 kept answers, but not their files or problems, so the file may be the same one.
+        reasons.append(f"read from {file}" if was.digest and not was.problem else f"a new submission, {file}")
+    if is_corrected or (not is_new and not is_written and was.problem not in ("", now.problem)):
         reasons.append("its answer was corrected" if now.digest else "the homework was reissued")
     return " and ".join(reasons) or ("marked by its rubric" if is_written else "marked again")
 

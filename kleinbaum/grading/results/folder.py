@@ -162,8 +162,10 @@ class Folder:
         self.written[name] = new
 
     def _set_aside(self, name: str, is_read_back: bool) -> None:
-        if is_read_back:
+        if is_read_back and name in self.written:
             self._shelf.put_copy(name, "as a copy of what you entered")
+        elif is_read_back:
+            self._shelf.put_copy(name, "as they were in the way")
         else:
             self._shelf.put(
                 name, "since they had been edited" if name in self.written else "as they were in the way"

@@ -13,7 +13,7 @@ from kleinbaum.grading.key import Key
 from kleinbaum.grading.page import normal_id
 from kleinbaum.grading.spec import Late
 from kleinbaum.grading.submissions.file_names import Directory, moodle_folder
-from kleinbaum.grading.submissions.matching import Note
+from kleinbaum.grading.submissions.submission import Note
 
 _DAYS_IN = {"year": 365, "week": 7, "day": 1, "hour": 1 / 24, "min": 1 / 1440, "sec": 1 / 86400}
 _DURATION = re.compile(rf"(\d+) ({'|'.join(_DAYS_IN)})")

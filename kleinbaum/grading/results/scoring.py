@@ -13,8 +13,8 @@ from kleinbaum.grading.page import answer_for
 from kleinbaum.grading.results.lateness import Lateness
 from kleinbaum.grading.roster import Student
 from kleinbaum.grading.spec import Criterion, Question
-from kleinbaum.grading.submissions.matching import Given, Note, Submission
 from kleinbaum.grading.submissions.notebook import Answer, answer_in
+from kleinbaum.grading.submissions.submission import Given, Note, Submission
 
 TOTAL = "total"
 
@@ -173,7 +173,7 @@ class Result:
 
     @property
     def has_stale_total(self) -> bool:
-        return self.total.score is not None and self.total.seen not in (None, number(self.automatic))
+        return self.score != self.automatic and self.total.seen not in (None, number(self.automatic))
 
     @property
     def notes(self) -> list[Note]:

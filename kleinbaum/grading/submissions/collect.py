@@ -7,7 +7,7 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -78,6 +78,21 @@ def collect(source: Path, out: Path, known: Mapping[str, File], progress: Progre
         raise DataError(f"There is no folder or zip file {source}.")
     files = _files(source, out, _Reader(known, progress))
     return [replace(file, place=digest(f"{source.resolve()}/{file}")) for file in files]
+
+
+def merged(earlier: Sequence[File], new: Sequence[File], run: int) -> list[File]:
+    """All that has been handed in. A file is as old as its contents, however often it is downloaded."""
+    files = {(file.digest, file.parts): file for file in earlier}
+    first_met = {file.digest: file for file in earlier if not file.is_solution}
+    at_place = {file.place: file.digest for file in sorted(earlier, key=lambda file: file.run)}
+    for file in new:
+        met = first_met.get(file.digest)
+        is_put_back = met is not None and met.place == file.place and at_place[file.place] != file.digest
+        if met is None or is_put_back:
+            files[file.digest, file.parts] = replace(file, run=run)
+        else:
+            files.setdefault((file.digest, file.parts), replace(file, run=met.run, modified=met.modified))
+    return list(files.values())
 
 
 def _files(source: Path, out: Path, reader: "_Reader") -> list[File]:

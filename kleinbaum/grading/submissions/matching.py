@@ -1,80 +1,21 @@
-"""Deciding whose each file is, which of a student's files is marked, and on which problems."""
+"""Deciding whose each file is."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from kleinbaum._errors import did_you_mean, quoted
-from kleinbaum.grading.key import Copy, Key
+from kleinbaum.grading.key import Key
 from kleinbaum.grading.page import AnswerFile, normal_id
 from kleinbaum.grading.roster import Student
+from kleinbaum.grading.submissions.choosing import Found, choose, in_notebook
 from kleinbaum.grading.submissions.collect import File
 from kleinbaum.grading.submissions.file_names import Directory, Label
-from kleinbaum.grading.submissions.notebook import Entry, Notebook
+from kleinbaum.grading.submissions.notebook import Notebook
+from kleinbaum.grading.submissions.submission import Note, Submission
 
-# The files of one download are dated within moments of each other, in no useful order.
-_SAME_MOMENT = 60
-# A zip's dates are in the time zone of whoever made it, and are often those of the download.
-_CLEARLY_OLDER = 36 * 3600
-# Some programs date all that they pack in 1980.
-_FIRST_REAL_DATE = 4e8
-
-
-class Note(NamedTuple):
-    """Something that the instructor may want to know. A flagged one asks for their judgement."""
-
-    text: str
-    is_flagged: bool = False
-
-
-class Given(NamedTuple):
-    """A ``problem`` that a student was given for a ``posed`` question, and what a file says of it.
-
-    That is a notebook's entries, or the text in each blank of an answer file.
-    """
-
-    posed: str
-    problem: str
-    said: list[Entry] | dict[str, str]
-    digest: str = ""
-
-    @property
-    def is_answered(self) -> bool:
-        if isinstance(self.said, dict):
-            return any(text.strip() for text in self.said.values())
-        return any(entry.is_answered for entry in self.said)
-
-
-@dataclass
-class Submission:
-    """``given`` is by slot, in the order of the handout.
-
-    ``fault`` says why nothing is marked, in words that the student may be shown.
-    ``moodle`` and ``canvas`` are as in `Label`.
-    """
-
-    student: Student
-    given: dict[str, Given]
-    status: Literal["graded", "missing", "unreadable"] = "missing"
-    file: File | None = None
-    is_late: bool = False
-    fault: str = ""
-    notes: list[Note] = field(default_factory=list)
-    moodle: str = ""
-    canvas: str = ""
-
-
-class _Found(NamedTuple):
-    """A file that counts as a student's, with the ``edition`` that it is of."""
-
-    file: File
-    label: Label
-    edition: int = 0
-    fault: str = ""
-    is_misnamed: bool = False
-    notes: tuple[Note, ...] = ()
+_SOMEONE_ELSES = "The notebook handed in under your name was made for someone else."
 
 
 class Matched(NamedTuple):
@@ -91,7 +32,7 @@ def match(files: Sequence[File], key: Key) -> Matched:
     matcher.admit_strangers()
     matcher.name_for_feedback()
     for id, found in matcher.found.items():
-        _choose(found, matcher.submissions[id], key)
+        choose(found, matcher.submissions[id], key)
     return Matched(matcher.submissions, matcher.strays, kept)
 
 
@@ -103,12 +44,12 @@ class _Matcher:
         for id in key.copies:
             self._by_typed_id[normal_id(id)].add(id)
         self._labels: dict[str, list[Label]] = defaultdict(list)
-        self._strangers: list[tuple[_Found, str]] = []
+        self._strangers: list[tuple[Found, str]] = []
         self.submissions = {
-            id: Submission(copy.student, _in_notebook(key, copy, copy.edition, None))
+            id: Submission(copy.student, in_notebook(key, copy, copy.edition, None))
             for id, copy in key.copies.items()
         }
-        self.found: dict[str, list[_Found]] = defaultdict(list)
+        self.found: dict[str, list[Found]] = defaultdict(list)
         self.strays: list[str] = []
 
     def place(self, file: File) -> bool:
@@ -129,7 +70,7 @@ class _Matcher:
             note = Note(
                 f"{file} no longer says whose it is, so its name was relied on.", len(copy.stamps) > 1
             )
-            self.found[sender].append(_Found(file, label, copy.edition, _fault(file), notes=(note,)))
+            self.found[sender].append(Found(file, label, copy.edition, _fault(file), notes=(note,)))
             if _is_of_another_homework(file):
                 return False
         if sender is not None:
@@ -167,19 +108,17 @@ class _Matcher:
                     "not count for this student."
                 )
                 self.submissions[id].notes.append(Note(text, True))
-                self.submissions[
-                    id
-                ].fault = "The notebook handed in under your name was made for someone else."
+                self.submissions[id].fault = _SOMEONE_ELSES
         flags = tuple(Note(text, True) for text in notes)
-        self.found[owner].append(_Found(file, label, copy.stamps[stamp], "", is_misnamed, flags))
+        self.found[owner].append(Found(file, label, copy.stamps[stamp], "", is_misnamed, flags))
 
     def _place_answers(self, file: File, work: AnswerFile, label: Label, sender: str | None) -> None:
         """Anyone can type any ID, so an answer file counts for whoever handed it in."""
         if (edition := _edition_of(work, self._key)) is None:
-            found = _Found(file, label, fault="is from a page that this key did not make")
+            found = Found(file, label, fault="is from a page that this key did not make")
         else:
             lines = f"{file} has been edited, and these lines were not read: {' | '.join(work.unread)[:300]}"
-            found = _Found(file, label, edition, notes=(Note(lines, True),) if work.unread else ())
+            found = Found(file, label, edition, notes=(Note(lines, True),) if work.unread else ())
         typed = work.student_id
         named = {typed} if typed in self._key.copies else self._by_typed_id.get(normal_id(typed), set())
         if len(agreed := named & label.students or (set() if sender else named)) == 1:
@@ -209,7 +148,9 @@ class _Matcher:
                     f"{did_you_mean(id, absent)} If it is mistyped, name the file after the student's id. If "
                     "they are new, add them to the roster and assign again. Then grade again."
                 )
-                self.submissions[id] = Submission(Student(id, ""), {}, notes=[Note(text, True)])
+                self.submissions[id] = Submission(
+                    Student(id, ""), {}, notes=[Note(text, True)], is_enrolled=False
+                )
             self.found[id].append(found)
 
 
@@ -242,132 +183,3 @@ def _edition_of(work: AnswerFile, key: Key) -> int | None:
         if set(work.answers) <= set(ids) and all(key.posed[id].shared or key.posed[id].pool for id in ids)
     ]
     return min(reversed(on_a_page), key=lambda edition: len(key.editions[edition]), default=None)
-
-
-def _in_notebook(key: Key, copy: Copy, edition: int, file: File | None) -> dict[str, Given]:
-    entries, digest = (
-        (file.work.entries, file.digest) if file and isinstance(file.work, Notebook) else ({}, "")
-    )
-    return {
-        key.posed[id].slot: Given(id, key.in_notebook(id, copy), entries.get(name, []), digest)
-        for name, id in key.paper(edition).items()
-    }
-
-
-def _given(found: _Found, student: Student, key: Key) -> dict[str, Given]:
-    if not isinstance(work := found.file.work, AnswerFile):
-        return _in_notebook(key, key.copies[student.id], found.edition, found.file)
-    return {
-        key.posed[id].slot: Given(
-            id, key.on_page(id, work.student_id), work.answers.get(id, {}), found.file.digest
-        )
-        for id in key.editions[found.edition]
-    }
-
-
-def _is_answered(found: _Found) -> bool:
-    if isinstance(work := found.file.work, AnswerFile):
-        return any(text.strip() for blanks in work.answers.values() for text in blanks.values())
-    return work is not None and work.is_answered
-
-
-def _choose(found: list[_Found], submission: Submission, key: Key) -> None:
-    readable, faulty = [each for each in found if not each.fault], [each for each in found if each.fault]
-    if not readable:
-        latest = _latest([each for each in faulty if _is_named_as_work(each)] or faulty)
-        submission.status, submission.is_late, submission.file = (
-            "unreadable",
-            latest.label.is_late,
-            latest.file,
-        )
-        submission.fault = f"The file that was handed in {latest.fault}."
-        submission.notes += [Note(f"{each.file} {each.fault}.", True) for each in faulty]
-        return
-    own = [each for each in readable if not each.file.is_solution] or readable
-    own = [each for each in own if not each.is_misnamed] or own
-    own = [each for each in own if _is_answered(each)] or own
-    chosen = _latest(own)
-    submission.status, submission.file, submission.fault = "graded", chosen.file, ""
-    submission.is_late, submission.given = chosen.label.is_late, _given(chosen, submission.student, key)
-    submission.notes += [
-        note for each in readable if each is chosen or each.is_misnamed for note in each.notes
-    ]
-    _take_earlier_answers(submission, chosen, own, key)
-    if passed := [
-        each for each in readable if each.file.digest != chosen.file.digest and not each.file.is_solution
-    ]:
-        names = ", ".join(
-            f"{'another ' if each.file.parts == chosen.file.parts else ''}{each.file}" for each in passed
-        )
-        is_doubtful = any(each.file.run > chosen.file.run for each in passed)
-        submission.notes.append(
-            Note(f"Of several files, {chosen.file} was marked, and not {names}.", is_doubtful)
-        )
-    for each in faulty:
-        may_replace = _is_named_as_work(each) and _latest([chosen, each]) is each
-        submission.notes.append(Note(f"{each.file} {each.fault}, and was passed over.", may_replace))
-
-
-def _take_earlier_answers(submission: Submission, chosen: _Found, own: list[_Found], key: Key) -> None:
-    """After a reissue, nobody has to type again what they have already handed in."""
-    others, names = [each for each in own if each.edition != chosen.edition], key.slots(key.latest)
-    while others:
-        earlier = _latest(others)
-        others = [each for each in others if each.edition != earlier.edition]
-        taken = {
-            slot: given
-            for slot, given in _given(earlier, submission.student, key).items()
-            if given.is_answered and slot in submission.given and not submission.given[slot].is_answered
-        }
-        submission.given |= taken
-        if taken:
-            which = ", ".join(name for name, slot in names.items() if slot in taken)
-            submission.notes.append(Note(f"{which}: Blank in {chosen.file}, so marked from {earlier.file}."))
-    if lacking := [
-        name
-        for name, id in key.paper(key.latest).items()
-        if names[name] not in submission.given and not key.posed[id].question.dropped
-    ]:
-        text = f"{chosen.file} predates the reissue and has no {', '.join(lacking)}, which is left out."
-        submission.notes.append(Note(text, True))
-
-
-def _is_named_as_work(found: _Found) -> bool:
-    return found.file.parts[-1].lower().endswith((".ipynb", ".txt"))
-
-
-def _latest(found: list[_Found]) -> _Found:
-    """By the LMS's upload number or the time of saving, where there is one. Then by the grading that first
-    met the file, unless it is clearly older. Then by date, and by a counter such as the (2) in a name.
-    """
-    last_upload = max(each.label.upload for each in found)
-    found = [each for each in found if each.label.upload in (0, last_upload)]
-    if times := [time for each in found if (time := _saved_at(each))]:
-        found = [each for each in found if _saved_at(each) in (0, max(times))]
-    newest = max(each.file.modified for each in found)
-    found = [each for each in found if not _FIRST_REAL_DATE < each.file.modified < newest - _CLEARLY_OLDER]
-    last_run = max(each.file.run for each in found)
-    found = [each for each in found if each.file.run == last_run]
-    newest = max(each.file.modified for each in found)
-    found = [each for each in found if each.file.modified >= newest - _SAME_MOMENT]
-    return max(reversed(found), key=lambda each: (each.label.upload, each.label.counter, each.file.modified))
-
-
-def _saved_at(found: _Found) -> float:
-    work = found.file.work
-    return work.saved.timestamp() if isinstance(work, AnswerFile) and work.saved else 0
-
-
-def merged(earlier: Sequence[File], new: Sequence[File], run: int) -> list[File]:
-    """All that has been handed in. A file is as old as its contents, however often it is downloaded."""
-    files = {(file.digest, file.parts): file for file in earlier}
-    first_met = {file.digest: file for file in earlier if not file.is_solution}
-    at_place = {file.place: file.digest for file in sorted(earlier, key=lambda file: file.run)}
-    for file in new:
-        met = first_met.get(file.digest)
-        is_put_back = met is not None and met.place == file.place and at_place[file.place] != file.digest
-        if met is None or is_put_back:
-            files[file.digest, file.parts] = replace(file, run=run)
-        else:
-            files.setdefault((file.digest, file.parts), replace(file, run=met.run, modified=met.modified))
-    return list(files.values())

@@ -1,3 +1,4 @@
+import itertools
 import json
 from collections import Counter
 from dataclasses import replace
@@ -88,7 +89,7 @@ def test_the_solved_file_is_right_and_the_page_holds_none_of_it():
 def test_a_pool_is_larger_where_questions_are_few_and_smaller_where_they_have_pictures():
     def pool(id, varying):
         saved = freeze(find_type(id).draw(1))
-        return page.draw_pool(lambda count: [saved] * count, students=100, varying=varying)
+        return page.draw_pool(itertools.repeat(saved), students=100, varying=varying)
 
     assert [len(pool("ch02.km_at_time", varying)) for varying in (1, 2, 10)] == [400, 224, 50]
     pictures = pool("ch02.read_curves", 10)
