@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -98,6 +99,20 @@ def test_what_counts_as_a_break(new, expected):
 def test_everything_public_has_a_docstring():
     values = [getattr(module, name) for module in MODULES for name in module.__all__]
     assert [value for value in values if not inspect.getdoc(value)] == []
+
+
+@pytest.mark.parametrize("name", [name for name in kb.__all__ if inspect.isfunction(getattr(kb, name))])
+def test_a_public_function_is_documented_in_full(name):
+    function = getattr(kb, name)
+    opening, *rest = re.split(r"^([A-Z][A-Za-z ]+)\n-{3,}$", inspect.getdoc(function), flags=re.M)
+    sections = dict(zip(rest[::2], rest[1::2], strict=True))
+    assert {"Returns", "See Also", "Examples"} <= set(sections)
+    assert ">>> " in sections["Examples"]
+    entries = re.findall(r"^[\w*][\w*, ]*", sections.get("Parameters", ""), flags=re.M)
+    assert set(re.findall(r"\w+", " ".join(entries))) == set(inspect.signature(function).parameters)
+    if function.__module__.startswith("kleinbaum.methods"):
+        has_formula = re.search(r":math:|math::| = ", opening + sections.get("Notes", ""))
+        assert has_formula or "References" in sections
 
 
 if __name__ == "__main__":

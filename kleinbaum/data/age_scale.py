@@ -32,6 +32,14 @@ def age_scale(data: SurvivalData, entry_age: str, *, unit: str = "years") -> Sur
     SurvivalData
         With two more columns, ``age_start`` and ``age_stop``, as its entry and its time.
 
+    See Also
+    --------
+    time_scales : Both time scales, side by side.
+
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 3.
+
     Examples
     --------
     >>> import kleinbaum as kb

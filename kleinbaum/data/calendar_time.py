@@ -46,6 +46,10 @@ def from_calendar(
     SurvivalData
         The frame with two more columns, ``time`` and ``status``.
 
+    See Also
+    --------
+    follow_up : Draw each subject's time on the calendar.
+
     Examples
     --------
     >>> diary = {"joined": [0, 4], "left": [5, 12], "why": ["relapse", "moved away"]}
@@ -80,6 +84,21 @@ def start_stop(data: SurvivalData, *, recurrent: bool = False) -> SurvivalData:
     already has an entry column; the time column is the stop. With ``recurrent=True``, a subject's rows are
     the successive times of their events and of their last contact, and each starts where the last stopped.
 
+    Parameters
+    ----------
+    data : SurvivalData
+    recurrent : bool
+        Whether a subject's rows are successive times, to be joined end to end.
+
+    Returns
+    -------
+    SurvivalData
+
+    See Also
+    --------
+    split : Cut the rows at chosen times.
+    from_histories : Type the event times by hand.
+
     Examples
     --------
     >>> import kleinbaum as kb
@@ -99,7 +118,7 @@ def start_stop(data: SurvivalData, *, recurrent: bool = False) -> SurvivalData:
             "events, add recurrent=True. If they are clusters, use data.replace(id=None)."
         )
     entry = data.entry or "start"
-    _refuse_taken(data.frame, ["interval"] + [entry] * (data.entry is None))
+    _refuse_taken(data.frame, ["interval", entry] if data.entry is None else ["interval"])
     order = np.lexsort((~data.failed, data.times, subjects))
     frame, subjects = data.frame.iloc[order].copy(), subjects[order]
     frame["interval"] = pd.Series(subjects).groupby(subjects).cumcount().to_numpy() + 1

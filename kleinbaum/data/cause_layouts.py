@@ -38,6 +38,14 @@ def lunn_mcneil_layout(data: SurvivalData) -> SurvivalData:
         With ``fails`` as its event, ready for ``kb.cox(..., strata="event_type")``. `lunn_mcneil` does
         both steps.
 
+    See Also
+    --------
+    lunn_mcneil : Stack the rows and fit the model.
+
+    References
+    ----------
+    Lunn and McNeil (1995). Kleinbaum and Klein (2012), chapter 9.
+
     Examples
     --------
     >>> frame = {"time": [5, 8, 9], "cause": [2, 0, 1]}

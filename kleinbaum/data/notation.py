@@ -21,8 +21,27 @@ def from_notation(
 ) -> SurvivalData:
     """Read times written ``"6, 6+, 7"``, or a mapping from each group to such a list.
 
-    The columns are ``id`` (from 1), ``time``, ``status`` and, for a mapping, ``by``.
+    Parameters
+    ----------
+    times : str or mapping
+        The times, between commas or spaces. A plus marks a censored one.
+    by : str
+        The name of the column of groups.
+    unit : str, optional
+        The unit of time.
 
+    Returns
+    -------
+    SurvivalData
+        With the columns ``id`` (from 1), ``time``, ``status`` and, for a mapping, ``by``.
+
+    See Also
+    --------
+    to_notation : The reverse.
+    from_histories : Several events for each subject.
+
+    Examples
+    --------
     >>> from_notation({"drug": "6, 6+, 7", "placebo": "1 2 5+"}).frame["status"].tolist()
     [1, 0, 1, 1, 1, 0]
     """
@@ -42,6 +61,25 @@ def from_histories(histories: Mapping[Any, str], *, unit: str | None = None) -> 
     A history such as ``"3, 9, 14+"`` has events at 3 and 9, and no more by the last contact at 14. Without a
     plus, follow-up ends at the last event. For a table of such times, use `start_stop`.
 
+    Parameters
+    ----------
+    histories : mapping
+        Each subject's history, by name.
+    unit : str, optional
+        The unit of time.
+
+    Returns
+    -------
+    SurvivalData
+        With the columns ``id``, ``event``, ``start`` and ``stop``.
+
+    See Also
+    --------
+    from_notation : One time for each subject.
+    recurrent_layout : The same rows, laid out for each approach.
+
+    Examples
+    --------
     >>> from_histories({"Ana": "3, 9, 14+", "Ben": "5"}).frame
         id  event  start  stop
     0  Ana      1      0     3
@@ -83,6 +121,20 @@ def _times_in(text: Any) -> list[tuple[float, int]]:
 def to_notation(data: SurvivalData) -> str:
     """The data's times in order, written ``6, 6+, 7``. At a tie, events come first.
 
+    Parameters
+    ----------
+    data : SurvivalData
+
+    Returns
+    -------
+    str
+
+    See Also
+    --------
+    from_notation : The reverse.
+
+    Examples
+    --------
     >>> to_notation(from_notation("7, 6+, 6"))
     '6, 6+, 7'
     """

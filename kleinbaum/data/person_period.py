@@ -40,6 +40,15 @@ def person_period(
         With the columns ``id`` (or the data's own), ``period``, ``start``, ``stop``, ``event``, the
         indicators ``d1``, ``d2``, … and then the covariates.
 
+    See Also
+    --------
+    discrete_time : The model for these rows.
+    split : Periods that keep the exact times.
+
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 7.
+
     Examples
     --------
     >>> data = SurvivalData({"time": [1, 3, 2], "status": 1, "trt": [1, 0, 1]})

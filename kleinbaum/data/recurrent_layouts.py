@@ -56,6 +56,11 @@ def recurrent_layout(data: SurvivalData, approach: str, *, up_to: int | None = N
         Ready for ``kb.cox(..., robust=True)``, with ``strata="event_number"`` for all but the first approach.
         `recurrent_cox` does both steps. One subject's gap-time or marginal rows overlap by design.
 
+    See Also
+    --------
+    recurrent_cox : Lay out the rows and fit the models.
+    recurrent_risk_sets : Who is at risk under each approach.
+
     References
     ----------
     Andersen and Gill (1982); Prentice, Williams and Peterson (1981); Wei, Lin and Weissfeld (1989).

@@ -74,11 +74,26 @@ def simulate(
         Round times up (and entries down) to this many decimals, which makes ties.
     truth : bool
         Add the columns ``enrolled``, ``true_time`` and ``reason`` (event, lost or study end).
+    by : str
+        The name of the column of groups.
+    unit : str, optional
+        The unit of time.
+    seed : int or Generator, optional
+        Without one, the draws are new each time.
 
     Returns
     -------
     SurvivalData
         With the columns ``id``, ``time`` and ``status``, then the group and the covariates.
+
+    See Also
+    --------
+    simulate_trial : One run of a planned trial.
+    Hazard : Baseline hazards of other shapes.
+
+    References
+    ----------
+    Bender, Augustin and Blettner (2005).
 
     Examples
     --------

@@ -38,6 +38,11 @@ def split(data: SurvivalData, cuts: float | Sequence[float], *, name: str = "per
     -------
     SurvivalData
 
+    See Also
+    --------
+    rejoin : The reverse.
+    switch_on : Cut each subject at a time of their own.
+
     Examples
     --------
     >>> import kleinbaum as kb
@@ -65,6 +70,14 @@ def rejoin(data: SurvivalData, drop: Names = None) -> SurvivalData:
         With ``entry`` and ``id``.
     drop : str or list of str, optional
         Columns to leave out first, such as the ``"period"`` that `split` adds.
+
+    Returns
+    -------
+    SurvivalData
+
+    See Also
+    --------
+    split : The reverse.
 
     Examples
     --------

@@ -41,6 +41,19 @@ def switch_on(
         With ``"left"``, as in the book, a failure at the time of the switch comes after it. Rows are then cut
         a little early: half a day, if times are whole days. ``"right"`` is the rule of R's ``tmerge``.
 
+    Returns
+    -------
+    SurvivalData
+
+    See Also
+    --------
+    history : A covariate that changes many times.
+    immortal_time : What goes wrong if the wait is ignored.
+
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 6.
+
     Examples
     --------
     >>> import kleinbaum as kb

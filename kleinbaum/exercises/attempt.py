@@ -42,10 +42,19 @@ def exercise(id: str, seed: int | None = None) -> "Exercise":
     seed : int, optional
         The same id and seed give the same problem. Without a seed the numbers are new each time.
 
+    Returns
+    -------
+    Exercise
+
     Raises
     ------
     kleinbaum.datasets.Unavailable
         If a case study's data cannot be downloaded. A notebook shows a notice instead, and runs on.
+
+    See Also
+    --------
+    practice : A whole chapter's exercises.
+    project : An open analysis.
 
     Examples
     --------

@@ -22,8 +22,26 @@ _REVIEW_SIZE = 6
 def practice(chapter: int | str | Iterable[int | str]) -> "Practice | MixedPractice":
     """A panel of a chapter's exercises, on new numbers. A problem left unfinished comes back.
 
-    ``chapter`` is 1 to 10, ``"appendix"``, or ``"s1"`` to ``"s4"``. A list of chapters gives their problems
-    in random order, without saying which chapter each belongs to.
+    Parameters
+    ----------
+    chapter : int, str, or a list of these
+        1 to 10, ``"appendix"``, or ``"s1"`` to ``"s4"``. A list gives the chapters' problems in random
+        order, without saying which chapter each belongs to.
+
+    Returns
+    -------
+    Practice or MixedPractice
+        A panel, which shows as the last line of a cell.
+
+    See Also
+    --------
+    self_test : Without hints, marked at the end.
+    review : What you last missed.
+
+    Examples
+    --------
+    >>> panel = practice(2)
+    >>> mixed = practice([1, 2, 3])
     """
     from kleinbaum.exercises.panels import MixedPractice, Practice
 
@@ -36,6 +54,24 @@ def self_test(chapter: int | str | Iterable[int | str]) -> "SelfTest":
 
     A list of chapters gives twelve problems, shared evenly among them and with at least one from each. They
     do not say which chapter they belong to until they are marked.
+
+    Parameters
+    ----------
+    chapter : int, str, or a list of these
+        1 to 10, ``"appendix"``, or ``"s1"`` to ``"s4"``.
+
+    Returns
+    -------
+    SelfTest
+        A panel, which shows as the last line of a cell.
+
+    See Also
+    --------
+    practice : With hints and solutions.
+
+    Examples
+    --------
+    >>> panel = self_test(2)
     """
     from kleinbaum.exercises.self_testing import SelfTest
 
@@ -43,7 +79,22 @@ def self_test(chapter: int | str | Iterable[int | str]) -> "SelfTest":
 
 
 def review() -> "Review | Document":
-    """A short mixed set: what you last missed, then what you have not seen for a week or more."""
+    """A short mixed set: what you last missed, then what you have not seen for a week or more.
+
+    Returns
+    -------
+    Review or Document
+        A panel, or a note if there is nothing to review.
+
+    See Also
+    --------
+    progress : What you have mastered.
+    practice : One chapter's exercises.
+
+    Examples
+    --------
+    >>> panel = review()
+    """
     from kleinbaum.exercises.panels import Review
 
     if due := due_for_review(store.read()):

@@ -37,6 +37,15 @@ def progress(chapter: int | str | None = None) -> "Progress":
     chapter : int or str, optional
         Show only this chapter.
 
+    Returns
+    -------
+    Progress
+        Its ``table`` has a row for each exercise.
+
+    See Also
+    --------
+    review : Work on what you last missed.
+
     Examples
     --------
     >>> import kleinbaum as kb

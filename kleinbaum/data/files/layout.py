@@ -283,8 +283,9 @@ def _check_widths(rows: dict[int, list[Any]], width: int, sep: str, name: str) -
         if len(row) < width:
             short.append(number)
     if short and len(short) < len(rows):
+        lines, stop = ("line", "stops") if len(short) == 1 else ("lines", "stop")
         warn(
-            f"In {name}, line{'s' * (len(short) > 1)} {listed(short, 4)} stop{'s' * (len(short) == 1)} short "
+            f"In {name}, {lines} {listed(short, 4)} {stop} short "
             f"of the {width} columns. The last ones were read as missing: check that no {sep!r} was left out."
         )
 

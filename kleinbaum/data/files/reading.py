@@ -81,6 +81,14 @@ def read(
     text : bool
         Give every cell as text, with nothing converted. An empty cell is ``""``.
 
+    Returns
+    -------
+    DataFrame
+
+    See Also
+    --------
+    SurvivalData : Say which columns are the time and the event.
+
     Examples
     --------
     >>> import io

@@ -31,6 +31,14 @@ def project(id: str, seed: int | None = None) -> "Project":
     seed : int, optional
         The same id and seed give the same study. Without a seed the data are new each time.
 
+    Returns
+    -------
+    Project
+
+    See Also
+    --------
+    exercise : A problem with set steps.
+
     Examples
     --------
     >>> import kleinbaum as kb

@@ -47,6 +47,10 @@ def likelihood_ratio(reduced: Fit, full: Fit) -> LikelihoodRatioTest:
     Fit.wald_test : A test that needs only the full model.
     aic_table : For parametric models that are not nested.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 3.
+
     Examples
     --------
     >>> import kleinbaum as kb

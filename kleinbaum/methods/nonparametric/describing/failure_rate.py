@@ -35,6 +35,10 @@ def failure_rate(
     --------
     survival_from_hazard : From a hazard function to survival.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 1.
+
     Examples
     --------
     >>> failure_rate(0.25, 0.5, "days", per="weeks").estimate

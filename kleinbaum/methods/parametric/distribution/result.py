@@ -136,6 +136,10 @@ def distribution(dist: str, **parameters: float) -> Distribution:
     parametric : Estimates the parameters from data.
     simulate : Draws data from a distribution.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 7.
+
     Examples
     --------
     >>> weibull = distribution("weibull", rate=0.01, shape=2)

@@ -110,6 +110,10 @@ def parametric_likelihood(
     parametric : Finds the maximum.
     cox_likelihood : The partial likelihood, which needs no distribution.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 7.
+
     Examples
     --------
     With a hazard of 0.1, one event at time 2 and one subject censored at 8 give ln 0.1 − 0.2 − 0.8:

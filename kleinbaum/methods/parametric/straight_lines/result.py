@@ -45,6 +45,10 @@ def distribution_check(data: SurvivalData, by: Names = None, dist: str = "weibul
     log_log : The same plot, as a check of proportional hazards.
     parametric : Fits the family.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 7.
+
     Examples
     --------
     >>> import kleinbaum as kb

@@ -43,6 +43,10 @@ def event_counts(data: SurvivalData, by: Names = None) -> "EventCounts":
     --------
     event_curve : The time to each event.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 8.
+
     Examples
     --------
     >>> import kleinbaum as kb

@@ -88,6 +88,10 @@ def adjust_size(
     --------
     trial_size : Finds the base size, and applies these too.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 10.
+
     Examples
     --------
     >>> adjust_size(270, loss=0.25).n
@@ -113,6 +117,10 @@ def crossover_inflation(
     See Also
     --------
     adjust_size : Applies one such factor.
+
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 10.
 
     Examples
     --------

@@ -46,6 +46,10 @@ def simulate_trial(design: TrialSize, *, null: bool = False, seed: Seed = None) 
     --------
     simulate_power : Many runs, each tested.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 10.
+
     Examples
     --------
     >>> import kleinbaum as kb
@@ -79,6 +83,10 @@ def simulate_power(
     See Also
     --------
     trial_size : Makes the design.
+
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 10.
 
     Examples
     --------

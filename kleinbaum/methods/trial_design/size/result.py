@@ -184,6 +184,8 @@ def trial_size(
         is then exponential, unless ``hazards`` is a `Hazard` for the control arm.
     at : float, optional
         The time at which ``survival`` is measured.
+    alpha : float
+        The two-sided significance level.
     power, events, subjects : float, optional
         One of these fixes the others. The default is 80% power.
     ratio : float
@@ -201,6 +203,8 @@ def trial_size(
         1 − S(A/2 + F) (its formula 1).
     z : pair, optional
         Rounded values of z₁₋α/₂ and z₁₋β, such as (1.96, 0.84), to use in place of the exact ones.
+    unit : str, optional
+        The unit of time, for the printout.
 
     Returns
     -------

@@ -54,6 +54,8 @@ def history(
     readings : DataFrame or mapping
         A table with the data's id column, ``time`` and ``name``. Or, for wide data, each time and its value,
         either of which is a column or a number: ``{"time1": "dose1", 12: "dose2"}``. A time may be negative.
+    time : str
+        The column of times in a table of readings.
     lag : float
         L, the delay before a reading counts.
     closed : {"right", "left"}

@@ -48,6 +48,10 @@ def averages(data: SurvivalData, by: Names = None, *, covariates: Names = None) 
     mean_hazard_ratio : The ratio of two groups' incidence rates.
     kaplan_meier : The whole survival curve.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 1.
+
     Examples
     --------
     >>> import kleinbaum as kb

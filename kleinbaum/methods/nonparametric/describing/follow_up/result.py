@@ -51,6 +51,10 @@ def follow_up(
     from_calendar : Survival times from dates.
     failure_table : The same data by ordered failure time.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 1.
+
     Examples
     --------
     >>> import kleinbaum as kb

@@ -53,6 +53,10 @@ def mean_hazard_ratio(
     averages : Each group's incidence rate.
     poisson : Rate ratios from a regression model.
 
+    References
+    ----------
+    Mantel and Haenszel (1959); Greenland and Robins (1985).
+
     Examples
     --------
     >>> import kleinbaum as kb

@@ -70,6 +70,10 @@ def hazard_from_survival(survival: Mapping[float, float], *, unit: str | None = 
     --------
     survival_from_hazard : The reverse.
 
+    References
+    ----------
+    Kleinbaum and Klein (2012), chapter 1.
+
     Examples
     --------
     >>> hazard_from_survival({1: 0.5, 3: 0.25}).table["hazard"].round(4).tolist()
