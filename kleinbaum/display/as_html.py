@@ -8,6 +8,7 @@ import base64
 import html
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from kleinbaum.display import tex
 from kleinbaum.display.blocks import Block, Code, Formula, Heading, Items, Paragraph, Picture, Quote, Table
@@ -51,6 +52,7 @@ def _for_mathjax(source: str) -> str:
     return rf"\({html.escape(tex.portable(source), quote=False)}\)"
 
 
+@lru_cache(maxsize=4096)
 def inline(markup: str, mathjax: bool = False) -> str:
     """Markup as inline HTML."""
     pieces = []

@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from kleinbaum.display import tex
 from kleinbaum.display.blocks import Block, Code, Formula, Heading, Items, Paragraph, Picture, Quote, Table
@@ -17,6 +18,7 @@ def _escaped(text: str) -> str:
     return re.sub(special, lambda found: _ENTITIES.get(found[0], "\\" + found[0]), text)
 
 
+@lru_cache(maxsize=4096)
 def inline(markup: str) -> str:
     """Markup as one line of Markdown."""
     pieces = []

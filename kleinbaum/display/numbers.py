@@ -59,6 +59,8 @@ def number(value: Any, digits: int = 6) -> str:
     >>> number(6.0), number(2.30), number(1 / 3)
     ('6', '2.3', '0.333333')
     """
+    if (value := float(value)).is_integer() and 0 <= value < 1e9:
+        return str(int(value))
     text = significant(value, digits)
     return text.rstrip("0").rstrip(".") if "." in text and "×" not in text else text
 

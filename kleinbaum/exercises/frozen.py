@@ -69,10 +69,12 @@ def freeze_data(data: "SurvivalData | pd.DataFrame | None") -> dict[str, Any] | 
     from kleinbaum.data import SurvivalData
 
     frame = data.frame if isinstance(data, SurvivalData) else data
-    columns = json.loads(frame.to_json(orient="split", index=False, double_precision=15))
+    columns = json.loads(frame.to_json(orient="split", double_precision=15))
     roles = {role: _plain(getattr(data, role)) for role in _ROLES} if isinstance(data, SurvivalData) else None
     # The order of a category's levels decides a model's reference group.
-    levels = {name: _plain(list(frame[name].cat.categories)) for name in frame.select_dtypes("category")}
+    levels = {
+        name: _plain(list(kind.categories)) for name, kind in frame.dtypes.items() if kind.name == "category"
+    }
     return {"columns": columns["columns"], "rows": columns["data"], "roles": roles, "levels": levels}
 
 

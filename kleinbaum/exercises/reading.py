@@ -5,6 +5,7 @@ import numbers
 import re
 import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 _LONGEST = 60
@@ -49,8 +50,11 @@ def readings(value: Any, *, percent: bool = False) -> list[Reading]:
             value = repr(float(value)).removesuffix(".0")
         except (OverflowError, ValueError):
             return []
-    if len(value) > _LONGEST:
-        return []
+    return [] if len(value) > _LONGEST else list(_readings_of(value, percent))
+
+
+@lru_cache(maxsize=4096)
+def _readings_of(value: str, percent: bool) -> list[Reading]:
     # A space first, or 1½ would become 11/2 and 10² would become 102.
     text = re.sub("(?<=\\d)(?=[¼-¾⅐-⅞²³¹⁰-⁻])", " ^", value)
     text = " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).lower().split())

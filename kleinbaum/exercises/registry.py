@@ -100,7 +100,7 @@ def require_sound(problem: Problem) -> None:
             for key, blank in problem.blanks.items()
             if isinstance(blank, Number) and blank.decimals
         }
-        for answer in (values, values | rounded) if rounded else (values,):
+        for answer in (values, values | rounded) if values | rounded != values else (values,):
             named = mark(problem, written(problem, answer)).mistake
             require(named == why.name, f"{why.name} cannot be told from {named or 'the answer'}")
 
@@ -143,7 +143,7 @@ def exercise(
         if is_bundled:
             _TYPES[id] = new
         else:
-            from kleinbaum.exercises.own_types import lenient
+            from kleinbaum.exercises.own_problems import lenient
 
             _OWN[-1].append(replace(new, generate=lenient(generate)))
         return generate

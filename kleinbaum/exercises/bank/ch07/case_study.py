@@ -73,7 +73,7 @@ def families(rng: Rng) -> Problem:
         f"errors from the lognormal's 0, and {(1 - kappa) / se:.2f} from the Weibull's 1."
     )
     return Problem(
-        ["With the same five covariates, fit the Weibull, lognormal, log-logistic and generalized gamma."],
+        [f"Fit Weibull, lognormal, log-logistic and generalized gamma models to `vets`, with `{_FIVE}`."],
         [
             Number(fits[-1].aic, 1, label="What is the AIC of the generalized gamma?"),
             choice(names, table.best, {table.table.index[-1]: LARGEST_WINS}, label="Which has the best AIC?"),
