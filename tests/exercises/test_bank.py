@@ -45,7 +45,7 @@ def test_the_answer_passes_and_each_misconception_is_named(kind):
         right = marking.right_values(problem)
         assert marking.mark(problem, right_answer(problem)).score == 1, seed
         mistaken = marking.mistaken_values(problem)
-        assert mistaken or kind.fixed, f"seed {seed} has no misconception"
+        assert mistaken or kind.fixed or problem.checklist, f"seed {seed} has no misconception"
         for why, values in mistaken.items():
             feedback = marking.mark(problem, marking.written(problem, values))
             assert (feedback.correct, feedback.mistake) == (False, why.name), seed
@@ -64,6 +64,8 @@ def test_the_answer_passes_and_each_misconception_is_named(kind):
     if not kind.fixed:
         conceptual = all(isinstance(blank, Choice) for blank in problems[0].blanks.values())
         assert len(set(map(wording, problems))) >= (4 if conceptual else 80)
+    # A checklist is also a homework's rubric, which is the same for the whole class.
+    assert len({tuple(problem.checklist) for problem in problems}) == 1
     assert_shows_and_freezes(problems[0])
     if re.search(
         r"[Uu]se (software(?!, or)|the library|the computer)|needs software", str(wording(problems[0]))
@@ -77,7 +79,7 @@ def test_the_answer_passes_and_each_misconception_is_named(kind):
 def assert_shows_and_freezes(problem):
     page, solution = Page(*problem.blocks()), attempt.worked_solution(problem)
     explanations = [why.explanation for why in marking.mistaken_values(problem)]
-    for document in (page, solution, Page(*map(Paragraph, [*problem.hints, *explanations]))):
+    for document in (page, solution, Page(*map(Paragraph, [*problem.hints, *explanations, *problem.checklist]))):
         assert_renders(document)
     thawed = frozen.thaw(json.loads(json.dumps(frozen.freeze(problem), allow_nan=False)))
     assert Page(*thawed.blocks()).to_markdown() == page.to_markdown()
@@ -94,5 +96,6 @@ def test_a_chapter_covers_its_objectives(chapter):
     assert len(generated) >= (12 if chapter.startswith("ch") else 6)
     assert set(generated["objective"]) == set(registry.objectives_of(chapter))
     assert catalog["fixed"].any()
+    assert (catalog["kind"] == "written").sum() >= 2
     for table in (catalog, generated):
         assert table["kind"].isin(["choice", "multi"]).mean() <= 1 / 3
