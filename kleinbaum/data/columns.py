@@ -172,7 +172,7 @@ def banded(values: pd.Series, cuts: Any, closed: str, labels: Sequence[str] | No
         middle = [f"({low}, {high}]" if right else f"[{low}, {high})" for low, high in pairwise(shown)]
         labels = [f"{'≤' if right else '<'} {shown[0]}", *middle, f"{'>' if right else '≥'} {shown[-1]}"]
     if len(set(labels)) != len(labels) or len(labels) != len(edges) + 1:
-        raise DataError(f"labels={labels!r} must be {len(edges) + 1} different names, one for each band.")
+        raise DataError(f"labels={labels!r} must be {len(edges) + 1} different names, one for each category.")
     known = values.notna().to_numpy()
     codes = np.full(len(values), -1)
     codes[known] = np.searchsorted(edges, numbers_in(values[known]), side="left" if right else "right")

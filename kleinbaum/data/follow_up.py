@@ -75,7 +75,7 @@ def _warn_of_serial_dates(frame: pd.DataFrame, entry: str | None) -> None:
     if entry is not None and _SERIAL_DATES[0] <= columns.numbers_in(frame[entry]).min() <= _SERIAL_DATES[1]:
         warn(
             f"Column {quoted(entry)} looks like dates that a spreadsheet has turned into numbers, but is "
-            f"taken as late entry. To count follow-up from it, pass origin={quoted(entry)} and no entry."
+            f"taken as delayed entry. To count follow-up from it, pass origin={quoted(entry)} and no entry."
         )
 
 

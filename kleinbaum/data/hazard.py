@@ -15,7 +15,7 @@ __all__ = ["Hazard"]
 
 
 class Hazard(ABC):
-    """A hazard function h(t), and the survivor function S(t) = exp(−∫h) that follows from it.
+    """A hazard function h(t), and the survival function S(t) = exp(−∫h) that follows from it.
 
     Make one with `constant`, `weibull`, `lognormal` or `piecewise`. Each function of time takes one
     time or several.

@@ -29,7 +29,7 @@ class IntervalData(Document):
     """Exact, right-, left- and interval-censored times, for `parametric` and `person_period`.
 
     The event of each row lies in ``(lower, upper]``, as in SAS's LIFEREG and R's ``"interval2"``. Equal
-    limits are an exact time, a missing ``upper`` is right-censoring, and a missing (or zero) ``lower`` is
+    bounds are an exact time, a missing ``upper`` is right-censoring, and a missing (or zero) ``lower`` is
     left-censoring. A row with neither is dropped with a warning. Under a normal or logistic model, which
     allows times below 0, a limit of 0 is a real bound, and only a missing one is open.
 
@@ -47,7 +47,7 @@ class IntervalData(Document):
     frame : DataFrame
         The rows in use.
     lowers, uppers, kinds : ndarray
-        For each row: its limits, with 0 and infinity for open ends, and its kind of censoring.
+        For each row: its bounds, with 0 and infinity for open ends, and its kind of censoring.
 
     See Also
     --------

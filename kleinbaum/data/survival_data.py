@@ -40,7 +40,7 @@ class SurvivalData(Document):
         they are written ``6, 6+, 7``, no ``event`` column is needed.
     entry : str, optional
         The column that says when the row came under observation. A row that leaves as it enters is
-        dropped with a warning, but stays in ``all_rows``. With dates, each subject's clock starts at their
+        dropped with a warning, but stays in ``all_rows``. With dates, each subject's time starts at their
         first entry, and the time since then is added as the column ``follow_up``.
     id : str, optional
         The column that identifies subjects. With ``entry``, one subject's rows may not overlap; without
@@ -60,7 +60,7 @@ class SurvivalData(Document):
         What coded values mean, such as ``{"rx": {0: "6-MP", 1: "placebo"}}``, for display only. By default,
         the value labels of the file that `read` opened.
     origin : str, optional
-        The column from which time is counted, such as the date of birth; ``entry`` is then late entry.
+        The column from which time is counted, such as the date of birth; ``entry`` is then delayed entry.
     dayfirst : bool, optional
         Whether the text 03/04/2020 is the 3rd of April. Needed only if no date in use settles it.
     cluster : str, optional
@@ -174,7 +174,9 @@ class SurvivalData(Document):
     def _drop_rows_never_at_risk(self) -> None:
         if self.entry is not None:
             problem = f"is after {quoted(self.time)}"
-            remedy = "A row must enter before it leaves: are the two columns swapped, or on different clocks?"
+            remedy = (
+                "A row must enter before it leaves: are the two columns swapped, or on different time scales?"
+            )
             columns.refuse(self.frame[self.entry], self.entries > self.times, problem, remedy)
             self._drop(self.entries == self.times, self.entry, f"equals {quoted(self.time)}", "never at risk")
         if self.weights is not None:
@@ -315,7 +317,7 @@ class SurvivalData(Document):
     ) -> "SurvivalData":
         """The data with a new column, by default ``<column>_band``, that groups a number at ``cuts``.
 
-        A value equal to a cut goes in the lower band if ``closed="right"``, the upper if ``"left"``.
+        A value equal to a cut goes in the lower category if ``closed="right"``, the upper if ``"left"``.
 
         >>> import pandas as pd
         >>> data = SurvivalData(pd.DataFrame({"time": [1, 2, 3], "status": 1, "age": [50, 60, 75]}))

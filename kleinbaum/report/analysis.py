@@ -135,8 +135,8 @@ def _draw_curves(section: Section, data: SurvivalData, by: str | None) -> float:
     ax = plots.offscreen(size=(8.6, 4.2 + 0.22 * groups))
     section.blocks += [plots.picture(curves.plot(ax, band=groups <= 2, at_risk=True)), _medians(curves)]
     section.reading += readings.of_curves(curves, landmark := _landmark(curves), band=groups <= 2)
-    section.workings["the product-limit table"] = curves.working()
-    section.workings["the interval for the median"] = curves.median_interval().working()
+    section.workings["the Kaplan–Meier table"] = curves.working()
+    section.workings["the confidence interval for the median"] = curves.median_interval().working()
     made = call("kb.kaplan_meier", "data", **{} if by is None else {"by": by})
     drawn = call("curves.plot", band=groups <= 2, at_risk=True)
     section.code += [f"curves = {made}", drawn, "print(curves.median_interval())"]
@@ -221,7 +221,7 @@ def _add_ratios(section: Section, fit: CoxFit, effects: pd.DataFrame, options: d
 
 
 def _check(section: Section, fit: CoxFit) -> None:
-    # Unlike the book's simpler test, this has an overall p-value, and its plot estimates the coefficient.
+    # Unlike the book's simpler test, this has an overall P-value, and its plot estimates the coefficient.
     test = fit.ph_test("score")
     section.blocks += blocks_of(test)
     p_values = test.table["p_value"].dropna()

@@ -47,7 +47,7 @@ def of_data(data: SurvivalData) -> Iterator[str]:
     event = " or ".join(label(data.describe_value(data.event, code)) for code in codes)
     yield (
         f"The event is {event}. Everything below assumes that those who were censored at any time had the "
-        "same outlook as those who stayed under observation. The data cannot check that."
+        "same hazard as those who stayed under observation. The data cannot check that."
     )
     others = set(data.frame[data.event][~data.failed]) - set(as_list(data.censored))
     if len(others) > (data.censored is None):
@@ -58,8 +58,9 @@ def of_data(data: SurvivalData) -> Iterator[str]:
     if has_dependent_rows(data):
         yield (
             f"Some values of `{label(data.id)}` have several events or rows that are not independent. The "
-            "Cox model allows for that with robust standard errors. The curves' limits and the log-rank test "
-            "do not, and with repeated events a curve is not the chance of staying free of the event."
+            "Cox model allows for that with robust standard errors. The curves' confidence intervals and the "
+            "log-rank test do not, and with repeated events a curve is not the probability of staying free "
+            "of the event."
         )
 
 
@@ -68,7 +69,7 @@ def of_follow_up(data: SurvivalData, median: float) -> Iterator[str]:
         unit = f" {label(data.unit)}" if data.unit else ""
         yield (
             f"The median follow-up is {number(median, 4)}{unit}. That is how long half would have been "
-            "watched if nobody had had the event (the reverse Kaplan–Meier method)."
+            "followed if nobody had had the event (the reverse Kaplan–Meier method)."
         )
 
 
@@ -95,7 +96,7 @@ def of_curves(curves: KaplanMeier, time: float, *, band: bool) -> Iterator[str]:
     ]
     if groups.columns:
         shares = [f"{share} for {label(groups.name(group))}" for group, share in enumerate(shares)]
-    yield f"The estimated chance of being free of the event at {when} is {joined(shares)}."
+    yield f"The estimated probability of being free of the event at {when} is {joined(shares)}."
     yield (
         "The median is the time by which half are estimated to have had the event"
         + ("; it is not reached where a curve stays above one half" if np.isnan(curves.median).any() else "")
@@ -131,7 +132,7 @@ def of_logrank(test: LogRank) -> Iterator[str]:
         )
     yield "The test says neither how large a difference is, nor what causes it."
     if table["expected"].min() < _FEW_EXPECTED:
-        yield f"A group expects fewer than {_FEW_EXPECTED} events, so the p-value is only a rough guide."
+        yield f"A group expects fewer than {_FEW_EXPECTED} events, so the P-value is only a rough guide."
 
 
 def is_finite(fit: CoxFit) -> bool:
@@ -149,8 +150,8 @@ def of_cox(fit: CoxFit, table: pd.DataFrame) -> Iterator[str]:
         + (", within a stratum" if fit.likelihood.strata else "")
         + ". It describes an association, which need not be a cause."
         + (
-            " For an amount, the first table gives the ratio per unit. The model takes each unit to matter "
-            "as much as the last."
+            " For a continuous variable, the first table gives the ratio per unit. The model takes each unit "
+            "to matter as much as the last."
             if table["step"].notna().any()
             else ""
         )
@@ -169,7 +170,7 @@ def of_cox(fit: CoxFit, table: pd.DataFrame) -> Iterator[str]:
     if fit.data.n_events < _EVENTS_PER_COEFFICIENT * len(table):
         yield (
             f"With {plural(fit.data.n_events, 'event')} for {plural(len(table), 'coefficient')}, the "
-            "estimates may be unstable and the intervals inexact."
+            "estimates may be unstable and the confidence intervals inexact."
         )
 
 
@@ -222,14 +223,16 @@ def _effect(ratio: float, lower: float, upper: float) -> str:
     size = "under 1% as high" if ratio < 0.01 else size
     limits = f"ratio {ratio_text(ratio)}, 95% confidence interval {ratio_text(lower)} to {ratio_text(upper)}"
     doubt = (
-        " The interval includes 1, so the data leave even the direction open." if lower <= 1 <= upper else ""
+        " The interval includes 1, so the true hazard could be higher or lower."
+        if lower <= 1 <= upper
+        else ""
     )
     return f"the hazard is estimated to be {size} ({limits}).{doubt}"
 
 
 def of_ph_test(test: PHTest, plotted: int) -> Iterator[str]:
     p_values = test.table["p_value"].dropna()
-    which = f" for the {plotted} terms with the smallest p-values" if plotted < len(p_values) else ""
+    which = f" for the {plotted} terms with the smallest P-values" if plotted < len(p_values) else ""
     yield (
         "The model assumes that each hazard ratio stays the same throughout follow-up. The smooth curve "
         f"plotted{which} estimates the log of that ratio over time, and should be roughly level. "
@@ -239,10 +242,10 @@ def of_ph_test(test: PHTest, plotted: int) -> Iterator[str]:
     if suspect:
         yield (
             f"There is evidence that the hazard ratio changes with time for {joined(suspect)}. Read such a "
-            "ratio as a rough average over follow-up, and judge from its plot whether the drift matters. "
+            "ratio as a rough average over follow-up, and judge from its plot whether the change matters. "
             "Stratifying on the variable, or letting its effect vary with time, would allow for it."
             + (
-                f" Among {len(p_values)} tests, a small p-value can also arise by chance."
+                f" Among {len(p_values)} tests, a small P-value can also arise from sampling variation."
                 if len(p_values) > 1
                 else ""
             )
@@ -250,5 +253,5 @@ def of_ph_test(test: PHTest, plotted: int) -> Iterator[str]:
     else:
         yield (
             "No term gives evidence, at the 5% level, that its hazard ratio changes with time. That does not "
-            "prove the hazards proportional: the test looks for a steady drift, and needs many events."
+            "prove the hazards proportional: the test looks for a steady trend, and needs many events."
         )

@@ -71,7 +71,7 @@ def incidence(draft: Draft, curves: Incidence) -> None:
         shown = shown[:2]
         draft.remarks.append(
             "Only the estimates agree. R's standard errors are by the infinitesimal jackknife, which differs "
-            "from our delta method under late entry or fractional weights."
+            "from our delta method under delayed entry or fractional weights."
         )
     elif draft.software == "stata" and curves.ci != "log-log":
         shown = shown[:3]

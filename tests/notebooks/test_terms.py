@@ -1,4 +1,4 @@
-"""The notebooks, widgets and exercises teach in the field's standard terms."""
+"""The notebooks, widgets, exercises, workings and manual teach in the field's standard terms."""
 
 import ast
 import re
@@ -55,7 +55,15 @@ HOME_MADE = {
     r"\ballowances?\b": "inflation factor",
     r"\bbells?\b": "normal sampling distribution",
     r"\brelative risk\b": "relative hazard",
+    r"\bsurvivor functions?\b": "survival function",
+    r"\bcics?\b": "CIF",
 }
+# Labels of rows in released results. Programs select rows by them, so they cannot change.
+ROW_LABELS = {"clock reset", "5: age, late entry", "6: age, late entry, strata"}
+# Ordinary uses of a listed word, names in code, and sentences that give the book's term.
+ALLOWED = re.compile(
+    r"axis limits|^#+ limits$|caplehorn and bell|data\.band|band=|'cic'|book (calls|writes) [^.]*", re.M
+)
 
 
 @cache
@@ -84,7 +92,7 @@ def home_made_in(text):
     return {
         match[0]: f"write: {instead}"
         for pattern, instead in HOME_MADE.items()
-        for match in re.finditer(pattern, text)
+        for match in re.finditer(pattern, ALLOWED.sub("", text))
     }
 
 
@@ -98,15 +106,22 @@ def sentences_of(module):
     nodes = list(ast.walk(ast.parse(module.read_text(encoding="utf-8"))))
     docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
     strings = [str(node.value) for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]
-    return "\n".join(re.sub(r"`[^`]*(`|$)", "", text) for text in strings if " " in text).lower()
+    sentences = [text for text in strings if " " in text and text not in ROW_LABELS]
+    return "\n".join(re.sub(r"`[^`]*(`|$)", "", text) for text in sentences).lower()
 
 
-@pytest.mark.parametrize("folder", ["widgets", "exercises/bank"])
-def test_widgets_and_exercises_use_no_home_made_phrase(folder):
-    modules = sorted((PACKAGE / folder).glob("*.py" if folder == "widgets" else "*/*.py"))
+@pytest.mark.parametrize("folder", ["widgets", "exercises/bank", "methods", "report", "data"])
+def test_the_librarys_sentences_use_no_home_made_phrase(folder):
+    modules = sorted((PACKAGE / folder).rglob("*.py"))
     found = {str(module.relative_to(PACKAGE)): home_made_in(sentences_of(module)) for module in modules}
-    assert len(found) > 10
+    assert len(found) > 3
     assert {name: phrases for name, phrases in found.items() if phrases} == {}
+
+
+@pytest.mark.parametrize("page", sorted((FOLDER.parent / "docs").glob("*.md")), ids=lambda page: page.stem)
+def test_the_manual_uses_no_home_made_phrase(page):
+    prose = re.sub(r"```.*?```|`[^`]*`|\]\(.*?\)", "", page.read_text(encoding="utf-8"), flags=re.S)
+    assert home_made_in(prose.lower()) == {}
 
 
 def test_tail_areas_are_shown_with_the_first_test_and_come_from_the_library():

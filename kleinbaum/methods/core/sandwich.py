@@ -51,13 +51,13 @@ def warn_if_not_robust(data: SurvivalData, method: str, *, has_robust: bool = Tr
     if data.weights is not None and (data.case_weights % 1).any():
         cause = (
             f"The weights in {quoted(data.weights)} are not whole numbers, and {method} takes them as counts "
-            "of subjects. For sampling or inverse-probability weights, its standard errors and P values are "
+            "of subjects. For sampling or inverse-probability weights, its standard errors and P-values are "
             "wrong."
         )
     elif data.cluster is not None:
         cause = (
             f"The subjects are clustered by {quoted(data.cluster)}, but {method} takes them as independent, "
-            "so its standard errors and P values may be wrong."
+            "so its standard errors and P-values may be wrong."
         )
     else:
         return

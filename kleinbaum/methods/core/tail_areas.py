@@ -17,7 +17,7 @@ def z_for(level: float) -> float:
 
 
 def normal_p(z: ArrayLike, sides: int = 2) -> Any:
-    r"""Find the P value of a statistic that is standard normal under the null hypothesis.
+    r"""Find the P-value of a statistic that is standard normal under the null hypothesis.
 
     .. math:: P = 2\,[1 - \Phi(|z|)]
 
@@ -33,7 +33,7 @@ def normal_p(z: ArrayLike, sides: int = 2) -> Any:
 
     See Also
     --------
-    chi_square_p : The same P value from the square of ``z``.
+    chi_square_p : The same P-value from the square of ``z``.
 
     Examples
     --------
@@ -49,7 +49,7 @@ def normal_p(z: ArrayLike, sides: int = 2) -> Any:
 
 
 def chi_square_p(statistic: ArrayLike, df: ArrayLike = 1) -> Any:
-    r"""Find the P value of a statistic that is chi-square under the null hypothesis.
+    r"""Find the P-value of a statistic that is chi-square under the null hypothesis.
 
     .. math:: P = \Pr(\chi^2_{df} \ge \text{statistic})
 

@@ -30,7 +30,7 @@ class CoxRiskSet(Tabulated):
     covariates : DataFrame
         The members' terms at this time.
     mean : Series
-        Their mean, weighted by the shares.
+        Their mean, weighted by the relative hazards.
     factor : float
         This time's factor in the likelihood.
     """
@@ -66,7 +66,7 @@ class CoxRiskSet(Tabulated):
         return pd.DataFrame(who | weighed, data.frame.index[one.rows])
 
     def working(self) -> Working:
-        """Each member's share of the hazard, the factor, and the weighted mean with the residuals from it."""
+        """Each member's probability of failing, the factor, the weighted mean, and the residuals from it."""
         return risk_set_working.member_by_member(self._record)
 
     def _blocks(self) -> Iterator[Block]:

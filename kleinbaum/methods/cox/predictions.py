@@ -82,7 +82,7 @@ class CoxPredictions(Fit):
             and Prentice's estimate, as in Stata, which is Kaplan–Meier when the coefficients are 0. Both
             use the variance of ``H``, with the uncertainty of the coefficients, as that of ``ln S``.
         ci : {"log", "plain", "log-log"}
-            The scale on which the limits are symmetric.
+            The scale on which the confidence limits are symmetric.
         level : float
             The confidence level.
         """
@@ -156,9 +156,9 @@ class CoxPredictions(Fit):
     def concordance(self, *, level: float = 0.95) -> Concordance:
         """Harrell's C: the proportion of pairs in which the one who fails first has the higher hazard.
 
-        A pair is a failure and someone who outlasts it in its risk set, so strata and late entry are allowed
-        for. A tie in the linear predictor counts a half. As in R's ``concordance``, the standard error is
-        over clusters if the fit is robust, and otherwise over rows, whatever their weights.
+        A pair is a failure and someone who outlasts it in its risk set, so strata and delayed entry are
+        allowed for. A tie in the linear predictor counts a half. As in R's ``concordance``, the standard
+        error is over clusters if the fit is robust, and otherwise over rows, whatever their weights.
 
         References
         ----------

@@ -54,8 +54,8 @@ def cox(
     Parameters
     ----------
     data : SurvivalData
-        It may have late entry, (start, stop] rows and case weights. As in R, a weighted row is one subject to
-        Efron's rule and to the robust variance, so those differ from the fit to repeated rows.
+        It may have delayed entry, (start, stop] rows and case weights. As in R, a weighted row is one subject
+        to Efron's rule and to the robust variance, so those differ from the fit to repeated rows.
     formula : str
         The covariates, such as ``"rx + logwbc + C(celltype) + rx:logwbc"``. ``""`` is the model with none.
         ``offset(x)`` fixes a coefficient at 1, and ``ns(age, df=3)`` is a natural spline. A term may
@@ -252,7 +252,7 @@ class CoxFit(CoxPredictions):
     def residuals(self, kind: str = "martingale") -> pd.Series | pd.DataFrame:
         """Residuals, as R's ``residuals.coxph`` defines them. ``working(kind)`` shows the arithmetic.
 
-        - ``"martingale"``, observed less expected events, and ``"deviance"``, their more symmetric form:
+        - ``"martingale"``, observed minus expected events, and ``"deviance"``, their more symmetric form:
           a Series in the data's row order.
         - ``"score"``, each row's part of the score, and ``"dfbeta"``, about how much the row raises each
           coefficient: a DataFrame in the data's row order.
@@ -327,10 +327,10 @@ class CoxFit(CoxPredictions):
     def form_test(
         self, column: str, cuts: float | Sequence[float], *, closed: str = "left"
     ) -> "AddedTermsTest[CoxFit]":
-        """Test the form of a covariate by asking whether indicators of its bands add to the model.
+        """Test a functional form by asking whether indicators of the covariate's categories add to the model.
 
-        The score of a band is the sum of its martingale residuals. A value equal to one of the ``cuts`` goes
-        in the upper band, or in the lower with ``closed="right"``. See `period_test` for an example.
+        The score of a category is the sum of its martingale residuals. A value equal to one of the ``cuts``
+        goes in the upper category, or in the lower with ``closed="right"``. See `period_test` for an example.
         """
         return AddedTermsTest(by_band(self._record, column, cuts, closed), as_fit)
 
@@ -352,7 +352,7 @@ class CoxFit(CoxPredictions):
         return residual_working.of_kind(self._record, of)
 
     def plot(self, ax: "Axes | None" = None, *, level: float = 0.95) -> "Axes":
-        """Each term's hazard ratio with its limits, on a log scale."""
+        """Each term's hazard ratio with its confidence limits, on a log scale."""
         from kleinbaum.methods.cox.plot import draw_ratios
 
         return draw_ratios(self._record, ax, level)

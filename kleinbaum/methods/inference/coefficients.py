@@ -85,7 +85,7 @@ def combinations(fit: Coefficients, wanted: Any) -> Floats:
                 raise DataError(f"{key!r} has several coefficients. Name one of {listed(found)}.")
             rows[-1][index.get_loc(found[0])] += check_number(str(key), multiplier)
     if not np.any(rows):
-        raise DataError("Name at least one coefficient, with a multiplier other than 0.")
+        raise DataError("Name at least one coefficient, with a weight other than 0.")
     return np.array(rows)
 
 

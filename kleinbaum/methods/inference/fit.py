@@ -86,7 +86,7 @@ class Fit(Result):
         multipliers : str, mapping, or a list of these
             Such as ``{"rx": 1, "rx:clinic": 2}``. A list gives several sums.
         exponentiate : bool
-            Report ``exp(c'b)`` and its limits.
+            Report ``exp(c'b)`` and its confidence limits.
         level : float
             The confidence level.
         """

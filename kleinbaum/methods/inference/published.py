@@ -32,7 +32,7 @@ __all__ = ["Published", "from_printout"]
 
 
 def from_printout(estimates: Mapping[Any, tuple[float, float]], *, level: float = 0.95) -> "Published":
-    r"""Find the Wald test, the hazard ratio and its limits from a coefficient and its standard error.
+    r"""Find the Wald test, the hazard ratio and its CIs from a coefficient and its standard error.
 
     .. math:: \chi^2 = (\hat\beta / SE)^2, \qquad \exp(\hat\beta \pm z\, SE)
 
@@ -78,7 +78,7 @@ class Published(Tabulated):
     level: float
 
     def working(self) -> Working:
-        """For each estimate, its test and then its limits."""
+        """For each estimate, its test and then its confidence limits."""
         steps = []
         for row in self.table.itertuples():
             quotient = rf"\left(\frac{{{number(row.coef)}}}{{{bracketed(number(row.se))}}}\right)^2"
@@ -92,10 +92,10 @@ class Published(Tabulated):
         return Working("From a printout", steps)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Each hazard ratio with its limits, on a log scale."""
+        """Each hazard ratio with its confidence limits, on a log scale."""
         from kleinbaum.display import forest
 
-        title = f"Hazard ratio, with {percent(self.level)} limits"
+        title = f"Hazard ratio, with {percent(self.level)} CI"
         return forest.draw(ax, list(self.table.index), self.table, np.zeros(len(self.table), bool), title)
 
     def _blocks(self) -> Iterator[Block]:

@@ -48,5 +48,5 @@ def draw_ratios(
     from kleinbaum.display import forest, plots
 
     rows = table.index.get_level_values("term") == term
-    title = plots.text(f"Hazard ratio of {term}, with 95% limits")
+    title = plots.text(f"Hazard ratio of {term}, with 95% CI")
     return forest.draw(ax, names, table[rows], np.ravel(infinite)[rows], title)

@@ -28,9 +28,9 @@ class Summary(Document):
     Attributes
     ----------
     table : DataFrame
-        By term: ``coef, se, z, p_value, ratio, lower, upper``. The limits are for the ratio, or for the
-        coefficient in a model that has no ``ratio``. A robust fit adds ``model_se``. Any further columns are
-        p-values, such as P(PH).
+        By term: ``coef, se, z, p_value, ratio, lower, upper``. The confidence limits are for the ratio, or
+        for the coefficient in a model that has no ``ratio``. A robust fit adds ``model_se``. Any further
+        columns are P-values, such as P(PH).
     """
 
     title: str

@@ -67,7 +67,7 @@ def parametric(
         family's only form. Stata defaults to ``"ph"`` for the exponential and Weibull.
     frailty : {"gamma", "inverse-gaussian"}, optional
         Multiplies the hazard by an unobserved factor with mean 1 and variance θ. Each row has its own, and
-        a row that enters late is conditioned on the population's survival until then. Should the
+        a row with delayed entry is conditioned on the population's survival until then. Should the
         likelihood have two peaks with θ > 0 within 1.92 of each other, the one nearer 0 is reported, and
         the summary names the other.
     shared : str or list of str, optional
@@ -303,7 +303,7 @@ class ParametricFit(Fit):
         return pd.Series(self._record.residuals(kind), self.data.frame.index, name=kind)
 
     def frailty_test(self) -> LikelihoodRatioTest:
-        """The likelihood-ratio test of θ = 0. Its p-value is half the chi-square tail, and 1 if θ̂ = 0."""
+        """The likelihood-ratio test of θ = 0. Its P-value is half the chi-square tail, and 1 if θ̂ = 0."""
         if not self.frailty:
             raise DataError('This model has no frailty to test. Fit it with frailty="gamma".')
         return likelihood_ratio(_as_fit(self._record.without_frailty), self)

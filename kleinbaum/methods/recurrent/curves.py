@@ -89,7 +89,7 @@ def event_curve(
 
 @dataclass(frozen=True, repr=False, eq=False)
 class EventCurve(KaplanMeier):
-    """A `KaplanMeier` result for one ``event`` number, on the clock of one ``approach``."""
+    """A `KaplanMeier` result for one ``event`` number, on the time scale of one ``approach``."""
 
     event: int
     approach: str

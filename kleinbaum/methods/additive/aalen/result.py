@@ -27,7 +27,8 @@ class AalenFit(Cumulative, Tabulated):
     Attributes
     ----------
     cumulative : DataFrame
-        B(t) at each event time, with ``"Intercept"`` first. `table` adds standard errors and limits.
+        B(t) at each event time, with ``"Intercept"`` first. `table` adds standard errors and confidence
+        limits.
     increments : DataFrame
         Each event's b, indexed by time and subject.
     last_time, tau : float
@@ -95,13 +96,13 @@ def aalen(data: SurvivalData, formula: str, ties: str = "pooled", *, level: floa
     increment b = (X'X)^-1 x. B(t) is the sum of the increments up to t, and its variance the sum of their
     squares. The slope of B(t) is the covariate's effect: extra events per unit of person-time.
 
-    An event at which X'X has no inverse has no increment. Without late entry that ends the estimation;
+    An event at which X'X has no inverse has no increment. Without delayed entry that ends the estimation;
     with it, the event is skipped with a warning. The printout says where and why.
 
     Parameters
     ----------
     data : SurvivalData
-        Late entry, several rows for a subject and case weights are allowed.
+        Delayed entry, several rows for a subject and case weights are allowed.
     formula : str
         The covariates. An intercept is always included; ``"1"`` alone gives the Nelson-Aalen estimate.
     ties : {"pooled", "sequential"}

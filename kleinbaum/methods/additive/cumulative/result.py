@@ -100,8 +100,8 @@ class Cumulative:
         """Draw cumulative coefficients with their pointwise confidence intervals. The slope is the effect.
 
         Each ``term`` (by default all that vary) gets a panel, and the first is returned; on a given ``ax``
-        they are drawn together. ``since`` restarts the curve and its band from zero at that time.
-        ``until`` defaults to the 75th percentile of the follow-up times in Aalen's model, whose tail is
+        they are drawn together. ``since`` restarts the curve and its confidence intervals from zero at that
+        time. ``until`` defaults to the 75th percentile of the follow-up times in Aalen's model, whose tail is
         mostly noise, and otherwise to `tau`. A constant term is refitted as a varying one, and drawn with
         the straight line that its constant effect implies.
         """

@@ -55,7 +55,7 @@ def partly_additive(
     Parameters
     ----------
     data : SurvivalData
-        Late entry, several rows for a subject and case weights are allowed.
+        Delayed entry, several rows for a subject and case weights are allowed.
     varying, constant : str
         Formulas for x and z. The intercept always varies.
     method : {"ols", "wls1", "wls2"}
@@ -82,7 +82,7 @@ def partly_additive(
         hazards. It is too small when hazards differ greatly and ``window`` is a large share of the events,
         since the first ``window`` events are weighted alike.
     level : float
-        The confidence level of all limits.
+        The confidence level of all the intervals.
 
     Returns
     -------
@@ -128,7 +128,7 @@ class PartlyAdditiveFit(Cumulative, Fit):
         The constant effects beta, in events per unit of person-time.
     cumulative : DataFrame
         A(t) at each event time and at `tau`, or at the ends of the grouped model's intervals. A is not a
-        step function, so use `at` for other times. `table` adds standard errors and limits.
+        step function, so use `at` for other times. `table` adds standard errors and confidence limits.
     tau : float
         The end of the period that the fit describes.
     """
@@ -167,7 +167,7 @@ class PartlyAdditiveFit(Cumulative, Fit):
     def residuals(self, kind: str = "martingale", *, until: float | None = None) -> pd.Series | pd.DataFrame:
         """Residuals in the data's row order.
 
-        ``"martingale"``: events observed less events expected, up to ``until`` (by default `tau`); a Series.
+        ``"martingale"``: events observed minus events expected, up to ``until`` (by default `tau`); a Series.
         ``"dfbeta"``: each row's influence, which approximates beta with the row less beta without it; a
         DataFrame. The influences sum to 0, and their cross-product is the robust covariance. A row with a
         case weight gets the residual of one of the subjects that it stands for.

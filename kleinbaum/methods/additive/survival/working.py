@@ -28,7 +28,7 @@ def _step(curves: PredictedCurves, place: int, time: float) -> Step:
         why = "Each subject has a curve of their own, and the group's is their average."
         each = curves.from_hazard(hazards)
         table = Table.build(
-            ["Covariates", "Share", f"$H({t})$", f"$S({t})$"],
+            ["Covariates", "Proportion", f"$H({t})$", f"$S({t})$"],
             len(hazards),
             lambda i: [
                 ", ".join(map(number, curve.covariates[i, 1:])),

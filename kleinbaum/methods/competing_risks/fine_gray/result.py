@@ -92,7 +92,7 @@ class FineGray(Fit):
     loglik = FromRecord[float]("optimum.loglik")
 
     def summary(self, level: float = 0.95) -> Summary:
-        """The printout, with limits for the subdistribution hazard ratios."""
+        """The printout, with confidence limits for the subdistribution hazard ratios."""
         notes = working.notes(self._record)
         title = f"Fine–Gray model for {label(self._record.causes.name())}"
         return Summary(title, wald_table(self.coef, self.se, level), notes, self._ratio_name, level)

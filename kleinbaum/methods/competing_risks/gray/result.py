@@ -75,7 +75,7 @@ class GrayTest(Tabulated):
     Attributes
     ----------
     statistic, df, p_value
-        The chi-square statistic, its degrees of freedom and its p-value.
+        The chi-square statistic, its degrees of freedom and its P-value.
     table : DataFrame
         By group: ``subjects, observed, competing, expected`` and ``score``, the weighted sum of observed
         minus expected.

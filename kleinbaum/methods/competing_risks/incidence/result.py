@@ -56,7 +56,8 @@ def cumulative_incidence(
     by : str or list of str, optional
         Columns whose groups each get their own curves.
     ci : {"log-log", "log", "plain"}
-        The scale on which the limits are symmetric. SAS defaults to ``"log-log"`` and R to ``"log"``.
+        The scale on which the confidence limits are symmetric. SAS defaults to ``"log-log"`` and R to
+        ``"log"``.
     level : float
         The confidence level.
     variance : {"delta", "aalen"}
@@ -221,7 +222,8 @@ class CumulativeIncidence(Tabulated):
         measures = [check_choice("measure", name, MEASURES) for name in as_list(measure) or [measure]]
         if band and "cic" not in measures:
             raise DataError(
-                "band=True shades the limits of the cumulative incidence, so it needs measure='cic'."
+                "band=True shades the confidence intervals of the cumulative incidence, so it needs "
+                "measure='cic'."
             )
         if p_value is True and measures != ["cic"]:
             raise DataError(
@@ -242,7 +244,7 @@ class CumulativeIncidence(Tabulated):
         return gray_scores(*groups_to_compare(data, by, "Gray's test"), Groups.of(data, None), 0)
 
     def plot_stacked(self, ax: "Axes | None" = None) -> "Axes":
-        """Every cause's incidence, piled up beneath the share still free of failure. For one group."""
+        """Every cause's incidence, piled up beneath the proportion still free of failure. For one group."""
         from kleinbaum.methods.competing_risks.incidence.plot import draw_stacked
 
         if len(self._record.groups) > 1:

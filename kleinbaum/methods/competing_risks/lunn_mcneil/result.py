@@ -49,8 +49,8 @@ def lunn_mcneil(
     data, formula, strata, ties, robust
         As for `cox`. The data's ``failure`` is the reference cause.
     coding : {"reference", "separate"}
-        The covariates and their products with the other causes' indicators (``rx``, ``rx:d2``); or the
-        book's alternative, a product for every cause (``rx:d1``, ``rx:d2``). The fit is the same.
+        The covariates and their interaction terms with the other causes' indicators (``rx``, ``rx:d2``); or
+        the book's alternative, a product for every cause (``rx:d1``, ``rx:d2``). The fit is the same.
     common : str, list of str or True, optional
         The terms, or all of them, that are to have one effect on every cause.
     stratified : bool

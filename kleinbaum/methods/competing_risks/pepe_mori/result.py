@@ -78,7 +78,7 @@ class PepeMoriTest(Tabulated):
     z : float
         Positive when the first group's curve is the higher.
     statistic, df, p_value
-        The square of ``z``, its one degree of freedom, and the two-sided p-value.
+        The square of ``z``, its one degree of freedom, and the two-sided P-value.
     table : DataFrame
         By group: ``subjects, observed, competing``, the weighted ``area`` under its curve, and that
         area's ``variance``.

@@ -57,7 +57,7 @@ def dependence_sensitivity(
     surviving : float or list of float
         Shares of them to censor at the longest time in the data: ``"all survive"``, ``"50% survive"``.
     seed : int
-        Chooses who is in a share below 1. A larger share includes the members of a smaller one.
+        Chooses who is in a proportion below 1. A larger proportion includes the members of a smaller one.
 
     Returns
     -------

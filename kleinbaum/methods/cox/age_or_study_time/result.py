@@ -81,7 +81,7 @@ class TimeScales(Tabulated):
     Attributes
     ----------
     on_study, on_age, from_birth : SurvivalData
-        The subjects by time on study; by age, with late entry; and by age as if watched from birth, which
+        The subjects by time on study; by age, with delayed entry; and by age as if followed from birth, which
         is wrong and is here for comparison.
     table : DataFrame
         ``scale`` (``"study"``, ``"age"`` or ``"birth"``), then ``time, at_risk, events, censored, entered``
@@ -113,8 +113,8 @@ class TimeScales(Tabulated):
         """Fit the book's seven Cox models, and compare one ``term`` (by default the first) across them.
 
         By time on study, age at entry is (0) ignored, (1) a linear term, (2) a quadratic, or (3) dealt with
-        by ``strata``. By age, entry is (4) ignored, (5) late entry, or (6) late entry within ``strata``.
-        Models 0 and 4 are the mistakes. Change is measured from model 5.
+        by ``strata``. By age, entry is (4) ignored, (5) delayed entry, or (6) delayed entry within
+        ``strata``. Models 0 and 4 are the mistakes. Change is measured from model 5.
 
         ``strata`` names the birth cohorts. By default they are the quarters of age at entry, which are birth
         cohorts if everyone enrolled at about the same time. ``ties`` and ``robust`` are as in `cox`.
@@ -129,7 +129,7 @@ class TimeScales(Tabulated):
         return compare_fits(fits, term, standard="5: age, late entry", level=level)
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> "Axes":
-        """Both clocks side by side: each subject's line, or for more than 30, the size of the risk set.
+        """Both time scales side by side: each subject's line, or for more than 30, the size of the risk set.
 
         ``ax`` is one subplot or two Axes; the first is returned.
         """
@@ -138,7 +138,7 @@ class TimeScales(Tabulated):
         return draw_scales(self._record, ax)
 
     def working(self) -> Working:
-        """Each subject on both clocks, then the risk sets on each."""
+        """Each subject on both time scales, then the risk sets on each."""
         return working.both_scales(self._record)
 
     def _blocks(self) -> Iterator[Block]:

@@ -64,7 +64,7 @@ class GroupCurves:
         origin = "These curves come from a Cox model."
         if len(set(source.strata)) < len(curves) and not source.fit.engine.varying:
             origin += (
-                " For fixed covariates, those that share its baseline are parallel whatever the data say."
+                " For fixed covariates, those with the same baseline are parallel whatever the data say."
             )
         return cls(source.fit.data, source.groups, curves, (source,), origin)
 

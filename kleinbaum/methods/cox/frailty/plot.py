@@ -17,7 +17,7 @@ def draw_profile(fit: FrailtyEstimate, ax: Axes | None) -> Axes:
         fit.theta, fit.loglik, "o", color=plots.ORANGE, label="held" if fit.held is not None else "estimate"
     )
     if fit.held is None:
-        plots.guide(ax, y=fit.loglik - z_for(0.95) ** 2 / 2, label="above this line: 95% interval")
+        plots.guide(ax, y=fit.loglik - z_for(0.95) ** 2 / 2, label="above this line: 95% CI")
     ax.ticklabel_format(useOffset=False)
     alt = (
         f"The log likelihood against the frailty variance. It is {fixed(peaks[0].loglik, 1)} at 0, and "

@@ -56,7 +56,8 @@ def cox_frailty(
     Parameters
     ----------
     data : SurvivalData
-        It may have (start, stop] rows. As in R, frailties are not conditioned on surviving to a late entry.
+        It may have (start, stop] rows. As in R, frailties are not conditioned on surviving to a delayed
+        entry.
     formula : str
         The covariates.
     shared : str, optional
@@ -147,7 +148,7 @@ class CoxFrailtyFit(Fit):
         return CoxLikelihood(self._record.model)
 
     def frailty_test(self) -> LikelihoodRatioTest:
-        """The likelihood-ratio test of θ = 0. Its p-value is half the chi-square tail, and 1 if θ̂ = 0.
+        """The likelihood-ratio test of θ = 0. Its P-value is half the chi-square tail, and 1 if θ̂ = 0.
 
         R prints an approximate Wald test of the frailties instead, which can be far smaller.
         """

@@ -69,8 +69,8 @@ def _products(result: Interaction) -> Step:
         f"Let $X$ stand for {names}"
         + (", and $W$ for the terms that stay common" if common else "")
         + ". Giving "
-        "each stratum its own coefficients is the same as adding the products of $X$ with each indicator "
-        "$Z_j$.",
+        "each stratum its own coefficients is the same as adding interaction terms between $X$ and each "
+        "indicator $Z_j$.",
         rf"h_{{0g}}(t) \exp(\beta_g' X{common}) = "
         rf"h_{{0g}}(t) \exp(\beta' X + \sum_j Z_j \gamma_j' X{common})",
         table=Table.of(["Term", "Coef.", "Std. err."], rows, left={0}),

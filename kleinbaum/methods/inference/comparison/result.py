@@ -147,7 +147,7 @@ class FitComparison(Tabulated):
         return working.summary(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Each model's ratio with its limits, on a log scale."""
+        """Each model's ratio with its confidence limits, on a log scale."""
         from kleinbaum.methods.inference.comparison.plot import draw
 
         return draw(self._record, ax)

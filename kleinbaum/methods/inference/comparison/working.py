@@ -99,7 +99,7 @@ def _change_step(effects: Effects) -> Step:
         "Judge confounding",
         f"Measure each ratio from that of the standard, {label(effects.standard)}. If leaving a covariate "
         "out moves the ratio enough to matter, keep it in. This is a judgement, not a test: the "
-        "covariate's own p-value has no say.",
+        "covariate's own P-value does not decide it.",
         r"\text{change} = \frac{\text{ratio} - \text{standard}}{\text{standard}}",
         table=Table.of(["Model", "Arithmetic", "Change"], rows, left={0}),
     )
@@ -115,7 +115,7 @@ def _width_step(effects: Effects) -> Step:
         "Among the models that are free of confounding, a narrower interval is better. A narrow interval "
         "around the wrong value is no gain.",
         [
-            rf"\text{{limits}} = \exp(\hat\beta \pm {fixed(z_for(effects.level), 3)} \times \text{{SE}})",
+            rf"\text{{CI}} = \exp(\hat\beta \pm {fixed(z_for(effects.level), 3)} \times \text{{SE}})",
             r"\text{width} = \text{upper} - \text{lower}",
         ],
         table=Table.of(["Model", "SE", "Lower", "Upper", "Width"], rows, left={0}),

@@ -27,7 +27,7 @@ class Contrast(Tabulated):
     Attributes
     ----------
     estimate, lower, upper : float
-        The sum and its limits, or their exponentials if a ratio was asked for.
+        The sum and its confidence limits, or their exponentials if a ratio was asked for.
     coef, se, p_value : float
         The sum itself, its standard error, and the two-sided Wald test that it is 0.
     table : DataFrame
@@ -73,7 +73,7 @@ class Contrast(Tabulated):
         return pd.DataFrame(self._record.columns, index=pd.Index(self._record.names, name="contrast"))
 
     def working(self) -> Working:
-        """The sum term by term, its variance pair by pair, and the limits."""
+        """The sum term by term, its variance pair by pair, and the confidence limits."""
         return working.working(self._record, self._wording)
 
     def _blocks(self) -> Iterator[Block]:
@@ -87,7 +87,7 @@ class HazardRatio(Contrast):
     Attributes
     ----------
     estimate, lower, upper : float
-        The hazard ratio and its limits.
+        The hazard ratio and its confidence limits.
     coef, se, p_value : float
         Its logarithm, the standard error of that, and the Wald test that the ratio is 1.
     table : DataFrame

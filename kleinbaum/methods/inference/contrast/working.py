@@ -44,12 +44,13 @@ class Wording(NamedTuple):
     note: str = ""
 
 
-SUM = Wording("Sum of coefficients", r"e^{\ell}", "Multiply each coefficient by its multiplier, and add.")
+SUM = Wording("Sum of coefficients", r"e^{\ell}", "Multiply each coefficient by its weight $c$, and add.")
 HAZARD_RATIO = Wording(
     "Hazard ratio",
     r"\text{HR}",
-    r"The baseline hazard cancels from the ratio, which leaves $\text{HR} = e^{\ell}$. Form products "
-    "and indicators for each pattern first, then subtract. A term that is the same in both drops out.",
+    r"The baseline hazard cancels from the ratio, which leaves $\text{HR} = e^{\ell}$. First work out "
+    "each pattern's interaction terms and indicator variables, then subtract. A term that is the same in "
+    "both drops out.",
 )
 
 
@@ -77,7 +78,7 @@ def working(sums: Sums, wording: Wording) -> Working:
 def _sources(sums: Sums, i: int) -> dict[str, Sequence[float | str]]:
     """The columns of the working that lead to the multipliers."""
     if sums.sides is None:
-        return {"Multiplier $c$": list(sums.multipliers[i])}
+        return {"Weight $c$": list(sums.multipliers[i])}
     first, second = (
         [value if given else "any" for value, given in zip(side[i], sums.sides.given, strict=True)]
         for side in (sums.sides.first, sums.sides.second)
@@ -148,13 +149,13 @@ def _variance_step(sums: Sums, i: int) -> Step:
     se = sums.columns["se"][i]
     return Step(
         "Find its standard error",
-        "Estimates from one fit move together, so each pair of them adds its covariance, twice."
+        "Estimates from one fit are correlated, so add twice the covariance of each pair."
         if len(pairs) > 1
-        else "The multiplier scales the standard error, so its square scales the variance.",
+        else "Multiplying an estimate by $c$ multiplies its variance by $c^2$.",
         r"\text{Var}(\ell) = \sum_j c_j^2 V_{jj} + 2 \sum_{j<k} c_j c_k V_{jk}",
         rf"\text{{SE}} = \sqrt{{{number(se**2, 5)}}} = {coefficient_text(se)}",
         Table.of(
-            ["Entry of $V$", "Multiplier", "Value", "Contribution"],
+            ["Entry of $V$", "Multiplied by", "Value", "Contribution"],
             rows,
             footer=[Markup(r"Var($\ell$)"), None, None, number(se**2, 5)],
             left={0},
@@ -179,12 +180,18 @@ def interval_step(coef: float, se: float, level: float, ratio: str | None, symbo
     if ratio is None:
         why = "In large samples the estimate is close to normally distributed."
         lines = [rf"{span} = ({lower},\ {upper})"]
-        return Step(f"Find the {percent(level)} limits", why, rf"{symbol} \pm z \times \text{{SE}}", lines)
+        return Step(
+            f"Find the {percent(level)} confidence interval",
+            why,
+            rf"{symbol} \pm z \times \text{{SE}}",
+            lines,
+        )
     return Step(
-        f"Find the ratio and its {percent(level)} limits",
-        "The estimate is close to normal on the log scale, so find the limits there and exponentiate last.",
+        f"Find the ratio and its {percent(level)} confidence interval",
+        "The estimate is close to normal on the log scale, so find the interval there, and then "
+        "exponentiate.",
         rf"\exp({symbol} \pm z \times \text{{SE}})",
         [rf"{ratio} = \exp({centre}) = {estimate}", rf"\exp({span}) = ({lower},\ {upper})"],
-        conclusion=f"The interval {'includes' if exact[1] <= 0 <= exact[2] else 'excludes'} 1, "
-        f"which stands for no effect. (z = {fixed(z_for(level), 3)} is the normal quantile.)",
+        conclusion=f"The confidence interval {'includes' if exact[1] <= 0 <= exact[2] else 'excludes'} 1, "
+        f"which means no effect. (z = {fixed(z_for(level), 3)} is the normal quantile.)",
     )

@@ -35,7 +35,7 @@ class ModelTest(Tabulated):
         return pd.DataFrame(row, index=pd.Index([working.TITLES[type(self._record)]], name="test"))
 
     def working(self) -> Working:
-        """The hypothesis, the statistic with this fit's numbers put in, and the p-value."""
+        """The hypothesis, the statistic with this fit's numbers put in, and the P-value."""
         test = self._record
         return Working(working.TITLES[type(test)], [*working.statistic_steps(test), working.p_step(test)])
 

@@ -1,4 +1,4 @@
-"""A test's hypothesis, its statistic with the fit's numbers put in, and its p-value."""
+"""A test's hypothesis, its statistic with the fit's numbers put in, and its P-value."""
 
 from collections.abc import Iterator
 
@@ -60,15 +60,15 @@ def hypothesis(test: ChiSquare) -> str:
 def p_step(test: ChiSquare) -> Step:
     if isinstance(test, LikelihoodRatio) and test.on_boundary:
         return Step(
-            "Find the p-value",
+            "Find the P-value",
             "$H_0$ puts a parameter at the edge of its range, so half of all samples estimate it there. The "
-            f"p-value is the average of the chi-square tails on {test.df} and {test.df - 1} degrees of "
+            f"P-value is the average of the chi-square tails on {test.df} and {test.df - 1} degrees of "
             f"freedom.",
             numbers=p_equals(test.p_value),
             conclusion=test.caveat,
         )
     return Step(
-        "Find the p-value",
+        "Find the P-value",
         "If $H_0$ is true, the statistic is close to chi-square in large samples, with a degree of "
         f"freedom for each restriction that $H_0$ makes: here {test.df}.",
         numbers=rf"P(\chi^2_{{{test.df}}} \ge {_statistic_text(test.statistic)})"
@@ -139,7 +139,11 @@ def _score_steps(test: Score) -> Iterator[Step]:
     yield Step(
         "Compare the slope with its variance",
         "The variance of the score is the information $I$ at the same point"
-        + ("." if alone else ", for the tested terms ($A$), less what estimating the others ($B$) uses up."),
+        + (
+            "."
+            if alone
+            else ", for the tested terms ($A$), minus the part lost by estimating the others ($B$)."
+        ),
         [("V = I" if alone else "V = I_{AA} - I_{AB} I_{BB}^{-1} I_{BA}"), r"\chi^2 = U' V^{-1} U"],
         quadratic_form(test, test.score.to_numpy(), test.variance.to_numpy()),
     )
@@ -155,7 +159,7 @@ def _ratio_steps(test: LikelihoodRatio) -> Iterator[Step]:
     yield Step(
         "Fit both models to the same rows",
         f"{hypothesis(test)} More parameters can only raise the likelihood; the question is whether it "
-        "rises by more than chance would explain.",
+        "rises by more than sampling variation would explain.",
         table=Table.of(["Model", "Terms", "Parameters", r"$\ln L$", r"$-2 \ln L$"], rows, left={0, 1}),
     )
     deviances = list(-2 * logliks)

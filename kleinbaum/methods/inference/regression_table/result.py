@@ -126,7 +126,7 @@ class RegressionTable(Tabulated):
         return draw(self._record, self._labels, ax)
 
     def working(self) -> Working:
-        """From each coefficient and its standard error to the ratio and its limits."""
+        """From each coefficient and its standard error to the ratio and its confidence limits."""
         return working.working(self._record, self._labels)
 
     def _blocks(self) -> Iterator[Block]:

@@ -157,7 +157,7 @@ def working(table: Ratios, labels: Mapping[str, str]) -> Working:
                 "standard error have been multiplied by $c$.",
                 [
                     r"\text{ratio} = e^{\hat\beta}",
-                    rf"\text{{limits}} = \exp(\hat\beta \pm {z} \times \text{{SE}})",
+                    rf"\text{{CI}} = \exp(\hat\beta \pm {z} \times \text{{SE}})",
                 ],
                 table=Table.of(["Line", r"$\hat\beta$", "SE", "Ratio", "Lower", "Upper"], rows, left={0}),
             )

@@ -31,7 +31,7 @@ def baseline_table(
 ) -> "BaselineTable":
     r"""Describe the subjects at the start of follow-up, as a paper's Table 1 does.
 
-    Groups are compared by the absolute standardised mean difference, and not by P values.
+    Groups are compared by the absolute standardised mean difference, and not by P-values.
 
     .. math:: d = |\bar x_1 - \bar x_2| \big/ \sqrt{(s_1^2 + s_2^2)/2}
 

@@ -112,7 +112,7 @@ def _step(table: Baseline, one: Characteristic) -> Step:
         headers = ["Mean", "SD", "First quartile", "Median", "Third quartile"]
         why, cells = "Leave out missing values, and summarise the rest.", one.values
     else:
-        headers = [f"Share with {label(level)}" for level in one.levels]
+        headers = [f"Proportion with {label(level)}" for level in one.levels]
         why, cells = "Divide each count by the number who have a value.", one.shares
     rows = [
         [name, n, *(number(v, 5) for v in row)] for name, n, row in zip(names, one.known, cells, strict=True)
@@ -123,7 +123,7 @@ def _step(table: Baseline, one: Characteristic) -> Step:
     why += " The standardised difference is the gap between two groups over their pooled standard deviation."
     formula, numbers = _difference(one)
     conclusion = (
-        "Unlike a P value, it does not depend on the sample size. Above about 0.1 is often called imbalance."
+        "Unlike a P-value, it does not depend on the sample size. Above about 0.1 is often called imbalance."
     )
     if len(one.differences) > 1:
         each = ", ".join(fixed(value, 3) for value in one.differences.values())
@@ -162,4 +162,4 @@ def _difference(one: Characteristic) -> tuple[str, str]:
     formula = (
         r"d = \sqrt{(p_1 - p_2)' S^{-1} (p_1 - p_2)}, \quad S = \tfrac12 \sum_g [\text{diag}(p_g) - p_g p_g']"
     )
-    return formula, rf"d = {fixed(value, 3)} \quad \text{{from the shares of every level but the first}}"
+    return formula, rf"d = {fixed(value, 3)} \quad \text{{from the proportions of every level but the first}}"

@@ -20,7 +20,7 @@ __all__ = ["Greenwood", "MedianInterval"]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Greenwood(Tabulated):
-    r"""Greenwood's variance, :math:`\hat S(t)^2 \sum m_f / [n_f (n_f - m_f)]`, and its limits.
+    r"""Greenwood's variance, :math:`\hat S(t)^2 \sum m_f / [n_f (n_f - m_f)]`, and its confidence limits.
 
     The variance is taken as 0 once the curve is 0, as in the book; R reports it as missing there.
 
@@ -46,7 +46,7 @@ class Greenwood(Tabulated):
         return counts.framed(columns)
 
     def working(self) -> Working:
-        """The terms, their running sum, and the limits."""
+        """The terms, their running sum, and the confidence limits."""
         return working.greenwood(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -74,8 +74,8 @@ class MedianInterval(Tabulated):
         The next failure time after ``upper``. The interval runs up to it but does not include it. This is
         the limit that R and SAS print.
     table : DataFrame
-        ``time, survival, distance, bound, inside``. With plain limits, a time is inside when ``distance``,
-        (S - 0.5)², is below ``bound``, z² times the variance.
+        ``time, survival, distance, bound, inside``. With plain confidence limits, a time is inside when
+        ``distance``, (S - 0.5)², is below ``bound``, z² times the variance.
     """
 
     _record: MedianLimits
@@ -105,7 +105,7 @@ class MedianInterval(Tabulated):
         return curve.counts.framed({"time": curve.counts.time, "survival": curve.survival, **tested})
 
     def to_frame(self) -> pd.DataFrame:
-        """The median and its limits, a row for each group."""
+        """The median and its confidence limits, a row for each group."""
         curve = self._record.curve
         ends = pd.DataFrame(self._record.ends, columns=["lower", "upper", "upper_extended"], copy=True)
         ends.insert(0, "median", curve.times_to_reach(0.5))
@@ -116,7 +116,7 @@ class MedianInterval(Tabulated):
         return working.median_interval(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The curves with their limits, and each interval as a slice through them at one half."""
+        """The curves with their confidence limits, and each interval as a slice through them at one half."""
         from kleinbaum.methods.nonparametric.kaplan_meier.plot import draw_median_interval
 
         return draw_median_interval(self._record, ax)

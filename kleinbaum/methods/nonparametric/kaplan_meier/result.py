@@ -41,7 +41,7 @@ def kaplan_meier(
     by : str or list of str, optional
         Columns whose groups each get a curve.
     ci : {"plain", "log", "log-log"}
-        The scale on which the limits are symmetric. The book's is
+        The scale on which the confidence limits are symmetric. The book's is
         ``"plain"``; R defaults to ``"log"``, and Stata and SAS to ``"log-log"``.
     level : float
         The confidence level.

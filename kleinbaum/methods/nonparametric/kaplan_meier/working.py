@@ -204,7 +204,7 @@ def greenwood(curve: ProductLimit) -> Working:
         Step(
             curve.groups.titled("Add up the terms", group),
             "" if group else why,
-            [_GREENWOOD, r"\text{limits: }" + _LIMITS[curve.ci].replace("{z}", _z(curve))],
+            [_GREENWOOD, r"\text{CI: }" + _LIMITS[curve.ci].replace("{z}", _z(curve))],
             table=_greenwood_table(curve, group),
             conclusion="Once the curve reaches 0 the formula breaks down, and the variance is shown as 0."
             if curve.survival[curve.counts.lines_of(group)][-1] == 0
@@ -242,8 +242,8 @@ def median_interval(interval: MedianLimits) -> Working:
             reading = "No failure time is inside, so these data give no interval."
         elif math.isnan(extended):
             reading = (
-                f"The interval starts at {number(lower)}. The last failure time, {number(upper)}, is still "
-                "inside, so the data give no upper limit."
+                f"The confidence interval starts at {number(lower)}. The last failure time, {number(upper)}, "
+                "is still inside, so the data give no upper limit."
             )
         else:
             reading = (

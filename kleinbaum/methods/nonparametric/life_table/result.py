@@ -56,7 +56,8 @@ def life_table(
     by : str or list of str, optional
         Columns whose groups each get a table.
     ci : {"log-log", "plain", "log"}
-        The scale on which the limits are symmetric. The default is that of the book's Stata printout.
+        The scale on which the confidence limits are symmetric. The default is that of the book's Stata
+        printout.
     level : float
         The confidence level.
 
@@ -151,11 +152,11 @@ class LifeTable(Tabulated):
         return groups.labelled(pd.DataFrame(table), np.repeat(np.arange(len(groups)), len(times)))
 
     def working(self) -> Working:
-        """The effective numbers at risk, their product, its limits, and the hazard, group by group."""
+        """The effective numbers at risk, their product, its CIs, and the hazard, group by group."""
         return working.working(self._record)
 
     def plot(self, ax: "Axes | None" = None, *, band: bool | None = None) -> "Axes":
-        """Survival at each cut, joined by straight lines. ``band`` shades the limits."""
+        """Survival at each cut, joined by straight lines. ``band`` shades the confidence limits."""
         from kleinbaum.methods.nonparametric.life_table.plot import draw
 
         return draw(self._record, ax, band=band)

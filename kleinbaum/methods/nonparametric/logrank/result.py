@@ -188,7 +188,7 @@ class LogRank(Tabulated):
     cov : DataFrame
         The covariance matrix of the scores.
     approximate : float
-        The shortcut, the sum of (O - E)² / E. It takes no account of ``weighting``.
+        The approximate statistic, the sum of (O - E)² / E. It takes no account of ``weighting``.
     """
 
     data: SurvivalData

@@ -130,7 +130,7 @@ def _interval(curve: HazardSum, group: int, line: int) -> Step:
         curve.counts.groups.titled(f"Form the {percent(curve.level)} confidence interval", group),
         "A lower limit below 0 is cut to 0."
         if curve.ci == "plain"
-        else "On the log scale, both limits are positive.",
+        else "On the log scale, both confidence limits are positive.",
         limits(r"\hat H(t)", r"\mathrm{SE}"),
         rf"{limits(number(curve.total[line], 5), number(curve.se[line], 5))} \Rightarrow ({lower},\ {upper})",
     )

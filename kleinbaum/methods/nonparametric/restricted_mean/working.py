@@ -132,7 +132,7 @@ def compared_step(compared: Compared) -> Step:
     first, second = (label(areas.curve.groups.name(g)) for g in (0, 1))
     limits = rf"{centre} \pm {z} \times {se}"
     if compared.is_ratio:
-        why = "The logarithm of a ratio is closer to normal. Find the limits on that scale, and exponentiate."
+        why = "The logarithm of a ratio is closer to normal. Find its CI, and then exponentiate."
         formula = r"\mathrm{SE}(\ln R) = \sqrt{(\mathrm{SE}_1 / \hat\mu_1)^2 + (\mathrm{SE}_2 / \hat\mu_2)^2}"
         lines = [
             rf"\ln R = \ln({b} / {a}) = {centre}",

@@ -83,7 +83,7 @@ class Prediction(Tabulated):
         return plot_prediction(self._record, ax, band, until)
 
     def working(self) -> Working:
-        """From each pattern to its parameters, and from those to the estimates and their limits."""
+        """From each pattern to its parameters, and from those to the estimates and their CIs."""
         return prediction_working(self._record)
 
     def _blocks(self) -> Iterator[Block]:

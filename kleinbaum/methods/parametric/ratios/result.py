@@ -31,7 +31,7 @@ def constant_ratio(pairs: Pairs, coefficients: Coefficients, level: float) -> Ha
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ChangingRatio(Tabulated):
-    """A ratio between two covariate patterns at chosen times (or proportions surviving), with its limits.
+    """A ratio between two covariate patterns at chosen times (or proportions surviving), with its CIs.
 
     Attributes
     ----------

@@ -128,7 +128,7 @@ class RecurrentCox(Tabulated):
         return working.working(self._record, term)
 
     def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":
-        """One term's hazard ratio (by default the first's) under each approach, with robust limits."""
+        """One term's hazard ratio (by default the first's) under each approach, with robust CIs."""
         names = [APPROACHES[name] for name in self.fits]
         infinite = np.concatenate([record_of(fit).optimum.infinite for fit in self.fits.values()])
         return draw_ratios(ax, names, self.table, chosen_term(self.table, term), infinite)

@@ -105,7 +105,7 @@ class RecurrentRiskSets(Tabulated):
         return table.drop(columns=EVENT_NUMBER) if self.approach == POOLED else table
 
     def risk_set(self, t: float, event: int | None = None) -> list[Any]:
-        """The subjects at risk for an ``event`` number at time ``t`` on the approach's own clock."""
+        """The subjects at risk for an ``event`` number at time ``t`` on the approach's own time scale."""
         if event is None and len(self._record.events) > 1:
             raise DataError(
                 f"Each event has its own risk sets. Give event= from 1 to {self._record.events[-1]}."
@@ -119,7 +119,7 @@ class RecurrentRiskSets(Tabulated):
         return working.working(self._record)
 
     def plot(self, ax: "Axes | None" = None, *, at: float | None = None) -> "Axes":
-        """The layout's rows as lines, in a band for each event number. ``at`` marks the risk sets then."""
+        """The layout's rows as lines, in a block for each event number. ``at`` marks the risk sets then."""
         from kleinbaum.methods.recurrent.members.plot import draw
 
         return draw(self._record, ax, None if at is None else check_number("at", at, at_least=0))

@@ -14,8 +14,8 @@ def _verdict(runs: Runs) -> str:
     target = runs.design.alpha if runs.null else runs.design.power
     place = "below" if runs.upper < target else "above" if runs.lower > target else "consistent with"
     return (
-        f"The 95% interval, {percent(runs.lower, 1)} to {percent(runs.upper, 1)}, is {place} the planned "
-        f"{percent(target, 1)}."
+        f"The 95% confidence interval, {percent(runs.lower, 1)} to {percent(runs.upper, 1)}, is {place} the "
+        f"planned {percent(target, 1)}."
     )
 
 

@@ -35,13 +35,13 @@ class TrialSize(Result):
     events, exact_events
         The events in both arms together: rounded up, and not.
     subjects, exact_subjects
-        The number to recruit (also ``n``); and the size before any rounding or allowance.
+        The number to recruit (also ``n``); and the size before any rounding or adjustment.
     event_probability : float
         The probability that a subject has the event during the trial.
     arms : DataFrame
         Each arm's ``hazard``, ``event_probability``, ``share`` of the subjects and number of ``subjects``.
     table : DataFrame
-        The size after each allowance, as in `AdjustedSize`, with the recruitment ``rate`` N/A.
+        The size after each adjustment, as in `AdjustedSize`, with the recruitment ``rate`` N/A.
     """
 
     _record: Plan
@@ -193,7 +193,7 @@ def trial_size(
     accrual, follow_up : float, optional
         The recruitment period A, and the further time F for which the last recruit is followed.
     loss, drop_out, drop_in : float
-        The allowances of `adjust_size`.
+        The adjustments of `adjust_size`.
     method : {"book", "freedman", "schoenfeld"}
         The standard form of Freedman's formula, Stata's default, has R + Δ where the book has RΔ + 1.
         Schoenfeld's has R + 1 and ln Δ. With unequal arms the book's can miss its power by several points:

@@ -26,19 +26,20 @@ _Fit = TypeVar("_Fit", bound=Fit)
 
 @dataclass(frozen=True, repr=False, eq=False)
 class AddedTermsTest(Tabulated, Generic[_Fit]):
-    """The score test of giving each period or band a coefficient of its own, with the last as reference.
+    """The score test of giving each period or category a coefficient of its own, with the last as reference.
 
     Attributes
     ----------
     statistic, df, p_value
         The joint test.
     table : DataFrame
-        By period or band: ``events``; ``score``, the sum of its residuals; that sum's ``variance``; and the
-        ``statistic`` and ``p_value`` for adding that term alone. These do not add up to the joint statistic.
+        By period or category: ``events``; ``score``, the sum of its residuals; that sum's ``variance``; and
+        the ``statistic`` and ``p_value`` for adding that term alone. These do not add up to the joint
+        statistic.
     fit : CoxFit
         The larger model, fitted on request, for Wald and likelihood-ratio tests of the ``terms`` it adds.
     ratios : DataFrame
-        That model's printout for the hazard ratio in each period; or for each band against the last, over
+        That model's printout for the hazard ratio in each period; or for each category against the last, over
         and above the model's own terms.
     """
 
@@ -73,7 +74,7 @@ class AddedTermsTest(Tabulated, Generic[_Fit]):
         return working.sums_to_p(self._record)
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> "Axes":
-        """Two panels: the residuals with the cuts, and their sums against what chance allows."""
+        """Two panels: the residuals with the cuts, and their sums against the range expected under H₀."""
         from kleinbaum.methods.cox.diagnostics.added_terms.plot import draw_sums
 
         return draw_sums(self._record, ax)

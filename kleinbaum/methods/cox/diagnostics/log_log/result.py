@@ -55,7 +55,7 @@ def log_log(
         A formula of other predictors. The groups become the strata of a Cox model with these terms, which
         are put at their means over all subjects.
     cuts : float or list of float, optional
-        Divide ``by`` into bands. A value equal to a cut goes in the lower band.
+        Divide ``by`` into categories. A value equal to a cut goes in the lower one.
     separately : bool
         Fit the terms of ``adjust`` in each group by itself, rather than with common coefficients.
     ties : str

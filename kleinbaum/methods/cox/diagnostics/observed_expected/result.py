@@ -45,7 +45,7 @@ def observed_expected(
         A formula of other predictors, put at their means in both sets of curves. The observed ones then
         come from a Cox model with the groups as strata.
     cuts : float or list of float, optional
-        Divide ``by`` into bands. A value equal to a cut goes in the lower band.
+        Divide ``by`` into categories. A value equal to a cut goes in the lower one.
     rule : {"indicators", "means"}
         Give each group but the first a coefficient; or keep ``by`` as one number, and put in each group's
         mean. The second also checks that its effect is a straight line.

@@ -84,7 +84,7 @@ class StrataTable(Tabulated):
         return self._record.groups.labelled(self._record.counts.copy(), np.arange(len(self._record.groups)))
 
     def working(self) -> Working:
-        """How many strata there are, who is in them, and the pattern of dummies that marks each."""
+        """How many strata there are, who is in them, and the indicator variables that mark each."""
         return working.formed_and_coded(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -62,7 +62,7 @@ def history(
         A reading counts just after its time, as with R's ``tmerge``; or, with ``"left"``, at its time too.
     before : value, "first" or "drop"
         What holds until a subject's first reading counts: this value; the first reading, carried back; or
-        nothing, so that the subject enters late. It must be given if there is any such time at risk.
+        nothing, so that the subject has delayed entry. It must be given if there is any such time at risk.
 
     Returns
     -------

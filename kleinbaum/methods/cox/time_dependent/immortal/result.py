@@ -35,7 +35,7 @@ def immortal_time(
 
     - ``"ever treated"`` counts the waits as treated time;
     - ``"clock reset"`` leaves them out, and times the treated from their treatment;
-    - ``"waits discarded"`` leaves them out, and has the treated enter late;
+    - ``"waits discarded"`` leaves them out, and gives the treated delayed entry;
     - ``"time-dependent"``, the right one, counts them as untreated time, by `switch_on`.
 
     Parameters
@@ -106,7 +106,7 @@ class ImmortalTime(Tabulated):
         return working.rates_to_ratios(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The four hazard ratios, with their limits."""
+        """The four hazard ratios, with their confidence limits."""
         from kleinbaum.display import forest
 
         infinite = [fit.optimum.infinite[0] for fit in self._record.fits.values()]

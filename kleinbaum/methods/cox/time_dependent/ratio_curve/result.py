@@ -28,7 +28,7 @@ class HazardRatioCurve(Tabulated):
     table : DataFrame
         ``coef`` (the log ratio), ``se``, ``p_value``, ``estimate``, ``lower`` and ``upper``. A ratio that
         moves in steps has a row for each interval, with its ``events``; any other, a row for each of a few
-        times. The limits are pointwise.
+        times. The confidence limits are pointwise.
     """
 
     _record: RatioOverTime
@@ -42,11 +42,11 @@ class HazardRatioCurve(Tabulated):
         return self._record.comparison.ratio(t, self.level)
 
     def working(self) -> Working:
-        """The terms at each time or in each interval, the log ratio, its variance, and the limits."""
+        """The terms at each time or in each interval, the log ratio, its variance, and the CIs."""
         return working.over_time(self._record)
 
     def plot(self, ax: "Axes | None" = None, *, band: bool = True, name: str | None = None) -> "Axes":
-        """The ratio on a log scale, with its limits. ``name`` is for the legend, where curves share axes."""
+        """The ratio on a log scale, with its CIs. ``name`` is for the legend, where curves share axes."""
         from kleinbaum.methods.cox.time_dependent.ratio_curve.plot import draw_ratio
 
         return draw_ratio(self._record, ax, band, name)

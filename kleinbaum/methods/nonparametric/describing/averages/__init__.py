@@ -1,1 +1,1 @@
-"""One-number summaries of each group: mean time, mean hazard, median and covariate means."""
+"""One-number summaries of each group: mean time, incidence rate, median and covariate means."""

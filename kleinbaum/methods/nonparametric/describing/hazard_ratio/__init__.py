@@ -1,1 +1,1 @@
-"""The ratio of two groups' mean hazards, overall and within strata."""
+"""The ratio of two groups' incidence rates, overall and within strata."""

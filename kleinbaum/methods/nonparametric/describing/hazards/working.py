@@ -12,7 +12,7 @@ from kleinbaum.methods.nonparametric.describing.hazards.estimate import HazardPi
 def printout(curve: HazardPieces) -> Iterator[Block]:
     yield Heading(f"$S({number(curve.edges[-1])}) = {fixed(curve.estimate)}$")
     rows = [[*row[:2], *(number(v, 4) for v in row[2:5]), fixed(row[5])] for row in curve.table.to_numpy()]
-    yield Table.of(["From", "To", "Mean hazard", "Area", "Area so far", "$S$ at the end"], rows)
+    yield Table.of(["From", "To", "Mean $h$", "Area", "Area so far", "$S$ at the end"], rows)
 
 
 def working(curve: HazardPieces) -> Working:
