@@ -25,7 +25,7 @@ def from_calendar(
     id: str | None = None,
     unit: str | None = None,
 ) -> SurvivalData:
-    """Start each subject's clock on the day they enrolled: time = ``left`` − ``enrolled``.
+    """Measure each subject's time from the day they enrolled: time = ``left`` − ``enrolled``.
 
     Parameters
     ----------

@@ -140,7 +140,7 @@ def to_notation(data: SurvivalData) -> str:
     """
     if checked(data).entry is not None or data.weights is not None:
         raise DataError(
-            "The notation 6, 6+, 7 cannot show late entry or weights. Look at data.frame instead."
+            "The notation 6, 6+, 7 cannot show delayed entry or weights. Look at data.frame instead."
         )
     order = np.lexsort((~data.failed, data.times))
     return ", ".join(number(data.times[row], 10) + ("" if data.failed[row] else "+") for row in order)

@@ -43,7 +43,7 @@ def recurrent_layout(data: SurvivalData, approach: str, *, up_to: int | None = N
     data : SurvivalData
         With ``id`` and ``entry``, and time counted from each subject's entry to the study.
     approach : {"counting-process", "stratified", "gap-time", "marginal"}
-        The first two keep the rows as they are. ``"gap-time"`` restarts the clock at each event.
+        The first two keep the rows as they are. ``"gap-time"`` restarts time at each event.
         ``"marginal"`` gives every subject a row for each event number up to the largest count, which runs
         from entry to that event or else is censored at their last contact, with the event coded 0 or 1. A
         row stays split where there is a hole, or where any column changes that does not just count the rows.
@@ -220,7 +220,7 @@ def _require_start_stop(data: SurvivalData) -> None:
         raise DataError("These rows are already a gap-time or marginal layout. Start from the original rows.")
     if data.entry is None:
         raise DataError(
-            "Recurrent events need (start, stop] rows on one clock. Make the data with entry=; or, if "
+            "Recurrent events need (start, stop] rows on one time scale. Make the data with entry=; or, if "
             f"{quoted(data.time)} holds the times of each subject's events and last contact, use "
             "kb.start_stop(data, recurrent=True)."
         )

@@ -97,7 +97,7 @@ def _about_the_clock(times: pd.Series, chosen: Mapping[str, Any]) -> Iterator[st
         return
     if re.match(r"age\b", name):
         if from_zero:
-            yield f"If age is the clock, choose the age at which each subject joined under {menu('entry')}."
+            yield f"If age is the time scale, choose each subject's age at entry under {menu('entry')}."
     elif _TRAIT.fullmatch(name) or _OUTCOME.fullmatch(name):
         yield "Its name is not that of a time. Choose the column that says when follow-up ended."
     elif from_zero and times.between(1900, 2100).all():

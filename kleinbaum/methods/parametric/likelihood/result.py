@@ -94,7 +94,7 @@ def parametric_likelihood(
     """The likelihood that `parametric` maximises, to evaluate and write out at any parameter values.
 
     A row's factor is f(t) for an exact time, S(t) if it is right-censored, 1 − S(t) if left-censored and
-    S(a) − S(b) if interval-censored. Late entry divides it by S(entry).
+    S(a) − S(b) if interval-censored. Delayed entry divides it by S(entry).
 
     Parameters
     ----------

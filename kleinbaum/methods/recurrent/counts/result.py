@@ -107,7 +107,7 @@ class EventCounts(Tabulated):
         return working.working(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The share of each group with each number of events."""
+        """The proportion of each group with each number of events."""
         from kleinbaum.methods.recurrent.counts.plot import draw
 
         return draw(self._record, ax)

@@ -20,7 +20,7 @@ _USUAL_SHARES = (0, 0.01, 0.05, 0.10, 0.15, 0.20)
 
 @dataclass(frozen=True, repr=False, eq=False)
 class AdjustedSize(Tabulated):
-    """The size of a trial after each allowance.
+    """The size of a trial after each adjustment.
 
     Attributes
     ----------
@@ -31,7 +31,7 @@ class AdjustedSize(Tabulated):
     n : int
         The number to recruit.
     inflation : float
-        The factor by which the allowances together multiply the size, before any rounding.
+        The inflation factor by which the adjustments together multiply the size, before any rounding.
     """
 
     _record: Stages
@@ -48,11 +48,11 @@ class AdjustedSize(Tabulated):
         return self._record.table.copy()
 
     def working(self) -> Working:
-        """Each allowance in turn, then the split between the arms."""
+        """Each adjustment in turn, then the split between the arms."""
         return Working("Allowing for losses and crossovers", allowance_steps(self._record))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """A waterfall: the base size, and what each allowance adds."""
+        """A waterfall: the base size, and what each adjustment adds."""
         from kleinbaum.methods.trial_design.allowances.plot import plot_waterfall
 
         return plot_waterfall(self._record, ax)

@@ -37,7 +37,7 @@ def follow_up(
     by : str or list of str, optional
         Columns whose groups are told apart.
     enrolled : str, optional
-        The column of the calendar time, or date, at which each subject's clock started.
+        The column of the calendar time, or date, of each subject's time origin.
     reason : str, optional
         The column of why follow-up ended.
 

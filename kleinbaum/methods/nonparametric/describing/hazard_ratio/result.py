@@ -87,7 +87,7 @@ def mean_hazard_ratio(
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MeanHazardRatio(Tabulated):
-    """A ratio of mean hazards.
+    """A ratio of incidence rates.
 
     Attributes
     ----------
@@ -119,7 +119,7 @@ class MeanHazardRatio(Tabulated):
         return working.printout(self._record)
 
     def working(self) -> Working:
-        """The two mean hazards, their ratio, and what it means."""
+        """The two incidence rates, their ratio, and what it means."""
         return working.working(self._record)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
