@@ -30,7 +30,7 @@ def test_groups_may_not_take_another_columns_name():
 
 
 def test_late_entry_cannot_be_written():
-    with pytest.raises(kb.DataError, match="late entry"):
+    with pytest.raises(kb.DataError, match="delayed entry"):
         kb.to_notation(kb.datasets.load("bladder"))
 
 

@@ -83,7 +83,7 @@ def test_the_groups_are_described_side_by_side():
 def test_no_evidence_is_not_called_no_difference():
     said = words(by="sex")
     assert "does not show the curves to be the same" in said
-    assert "leave even the direction open" in said
+    assert "could be higher or lower" in said
 
 
 def test_each_level_is_named_with_its_reference():
