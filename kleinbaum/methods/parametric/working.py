@@ -156,5 +156,5 @@ def _boundary(fit: ParametricEstimate, test: ChiSquare) -> Step:
             rf"P = \frac{{1}}{{2}} \times {significant(2 * test.p_value, 3)} = "
             rf"{significant(test.p_value, 2)}",
         ],
-        conclusion=r"The $z$ beside $\ln \theta$ in the printout is no substitute: it tests $\theta = 1$.",
+        conclusion=r"The $z$ beside $\ln \theta$ in the printout is a different test: it tests $\theta = 1$.",
     )

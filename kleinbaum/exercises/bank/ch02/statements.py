@@ -27,7 +27,7 @@ TOPICS = (
         "A log-rank P-value of 0.4 is compatible with an important difference in survival.",
         "A log-rank P-value of 0.4 shows that the two groups have the same survival.",
         "A study with few events can easily miss a real difference.",
-        "A large P-value is the probability that the null hypothesis is true.",
+        "A P-value of 0.4 means that the null hypothesis is 40% likely.",
         "The log-rank test compares only the medians.",
         "What P-value would you expect from a trial of a good drug in ten patients?",
     ),

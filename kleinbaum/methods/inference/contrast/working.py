@@ -193,5 +193,5 @@ def interval_step(coef: float, se: float, level: float, ratio: str | None, symbo
         rf"\exp({symbol} \pm z \times \text{{SE}})",
         [rf"{ratio} = \exp({centre}) = {estimate}", rf"\exp({span}) = ({lower},\ {upper})"],
         conclusion=f"The confidence interval {'includes' if exact[1] <= 0 <= exact[2] else 'excludes'} 1, "
-        f"which means no effect. (z = {fixed(z_for(level), 3)} is the normal quantile.)",
+        f"the value for no effect. (z = {fixed(z_for(level), 3)} is the normal quantile.)",
     )

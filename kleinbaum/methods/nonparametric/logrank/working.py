@@ -118,8 +118,9 @@ def _expected(test: RankScores) -> Step:
     rest = f" The other {plural(count - len(shown), 'group')} go the same way." if count > len(shown) else ""
     return Step(
         "Find the expected failures",
-        "If the groups had one survival curve, the $m_f$ failures at a time would fall on them in proportion "
-        f"to their numbers at risk{' in that stratum' if test.strata.columns else ''}. Here {key}.{rest}",
+        "If the groups had one survival curve, the $m_f$ failures at a time would be divided among them in "
+        f"proportion to their numbers at risk{' in that stratum' if test.strata.columns else ''}. Here "
+        f"{key}.{rest}",
         r"e_{if} = \frac{n_{if}}{n_f} \times m_f",
         table=_by_time(test, headers, cells, totals),
         conclusion="The totals are the observed ($O$) and expected ($E$) failures, added before rounding.",
@@ -136,8 +137,9 @@ def _variance(test: RankScores) -> Step:
 
     return Step(
         "Add up the variance",
-        "Given how many are at risk and how many fail, a group's failures are like a draw without "
-        "replacement. Each failure time adds that draw's variance; a time with one subject at risk adds 0.",
+        "Given how many are at risk and how many fail, a group's failures are hypergeometric, like a draw "
+        "without replacement. Each failure time adds that draw's variance; a time with one subject at risk "
+        "adds 0.",
         r"\mathrm{Var}(O_2 - E_2) = \sum_f \frac{n_{1f} \, n_{2f} \, m_f \, (n_f - m_f)}{n_f^2 \, (n_f - 1)}",
         table=_by_time(
             test, ["numerator", "denominator", "$v_f$"], cells, [None, None, fixed(test.cov[1, 1])]
@@ -226,7 +228,7 @@ def _two_groups(test: RankScores) -> Step:
     score, variance = shown_digits(lambda d, v: d**2 / v, [test.score[1], test.cov[1, 1]], _three_decimals)
     return Step(
         "Form the statistic",
-        "The two groups' differences are equal and opposite, so either will do. With a common curve, the "
+        "The two groups' differences are equal and opposite, so we can use either. With a common curve, the "
         "squared difference over its variance is close to chi-square.",
         r"\chi^2 = \frac{(O_2 - E_2)^2}{\mathrm{Var}(O_2 - E_2)}"
         if test.weighting == "logrank"
@@ -310,5 +312,5 @@ def _approximate(test: RankScores) -> Step:
         "The familiar chi-square formula needs only the totals, and no variance.",
         r"X^2 = \sum_i \frac{(O_i - E_i)^2}{E_i}",
         f"X^2 = {signed_sum(terms, 6)} = {fixed(test.approximate, 3)}",
-        conclusion="It is never larger than the log-rank statistic, so it errs on the cautious side.",
+        conclusion="It is never larger than the log-rank statistic, so its P-value is conservative.",
     )

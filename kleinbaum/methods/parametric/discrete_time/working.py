@@ -23,7 +23,7 @@ def periods_working(fit: DiscreteEstimate) -> Working:
         Step(
             "Count each period's rows",
             "A subject has a row for every period begun. Its outcome is 1 in the period of the event and "
-            "0 before, so a row's probability $P$ of a 1 is conditional on having got that far.",
+            "0 before, so a row's probability $P$ of a 1 is conditional on survival to the period's start.",
             table=Table.of(["period", "times", "rows", "events", "crude risk"], counted, left={0, 1}),
         ),
         Step(

@@ -33,13 +33,13 @@ def curve_working(curve: Curve, t: float) -> Working:
         ),
         Step(
             "Turn it into a probability",
-            "The more hazard a subject has been through, the smaller the probability of being event-free.",
+            "The larger the cumulative hazard, the smaller the probability of being event-free.",
             r"S(t) = \exp[-H(t)]",
             rf"S({at}) = \exp(-{five(area)}) = {significant(surviving)}",
         ),
         Step(
             "Find the density",
-            "To fail just at $t$, a subject must get that far and then fail.",
+            "To fail at $t$, a subject must survive until $t$ and then fail.",
             r"f(t) = h(t) \, S(t)",
             rf"f({at}) = {five(rate)} \times {five(surviving)} = {significant(rate * surviving, 3)}",
         ),

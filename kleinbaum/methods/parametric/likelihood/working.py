@@ -97,7 +97,7 @@ def _by_row(likelihood: Likelihood, parameters: Floats) -> Step:
     footer = ["Total", *[None] * (len(headers) - 2), fixed(weights @ logs)]
     return Step(
         "Give each subject a factor",
-        "The factor says how likely the model finds what was seen: the height $f(t) = h(t) S(t)$ of the "
+        "The factor is the likelihood of what was observed: the height $f(t) = h(t) S(t)$ of the "
         "density at an exact time, or else the area under it over all the times that remain possible."
         + (late if entries.any() else ""),
         table=Table.build(headers, len(logs), cells, footer=footer, left={0, 3}),

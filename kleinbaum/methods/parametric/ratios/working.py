@@ -42,7 +42,7 @@ def ratios_working(ratios: Ratios) -> Working:
     """Each pattern's parameters, its value at each time, and the ratio."""
     why = (
         "Work out each pattern's value and divide. The confidence interval is symmetric on the log scale, "
-        "with a standard error by the delta method that takes in every parameter, shapes included."
+        "with a standard error by the delta method that uses every parameter, shapes included."
     )
     steps = [parameters_step(ratios.patterns), Step("Divide", why, table=_overview(ratios))]
     if ratios.patterns.fit.model.frailty and ratios.frailty is None and ratios.quantity == "hazard":
@@ -59,9 +59,9 @@ def _selection_step(ratios: Ratios) -> Step:
         rows += [["ab"[i], t, *map(five, line)] for t, *line in zip(ratios.grid, *columns, strict=True)]
     individual = replace(ratios, frailty=1.0).columns["estimate"][0]
     return Step(
-        "Allow for who is left",
-        "People with high frailty fail first, so the survivors' mean frailty falls below 1, and faster in "
-        "the group "
+        "Allow for selection by frailty",
+        "People with high frailty tend to fail first, so the survivors' mean frailty falls below 1, and "
+        "faster in the group "
         rf"with the higher hazard. Here $\theta = {five(ratios.patterns.fit.theta)}$.",
         rf"h_U(t) = \frac{{h(t)}}{{{model.law.divisor_tex}}}",
         table=Table.of(

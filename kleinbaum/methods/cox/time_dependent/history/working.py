@@ -91,7 +91,7 @@ def _summaries(history: Paths, code: int, t: float) -> Step:
     return Step(
         f"Sum up the history at time {number(t)}",
         f"Use only the readings {'up to' if history.closed == 'left' else 'before'} time "
-        f"{number(t - history.lag)}: a later one would let the future into the model."
+        f"{number(t - history.lag)}: a later one would use information from the future."
         + (
             " The cumulative value multiplies each reading by the gap before it, and the area by the gap "
             "after it."

@@ -44,7 +44,7 @@ def rates_to_ratios(analyses: Analyses) -> Working:
             "See where the waiting time is counted",
             f"The treated waited {number(waited)} {label(unit or 'units of time')} in all. None of them "
             "could fail in that time, or they would not have been treated. The events are the same in "
-            "every analysis: only the time under them moves.",
+            "every analysis: only the person-time differs.",
             r"\text{rate ratio} = \frac{\text{treated events} / \text{treated time}}"
             r"{\text{untreated events} / \text{untreated time}}",
             table=Table.of(
