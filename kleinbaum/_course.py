@@ -54,6 +54,7 @@ CHAPTERS = (
     Chapter("s2", "s2_score_tests.ipynb", "Score tests of a Cox model"),
     Chapter("s3", "s3_aalen_model.ipynb", "Aalen's additive model"),
     Chapter("s4", "s4_partly_additive_model.ipynb", "The partly parametric additive model"),
+    Chapter("s5", "s5_analysis_to_paper.ipynb", "From analysis to paper"),
 )
 
 
@@ -65,4 +66,4 @@ def find_chapter(which: Any) -> Chapter:
     for chapter in CHAPTERS:
         if key == chapter.key or f"{text}.ipynb" == chapter.notebook:
             return chapter
-    raise DataError(f"There is no chapter {quoted(which)}. Choose 1 to 10, 'appendix', or 's1' to 's4'.")
+    raise DataError(f"There is no chapter {quoted(which)}. Choose 1 to 10, 'appendix', or 's1' to 's5'.")

@@ -31,6 +31,8 @@ def printed(chapter: Any = None) -> pd.DataFrame:
     read = [
         pd.read_csv(file, dtype=str, na_filter=False, encoding="utf-8") for file in files if file.exists()
     ]
+    if not read:  # a chapter that follows no printed source
+        return printed().iloc[:0]
     table = pd.concat(read, ignore_index=True)
     table.insert(1, "chapter", [id.partition(".")[0] for id in table["id"]])
     return table

@@ -14,7 +14,7 @@ _OTHER_FORMATS = (".ipynb", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".p
 
 def command(
     chapter: Annotated[
-        str, typer.Argument(help="1 to 10, appendix, s1 to s4, or the path of your own copy of a notebook.")
+        str, typer.Argument(help="1 to 10, appendix, s1 to s5, or the path of your own copy of a notebook.")
     ],
     handout: Annotated[
         Path | None, typer.Option(help="Write the slides and notes to this HTML file, and do not present.")

@@ -12,7 +12,7 @@ from kleinbaum.cli import _course_folder
 
 
 def command(
-    chapter: Annotated[str, typer.Argument(help="1 to 10, appendix, s1 to s4, start, or a notebook's name.")],
+    chapter: Annotated[str, typer.Argument(help="1 to 10, appendix, s1 to s5, start, or a notebook's name.")],
     folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Your course folder.")] = None,
 ) -> None:
     """Put back a fresh copy of one notebook. Your own copy is kept beside it."""

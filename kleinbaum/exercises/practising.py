@@ -25,7 +25,7 @@ def practice(chapter: int | str | Iterable[int | str]) -> "Practice | MixedPract
     Parameters
     ----------
     chapter : int, str, or a list of these
-        1 to 10, ``"appendix"``, or ``"s1"`` to ``"s4"``. A list gives the chapters' problems in random
+        1 to 10, ``"appendix"``, or ``"s1"`` to ``"s5"``. A list gives the chapters' problems in random
         order, without saying which chapter each belongs to.
 
     Returns
@@ -58,7 +58,7 @@ def self_test(chapter: int | str | Iterable[int | str]) -> "SelfTest":
     Parameters
     ----------
     chapter : int, str, or a list of these
-        1 to 10, ``"appendix"``, or ``"s1"`` to ``"s4"``.
+        1 to 10, ``"appendix"``, or ``"s1"`` to ``"s5"``.
 
     Returns
     -------

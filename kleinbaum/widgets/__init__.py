@@ -90,6 +90,7 @@ from kleinbaum.widgets.s1 import climb_likelihood, move_baseline, three_tests
 from kleinbaum.widgets.s2 import residual_sums, useless_transplant, which_history
 from kleinbaum.widgets.s3 import aalen_test_weights, effect_and_its_integral, periods_from_aalen_plot
 from kleinbaum.widgets.s4 import additive_model_weights, difference_or_ratio, free_or_constant
+from kleinbaum.widgets.s5 import move_tau, move_the_knots
 
 __all__ = [
     "Panel",
@@ -135,6 +136,8 @@ __all__ = [
     "lunn_mcneil_workbench",
     "median_band",
     "move_baseline",
+    "move_tau",
+    "move_the_knots",
     "periods_from_aalen_plot",
     "power_picture",
     "ratio_by_modifier",

@@ -30,6 +30,9 @@ DEFINES = {
     "mean cumulative function",
     "09_competing_risks": "cumulative incidence function, subdistribution hazard, sensitivity analysis",
     "10_trial_design": "sample size, effect size, power, inflation factor, administrative censoring",
+    "s5_analysis_to_paper": "composite outcome, standardised mean difference, complete-case analysis, "
+    "reverse Kaplan–Meier, test for trend, restricted mean survival time, landmark time, natural spline, "
+    "Harrell's C, discrimination, calibration, standardised survival",
 }
 # A pattern for each home-made phrase, and what to write instead.
 HOME_MADE = {

@@ -138,7 +138,9 @@ class MedianFollowUp(Tabulated):
         table, groups = self.table.to_numpy(), self._record.groups
 
         def row(group: int) -> list[str]:
-            return [groups.name(group), *("not reached" if np.isnan(v) else number(v) for v in table[group])]
+            counts, times = table[group, :2], table[group, 2:]
+            quartiles = ("not reached" if np.isnan(time) else number(time, 4) for time in times)
+            return [groups.name(group), *map(number, counts), *quartiles]
 
         yield Heading("Median follow-up" + (f" ({label(self.data.unit)})" if self.data.unit else ""))
         headers = ["Group", "$n$", "Censored", "Median", "First quartile", "Third quartile"]

@@ -125,7 +125,7 @@ def _notes(table: Ratios) -> Iterator[str]:
         None in levels and levels[None].kind == "ratio" and name not in table.per
         for name, levels in lines.items()
     ):
-        yield "An amount's ratio is for one unit more, unless stated."
+        yield "A continuous variable's ratio is per unit, unless stated."
     if any(entry.kind == "curve" for levels in lines.values() for entry in levels.values()):
         yield "A curve has no single ratio; its $P$ is from the Wald test of the whole term."
     if any(":" in name and name not in model.data.frame for model in models for name in model.fit.coef.index):
