@@ -44,6 +44,8 @@ METHODS = {
     "restricted_mean": lambda s: kb.restricted_mean(s.plain, 1000, by="x0"),
     "nelson_aalen, repeated events": lambda s: kb.nelson_aalen(s.recurrent, by="x0"),
     "median_follow_up": lambda s: kb.median_follow_up(s.plain, by="x0"),
+    "baseline_table": lambda s: kb.baseline_table(s.plain, ["x1", "x2", "x3", "centre"], by="x0"),
+    "cox and regression_table": lambda s: kb.regression_table(kb.cox(s.plain, TERMS)),
     "life_table": lambda s: kb.life_table(s.plain, cuts=CUTS),
     "logrank, stratified": lambda s: kb.logrank(s.plain, by="x0", strata="centre"),
     "cox": lambda s: kb.cox(s.plain, TERMS),

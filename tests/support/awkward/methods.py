@@ -227,6 +227,7 @@ TAKE_NO_DATA = [
     "normal_p",
     "practice",
     "progress",
+    "project",
     "read",
     "review",
     "script",
