@@ -56,7 +56,7 @@ from kleinbaum.methods.cox.spline.result import SplineEffect
 from kleinbaum.methods.cox.standardized.result import StandardizedCurves
 from kleinbaum.methods.cox.stratified.result import StrataInteraction, strata_interaction
 from kleinbaum.methods.cox.stratified.strata.result import StrataTable, strata_table
-from kleinbaum.methods.cox.three_tests import CoefficientTests, coefficient_tests
+from kleinbaum.methods.cox.three_tests.result import CoefficientTests, coefficient_tests
 from kleinbaum.methods.cox.time_dependent.history.result import History, history
 from kleinbaum.methods.cox.time_dependent.immortal.result import ImmortalTime, immortal_time
 from kleinbaum.methods.cox.time_dependent.ratio_curve.result import HazardRatioCurve

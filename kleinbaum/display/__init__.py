@@ -10,6 +10,7 @@ from kleinbaum.display.markup import Markup, label, maths
 from kleinbaum.display.numbers import (
     bracketed,
     fixed,
+    limit_headers,
     matrix,
     number,
     p_equals,
@@ -19,6 +20,7 @@ from kleinbaum.display.numbers import (
     shown_digits,
     signed_sum,
     significant,
+    three_decimals,
 )
 from kleinbaum.display.result import FromRecord, Result, Tabulated, record_of
 from kleinbaum.display.step import Step
@@ -43,6 +45,7 @@ __all__ = [
     "bracketed",
     "fixed",
     "label",
+    "limit_headers",
     "maths",
     "matrix",
     "number",
@@ -54,4 +57,5 @@ __all__ = [
     "shown_digits",
     "signed_sum",
     "significant",
+    "three_decimals",
 ]

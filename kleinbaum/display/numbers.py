@@ -36,6 +36,11 @@ def fixed(value: Any, decimals: int = 4) -> str:
     return f"{abs(rounded) if rounded == 0 else rounded:f}".replace("-", MINUS)
 
 
+def three_decimals(value: Any) -> str:
+    """A test statistic, as printouts show it."""
+    return fixed(value, 3)
+
+
 def significant(value: Any, digits: int = 4) -> str:
     """At least ``digits`` significant digits; whole digits are never rounded away.
 
@@ -68,6 +73,11 @@ def number(value: Any, digits: int = 6) -> str:
 def percent(share: Any, decimals: int | None = None) -> str:
     """A proportion as a percentage, for prose."""
     return (number(100 * share, 4) if decimals is None else fixed(100 * share, decimals)) + "%"
+
+
+def limit_headers(level: float) -> list[str]:
+    """``95% lower`` and ``95% upper``."""
+    return [f"{percent(level)} lower", f"{percent(level)} upper"]
 
 
 def plural(count: Any, singular: str, several: str | None = None) -> str:

@@ -214,6 +214,11 @@ def segments(ax: Axes, starts: Floats, stops: Floats, heights: NDArray, rows: Fl
     ax.plot(x.ravel(), np.repeat(heights[rows], 3), **look)
 
 
+def outcome_look(face: str, size: float) -> dict[str, Any]:
+    """The mark at one end of a timeline: solid, or white with an outline."""
+    return {"mec": INK, "mew": size / 6 if face == "white" else 0, "mfc": face}
+
+
 def guide(ax: Axes, *, x: float | None = None, y: float | None = None, **line: Any) -> None:
     """A thin reference line right across the axes."""
     line = {"color": GREY, "linestyle": ":", "linewidth": 1.2, "zorder": 1, **line}

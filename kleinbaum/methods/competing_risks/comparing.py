@@ -6,7 +6,7 @@ from kleinbaum.data.causes import Causes, refuse_late_entry
 from kleinbaum.data.columns import Names, as_list, refuse
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, require_events
-from kleinbaum.display import fixed, label
+from kleinbaum.display import label
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
 
 
@@ -30,11 +30,6 @@ def groups_to_compare(
         raise DataError(f"{opening(method)} compares groups, but every row has {groups.name(0)}.")
     warn_if_not_robust(data, method, has_robust=False)
     return causes, groups
-
-
-def three(value: float) -> str:
-    """Three decimals."""
-    return fixed(value, 3)
 
 
 def key(groups: Groups) -> str:

@@ -1,13 +1,13 @@
 """What estimated step curves have in common: reading them off, their quantiles and their limits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Floats, Indices
-from kleinbaum._errors import DataError, check_choice, quoted
+from kleinbaum._errors import DataError, check_choice, check_number, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import clock_of
@@ -29,6 +29,11 @@ def asked_times(data: SurvivalData, t: Any, argument: str = "t") -> Floats:
     return clock_of(data).snap(times)
 
 
+def asked_time(data: SurvivalData, argument: str, time: float) -> float:
+    """`asked_times`, for an argument that must be one finite time."""
+    return float(asked_times(data, check_number(argument, time, at_least=0))[0])
+
+
 def last_step(steps: Floats, times: Floats) -> Indices:
     """For each of ``times``, the position of the last step at or before it; -1 if there is none."""
     return np.searchsorted(steps, times, side="right") - 1
@@ -46,6 +51,12 @@ def shaped(groups: Groups, t: Any, by_group: Sequence[Floats], name: str) -> Any
     if not groups.columns:
         return pd.Series(by_group[0], index=index, name=name)
     return pd.DataFrame(np.column_stack(by_group), index=index, columns=groups.index)
+
+
+def stacked(groups: Groups, parts: Sequence[Mapping[str, Floats]]) -> pd.DataFrame:
+    """One table of each curve's columns, among them ``time``, after what tells the curves apart."""
+    table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    return groups.labelled(table, np.repeat(np.arange(len(parts)), [len(part["time"]) for part in parts]))
 
 
 def time_to_reach(times: Floats, survival: Floats, level: float = 0.5) -> float:

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Flags, Floats, Indices
-from kleinbaum._errors import DataError, check_choice, check_number, listed, quoted
+from kleinbaum._errors import DataError, check_choice, listed, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.methods.core.newton import Optimum, inverse
 from kleinbaum.methods.core.risk_sets import RiskSets
 from kleinbaum.methods.core.sandwich import check_clusters, sandwich, warn_if_not_robust
-from kleinbaum.methods.core.step_curves import asked_times
+from kleinbaum.methods.core.step_curves import asked_time
 from kleinbaum.methods.cox.checks import refuse_inestimable, warn_of_own_time
 from kleinbaum.methods.cox.engine import residuals
 from kleinbaum.methods.cox.engine.likelihood import Engine
@@ -191,7 +191,7 @@ class OneRiskSet:
     @classmethod
     def at(cls, model: CoxModel, time: float, beta: Floats, stratum: Hashable) -> "OneRiskSet":
         sets, groups = model.engine.sets, model.strata
-        wanted = asked_times(model.data, check_number("time", time, at_least=0), "time")[0]
+        wanted = asked_time(model.data, "time", time)
         within = np.arange(len(sets))
         if stratum is not None:
             if not groups.columns or stratum not in list(groups.index):

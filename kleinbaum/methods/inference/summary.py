@@ -1,8 +1,7 @@
 """A fit's printout, laid out like the book's."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,8 +13,8 @@ from kleinbaum.display import (
     Paragraph,
     Table,
     fixed,
+    limit_headers,
     p_text,
-    percent,
     significant,
 )
 from kleinbaum.methods.core.tail_areas import normal_p, z_for
@@ -44,19 +43,8 @@ class Summary(Document):
         return self.table.copy()
 
     def _blocks(self) -> Iterator[Block]:
-        limit = percent(self.level)
-        limit_text = ratio_text if "ratio" in self.table else coefficient_text
-        known = {
-            "coef": ("Coef.", coefficient_text),
-            "model_se": ("Model SE", coefficient_text),
-            "se": ("Robust SE" if "model_se" in self.table else "Std. err.", coefficient_text),
-            "z": ("$z$", lambda z: fixed(z, 2)),
-            "p_value": ("$P$", lambda p: p_text(p, 3)),
-            "ratio": (self.ratio_name, ratio_text),
-            "lower": (f"{limit} lower", limit_text),
-            "upper": (f"{limit} upper", limit_text),
-            "p_ph": ("P(PH)", lambda p: p_text(p, 3)),
-        }
+        se = "Robust SE" if "model_se" in self.table else "Std. err."
+        known = _columns(self.table, self.level, "Coef.", se, self.ratio_name)
         shown = [known.get(name, (name, lambda p: p_text(p, 3))) for name in self.table.columns]
         rows = [
             [term, *(show(value) for (_, show), value in zip(shown, values, strict=True))]
@@ -93,29 +81,46 @@ def wald_table(coef: pd.Series, se: pd.Series, level: float = 0.95, *, ratios: b
 
 
 def ratio_table(
-    front: dict[str, Sequence[Any]],
+    front: Mapping[str, Sequence[object]],
     table: pd.DataFrame,
     left: int = 1,
     *,
-    ratio: str = "Haz. ratio",
     level: float = 0.95,
+    coef: str = "Coef.",
+    se: str = "Std. err.",
+    ratio: str = "Haz. ratio",
+    after: Mapping[str, Sequence[object]] | None = None,
+    most: int = 200,
+    marked: Collection[int] = (),
 ) -> Table:
-    """A printout's columns after some of one's own, of which the first ``left`` are words."""
-    rows = [
-        [
-            *(column[i] for column in front.values()),
-            *(coefficient_text(row.coef), coefficient_text(row.se), p_text(row.p_value, 3)),
-            *map(ratio_text, (row.ratio, row.lower, row.upper)),
-        ]
-        for i, row in enumerate(table.itertuples())
-    ]
-    headers = [
-        *front,
-        "Coef.",
-        "Std. err.",
-        "$P$",
-        ratio,
-        f"{percent(level)} lower",
-        f"{percent(level)} upper",
-    ]
-    return Table.of(headers, rows, left=set(range(left)), most=200)
+    """The estimates in ``table``, between the columns ``front`` and ``after``.
+
+    ``coef``, ``se`` and ``ratio`` are headers. A table with no ratio has limits for its coefficients.
+    """
+    known, after = _columns(table, level, coef, se, ratio), after or {}
+    shown = {name: known[name] for name in known if name in table and name not in ("model_se", "z", "p_ph")}
+
+    def row(i: int) -> list[object]:
+        cells = (show(table[name].iloc[i]) for name, (_, show) in shown.items())
+        return [*(own[i] for own in front.values()), *cells, *(own[i] for own in after.values())]
+
+    headers = [*front, *(header for header, _ in shown.values()), *after]
+    return Table.build(headers, len(table), row, left=range(left), most=most, marked=marked)
+
+
+def _columns(
+    table: pd.DataFrame, level: float, coef: str, se: str, ratio: str
+) -> dict[str, tuple[str, Callable[[float], str]]]:
+    """The header of each column that a table of estimates can have, and how its values are shown."""
+    (lower, upper), limit_text = limit_headers(level), ratio_text if "ratio" in table else coefficient_text
+    return {
+        "coef": (coef, coefficient_text),
+        "model_se": ("Model SE", coefficient_text),
+        "se": (se, coefficient_text),
+        "z": ("$z$", lambda z: fixed(z, 2)),
+        "p_value": ("$P$", lambda p: p_text(p, 3)),
+        "ratio": (ratio, ratio_text),
+        "lower": (lower, limit_text),
+        "upper": (upper, limit_text),
+        "p_ph": ("P(PH)", lambda p: p_text(p, 3)),
+    }

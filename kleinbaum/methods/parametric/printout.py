@@ -8,7 +8,7 @@ import pandas as pd
 
 from kleinbaum._errors import opening
 from kleinbaum.data.interval_data import count_kinds
-from kleinbaum.display import Block, Table, fixed, label, number, p_equals, p_text, percent, plural
+from kleinbaum.display import Block, Table, fixed, label, limit_headers, number, p_equals, p_text, plural
 from kleinbaum.methods.core.sandwich import clusters_of
 from kleinbaum.methods.inference.model_tests.estimate import ChiSquare
 from kleinbaum.methods.inference.summary import Summary, coefficient_text, ratio_text, wald_table
@@ -38,7 +38,7 @@ class ParametricSummary(Summary):
             for name, *values in self.ancillary.itertuples()
         ]
         if rows:
-            limits = [f"{percent(self.level)} {end}" for end in ("lower", "upper")]
+            limits = limit_headers(self.level)
             yield Table.of(["Parameter", "Estimate", "Std. err.", "$z$", "$P$", *limits], rows, left={0})
         yield from notes
 

@@ -14,15 +14,15 @@ from kleinbaum.display import (
     Working,
     fixed,
     label,
+    limit_headers,
     matrix,
     number,
-    percent,
     plural,
 )
 from kleinbaum.methods.additive.aalen.estimate import AalenEstimate
-from kleinbaum.methods.additive.cumulative.estimate import time_in
 from kleinbaum.methods.additive.cumulative.printout import MOST_TERMS, case_weights, short, snapshot, tidy
 from kleinbaum.methods.additive.engine.products import Centred
+from kleinbaum.methods.core.step_curves import asked_time
 from kleinbaum.methods.core.tail_areas import z_for
 
 
@@ -55,7 +55,7 @@ def where_it_ends(fit: AalenEstimate) -> str:
 
 def aalen_working(fit: AalenEstimate, term: str | None, at: float | None) -> Working:
     times = fit.steps.times
-    event = 0 if at is None else int(np.searchsorted(times, time_in(fit.data, "at", at)))
+    event = 0 if at is None else int(np.searchsorted(times, asked_time(fit.data, "at", at)))
     if event == len(times):
         raise DataError(f"No event has an increment at or after at={at}. The last is at {number(times[-1])}.")
     steps = [
@@ -151,7 +151,7 @@ def _running_sums(fit: AalenEstimate, column: int) -> Step:
     steps, z, times = fit.steps, z_for(fit.level), fit.steps.times
     b, counts, weighted = steps.b[:, column], steps.counts, case_weights(fit.data, steps.counts)
     total, variance = tidy(np.cumsum(counts * b)), np.cumsum(counts * b**2)
-    half, limit = z * np.sqrt(variance), percent(fit.level)
+    half = z * np.sqrt(variance)
     columns = (b, total, b**2, variance, total - half, total + half)
     return Step(
         f"Add up the increments of {label(fit.varying[column])}",
@@ -167,8 +167,7 @@ def _running_sums(fit: AalenEstimate, column: int) -> Step:
                 "$B(t)$",
                 "$b^2$",
                 "Var",
-                f"{limit} lower",
-                f"{limit} upper",
+                *limit_headers(fit.level),
             ],
             len(b),
             lambda i: [

@@ -9,13 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Floats
-from kleinbaum._errors import DataError, check_choice, check_number
+from kleinbaum._errors import DataError, check_choice
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.survival_data import clock_of
 from kleinbaum.display import number
 from kleinbaum.methods.additive.engine.path import START, Path
 from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
-from kleinbaum.methods.core.step_curves import asked_times
+from kleinbaum.methods.core.step_curves import asked_time, asked_times
 from kleinbaum.methods.core.tail_areas import z_for
 
 # Beyond this proportion of the follow-up times, so few are at risk that the curves are mostly noise.
@@ -27,10 +27,6 @@ def times_in(data: SurvivalData, argument: str, times: ArrayLike) -> Floats:
     if not len(asked) or np.isinf(asked).any():
         raise DataError(f"{argument}= takes a finite time, or a list of them.")
     return asked
-
-
-def time_in(data: SurvivalData, argument: str, time: float) -> float:
-    return float(times_in(data, argument, check_number(argument, time, at_least=0))[0])
 
 
 def cuts_in(data: SurvivalData, cuts: ArrayLike, tau: float) -> Floats:
@@ -89,7 +85,7 @@ class CumulativeEstimate:
         return len(terms) - 1 if term is None else terms.index(check_choice("term", term, terms))
 
     def since(self, since: float | None, times: Floats) -> float:
-        start = START if since is None else time_in(self.data, "since", since)
+        start = START if since is None else asked_time(self.data, "since", since)
         if start > times.min():
             raise DataError(f"since={number(start)} is after {number(times.min())}, where the interval ends.")
         return start

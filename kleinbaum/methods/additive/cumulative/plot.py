@@ -10,8 +10,9 @@ from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, check_choice
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.display import number, percent, plots
-from kleinbaum.methods.additive.cumulative.estimate import CumulativeEstimate, time_in
+from kleinbaum.methods.additive.cumulative.estimate import CumulativeEstimate
 from kleinbaum.methods.additive.engine.path import START, Path
+from kleinbaum.methods.core.step_curves import asked_time
 from kleinbaum.methods.core.tail_areas import z_for
 
 _MOST_CORNERS = 1500
@@ -71,7 +72,7 @@ def plot_cumulative(
     constant = fit.constant
     terms = [check_choice("term", name, [*fit.varying, *constant]) for name in as_list(term) or fit.varying]
     end = end_of(fit, until, fit.readable_end)
-    if until is None and since is not None and time_in(fit.data, "since", since) >= end:
+    if until is None and since is not None and asked_time(fit.data, "since", since) >= end:
         end = fit.tau
     start = fit.since(since, np.array([end]))
     together = given(ax) is not None and len(terms) > 1
@@ -97,7 +98,7 @@ def plot_cumulative(
 
 
 def end_of(fit: CumulativeEstimate, until: float | None, default: float) -> float:
-    end = default if until is None else min(time_in(fit.data, "until", until), fit.tau)
+    end = default if until is None else min(asked_time(fit.data, "until", until), fit.tau)
     if end < fit.path.origin:
         raise DataError(f"until={number(end)} is before anyone is at risk.")
     return end

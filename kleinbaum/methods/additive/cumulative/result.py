@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from kleinbaum.data.columns import Names
 from kleinbaum.display import FromRecord
-from kleinbaum.methods.additive.cumulative.estimate import CumulativeEstimate, time_in, times_in
+from kleinbaum.methods.additive.cumulative.estimate import CumulativeEstimate, times_in
 from kleinbaum.methods.additive.engine.path import START
 from kleinbaum.methods.additive.survival.estimate import predict
 from kleinbaum.methods.additive.survival.result import AdditiveSurvival
 from kleinbaum.methods.core.patterns import Patterns
+from kleinbaum.methods.core.step_curves import asked_time
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,8 +60,8 @@ class Cumulative:
 
     def cumulative_cov(self, s: float, t: float | None = None) -> pd.DataFrame:
         """The covariance of the cumulative coefficients at ``s`` (rows) with those at ``t`` (columns)."""
-        first = time_in(self._record.data, "s", s)
-        second = first if t is None else time_in(self._record.data, "t", t)
+        first = asked_time(self._record.data, "s", s)
+        second = first if t is None else asked_time(self._record.data, "t", t)
         earlier, later = np.sort([first, second])[:, None]
         matrix = self._record.path.covariance(earlier, later)[0] * (1.0 if later[0] <= self.tau else np.nan)
         return pd.DataFrame(

@@ -12,7 +12,7 @@ from kleinbaum.data import SurvivalData
 from kleinbaum.data.simulation import whole_number
 from kleinbaum.data.survival_data import require_events
 from kleinbaum.display import number, plural
-from kleinbaum.methods.additive.cumulative.estimate import CumulativeEstimate, cuts_in, time_in
+from kleinbaum.methods.additive.cumulative.estimate import CumulativeEstimate, cuts_in
 from kleinbaum.methods.additive.engine.cells import cells_of, last_full_rank
 from kleinbaum.methods.additive.engine.increments import Increments
 from kleinbaum.methods.additive.engine.products import Centred
@@ -20,6 +20,7 @@ from kleinbaum.methods.additive.partly.least_squares import Solution, solve
 from kleinbaum.methods.additive.partly.weights import HazardWeights, NegativePilot, Weights
 from kleinbaum.methods.core.collinearity import refuse_redundant
 from kleinbaum.methods.core.model_matrix import INTERCEPT, Design
+from kleinbaum.methods.core.step_curves import asked_time
 
 METHODS = {
     "ols": "ordinary least squares",
@@ -201,7 +202,7 @@ def _horizon(model: _Model, tau: float | None, *, grouped: bool) -> float:
     last = last_full_rank(data, model.columns.first(model.varying))
     if last is None:
         raise DataError("At no time can the varying terms be told apart among those at risk. Use fewer.")
-    end = last if tau is None else time_in(data, "tau", tau)
+    end = last if tau is None else asked_time(data, "tau", tau)
     if end <= data.entries.min():
         raise DataError(f"There is no follow-up before tau={number(end)}, so no rate can be estimated.")
     if end > data.times.max():

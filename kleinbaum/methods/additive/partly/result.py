@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from kleinbaum._errors import DataError, check_choice, check_level
 from kleinbaum.data import SurvivalData
 from kleinbaum.display import Block, FromRecord, Heading, Working, blocks_of
-from kleinbaum.methods.additive.cumulative.estimate import time_in
 from kleinbaum.methods.additive.cumulative.printout import snapshot
 from kleinbaum.methods.additive.cumulative.result import Cumulative
 from kleinbaum.methods.additive.partly import residuals
@@ -18,6 +17,7 @@ from kleinbaum.methods.additive.partly.estimate import METHODS, Options, PartlyE
 from kleinbaum.methods.additive.partly.printout import summary
 from kleinbaum.methods.additive.partly.working import partly_working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
+from kleinbaum.methods.core.step_curves import asked_time
 from kleinbaum.methods.inference.coefficients import named
 from kleinbaum.methods.inference.fit import Fit
 from kleinbaum.methods.inference.summary import Summary
@@ -174,7 +174,7 @@ class PartlyAdditiveFit(Cumulative, Fit):
         """
         index = self.data.frame.index
         if check_choice("kind", kind, ("martingale", "dfbeta")) == "martingale":
-            end = self.tau if until is None else time_in(self.data, "until", until)
+            end = self.tau if until is None else asked_time(self.data, "until", until)
             observed, expected = residuals.observed_and_expected(self._record, None, end)
             return pd.Series(observed - expected, index, name="martingale")
         if until is not None:

@@ -7,7 +7,6 @@ import numpy as np
 from kleinbaum._arrays import Floats
 from kleinbaum._errors import DataError, quoted
 from kleinbaum.display import Step, Table, Working, fixed, label, matrix, number, percent, signed_sum
-from kleinbaum.methods.additive.cumulative.estimate import time_in
 from kleinbaum.methods.additive.cumulative.printout import MOST_TERMS, case_weights, short, tidy
 from kleinbaum.methods.additive.engine.path import START
 from kleinbaum.methods.additive.engine.products import cross_products, sum_by
@@ -15,6 +14,7 @@ from kleinbaum.methods.additive.partly.estimate import METHODS, PartlyEstimate
 from kleinbaum.methods.additive.partly.printout import gaps_in_words, title_of_model
 from kleinbaum.methods.additive.partly.residuals import observed_and_expected
 from kleinbaum.methods.additive.partly.weights import HazardWeights
+from kleinbaum.methods.core.step_curves import asked_time
 
 _ROWS = 20
 
@@ -22,7 +22,7 @@ _ROWS = 20
 def partly_working(fit: PartlyEstimate, term: str | None, at: float | None, subject: Hashable) -> Working:
     column, path = fit.position(term), fit.path
     middle = float(fit.knots[(len(fit.knots) - 1) // 2])
-    time = middle if at is None else time_in(fit.data, "at", at)
+    time = middle if at is None else asked_time(fit.data, "at", at)
     if not path.origin <= time <= fit.tau:
         raise DataError(
             f"at={number(time)} must lie between {number(path.origin)} and tau={number(fit.tau)}."

@@ -6,13 +6,13 @@ import numpy as np
 
 from kleinbaum._errors import DataError
 from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, fixed, label, number
-from kleinbaum.methods.additive.cumulative.estimate import time_in
 from kleinbaum.methods.additive.survival.estimate import PredictedCurves
+from kleinbaum.methods.core.step_curves import asked_time
 
 
 def curves_working(curves: PredictedCurves, at: float | None) -> Working:
     fit = curves.fit
-    time = fit.readable_end if at is None else time_in(fit.data, "at", at)
+    time = fit.readable_end if at is None else asked_time(fit.data, "at", at)
     if time > fit.tau:
         raise DataError(f"at={number(time)} is after time {number(fit.tau)}, where the fit ends.")
     steps = [_step(curves, place, time) for place in range(min(len(curves.curves), 6))]

@@ -12,9 +12,9 @@ from kleinbaum._arrays import Floats, Indices
 from kleinbaum._errors import DataError, check_choice, warn
 from kleinbaum.display import number
 from kleinbaum.methods.additive.aalen.estimate import AalenEstimate
-from kleinbaum.methods.additive.cumulative.estimate import time_in
 from kleinbaum.methods.additive.engine.products import sum_by
 from kleinbaum.methods.core.risk_sets import RiskSets
+from kleinbaum.methods.core.step_curves import asked_time
 from kleinbaum.methods.core.tail_areas import normal_p
 
 WEIGHTINGS = {
@@ -57,7 +57,7 @@ def weighted_sums(fit: AalenEstimate, weighting: Weighting, until: float | None)
         weights, weighting = _own_weights(weighting, steps.times), "user"
     else:
         weights = _named_weights(fit, check_choice("weighting", str(weighting), WEIGHTINGS))
-    last = np.inf if until is None else time_in(fit.data, "until", until)
+    last = np.inf if until is None else asked_time(fit.data, "until", until)
     used = int(np.searchsorted(steps.times, last, side="right"))
     if not used:
         raise DataError(

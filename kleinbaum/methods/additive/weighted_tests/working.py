@@ -17,6 +17,7 @@ from kleinbaum.display import (
     p_text,
     plural,
     shown_digits,
+    three_decimals,
 )
 from kleinbaum.methods.additive.cumulative.printout import case_weights, short
 from kleinbaum.methods.additive.weighted_tests.estimate import WEIGHTINGS, WeightedSums
@@ -47,7 +48,7 @@ def weighted_test_working(test: WeightedSums, term: str | None) -> Working:
     weights, b, times = test.weights[:, column], steps.b[:used, column], steps.times
     total, se, z, p = test.table.iloc[column]
     weighted = case_weights(fit.data, steps.counts)
-    shown = shown_digits(lambda u, v: u / v**0.5, [total, se**2], lambda value: fixed(value, 3))
+    shown = shown_digits(lambda u, v: u / v**0.5, [total, se**2], three_decimals)
     columns = (b, weights, weights * b, (weights * b) ** 2)
     sums = Step(
         "Weight each increment",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kleinbaum._arrays import Flags
-from kleinbaum._errors import DataError, check_number
+from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.display import FromRecord, Working, label
 from kleinbaum.methods.competing_risks.fine_gray import working
@@ -14,7 +14,7 @@ from kleinbaum.methods.competing_risks.predicted.estimate import pattern_rows
 from kleinbaum.methods.competing_risks.predicted.result import PredictedIncidence
 from kleinbaum.methods.core.model_matrix import Design
 from kleinbaum.methods.core.patterns import Patterns, compared, described, known_patterns
-from kleinbaum.methods.core.step_curves import asked_times
+from kleinbaum.methods.core.step_curves import asked_time
 from kleinbaum.methods.inference.coefficients import named
 from kleinbaum.methods.inference.contrast.estimate import Sums
 from kleinbaum.methods.inference.contrast.result import HazardRatio
@@ -133,7 +133,7 @@ class FineGray(Fit):
         failures = np.flatnonzero(curves.events > 0)
         if at is None:
             return working.working(self._record, int(failures[len(failures) // 2]))
-        time = asked_times(self.data, check_number("at", at, at_least=0), "at")[0]
+        time = asked_time(self.data, "at", at)
         earlier = failures[curves.sets.times[failures] <= time]
         if not len(earlier):
             raise DataError(f"at={at:g} is before the first failure, at {curves.sets.times[failures[0]]:g}.")

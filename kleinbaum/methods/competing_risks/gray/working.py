@@ -20,8 +20,9 @@ from kleinbaum.display import (
     p_equals,
     shown_digits,
     significant,
+    three_decimals,
 )
-from kleinbaum.methods.competing_risks.comparing import key, three
+from kleinbaum.methods.competing_risks.comparing import key
 from kleinbaum.methods.competing_risks.gray.estimate import GrayScores
 
 
@@ -85,14 +86,19 @@ def _scores(test: GrayScores, times: Indices) -> Step:
         k = times[i]
         difference = (observed[k] - test.expected[k]) * (test.weight[k] if weighted else 1)
         weight = [fixed(test.weight[k])] if weighted else []
-        return [*_when(test, k), *weight, *observed[k], *map(three, [*test.expected[k], *difference])]
+        return [
+            *_when(test, k),
+            *weight,
+            *observed[k],
+            *map(three_decimals, [*test.expected[k], *difference]),
+        ]
 
     difference = "w(m_{%d} - e_{%d})" if weighted else "m_{%d} - e_{%d}"
     front = [*_when(test, None), "$w$"] if weighted else _when(test, None)
     headers = [
         f"${name.replace('%d', str(g + 1))}$" for name in ("m_{%d}", "e_{%d}", difference) for g in groups
     ]
-    totals = [*test.table["observed"], *map(three, [*test.table["expected"], *test.table["score"]])]
+    totals = [*test.table["observed"], *map(three_decimals, [*test.table["expected"], *test.table["score"]])]
     return Step(
         "Observed minus expected",
         "If the groups share one curve, the failures at each time should fall on them in proportion to $R$. "
@@ -110,7 +116,7 @@ def _scores(test: GrayScores, times: Indices) -> Step:
 def _statistic(test: GrayScores) -> Step:
     score, covariance = test.table["score"].to_numpy()[:-1], test.covariance[:-1, :-1]
     if test.df == 1:
-        u, v = shown_digits(lambda u, v: u**2 / v, [score[0], covariance[0, 0]], three)
+        u, v = shown_digits(lambda u, v: u**2 / v, [score[0], covariance[0, 0]], three_decimals)
         formula, numbers = r"\frac{U_1^2}{\text{Var}(U_1)}", rf"\frac{{{bracketed(u)}^2}}{{{v}}}"
     else:
         formula = r"U^{\top} V^{-1} U"
@@ -122,6 +128,6 @@ def _statistic(test: GrayScores) -> Step:
         "$R$ is itself estimated from the earlier failures of every cause, and Gray's (1988) formula adds "
         "that uncertainty. It is too long to work by hand.",
         rf"\chi^2 = {formula}",
-        rf"\chi^2 = {numbers} = {three(test.statistic)}",
+        rf"\chi^2 = {numbers} = {three_decimals(test.statistic)}",
         conclusion=f"On {test.df} df, {p_equals(test.p_value)}.",
     )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kleinbaum._errors import DataError, check_choice, check_level, check_number, warn
+from kleinbaum._errors import DataError, check_choice, check_level, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.causes import CENSORED, Cause, Causes
 from kleinbaum.data.columns import Names, as_list
@@ -22,7 +22,7 @@ from kleinbaum.methods.competing_risks.gray.estimate import GrayScores, gray_sco
 from kleinbaum.methods.competing_risks.incidence import working
 from kleinbaum.methods.competing_risks.incidence.estimate import COLUMNS, MEASURES, Incidence
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
-from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
+from kleinbaum.methods.core.step_curves import CI_SCALES, asked_time, asked_times, shaped, stacked
 from kleinbaum.methods.nonparametric.logrank.result import shown_test
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def cumulative_incidence(
     data = checked(data).complete(by)
     causes = Causes.of(data)
     causes.refuse_repeated_failures("cumulative incidence")
-    start = 0.0 if start is None else float(asked_times(data, check_number("start", start, at_least=0))[0])
+    start = 0.0 if start is None else asked_time(data, "start", start)
     if start:
         causes = _still_followed(causes, Groups.of(data, by), start)
     data, groups = causes.data, Groups.of(causes.data, by)
@@ -183,12 +183,11 @@ class CumulativeIncidence(Tabulated):
 
     def interval(self, t: ArrayLike, cause: Cause = None) -> pd.DataFrame:
         """``time, incidence, se, lower, upper`` at one time or several."""
-        times, columns = asked_times(self.data, t), self._record.columns(cause)
-        lines = np.concatenate([self._record.lines_at(group, times) for group in self._record.each_group])
-        table = {"time": np.tile(times, len(self._record.groups))}
-        table |= {name: columns[name][lines] for name in ("incidence", "se", "lower", "upper")}
-        return self._record.groups.labelled(
-            pd.DataFrame(table), np.repeat(self._record.each_group, len(times))
+        curves, times = self._record, asked_times(self.data, t)
+        columns = {name: curves.columns(cause)[name] for name in ("incidence", "se", "lower", "upper")}
+        lines = (curves.lines_at(group, times) for group in curves.each_group)
+        return stacked(
+            curves.groups, [{"time": times} | {c: v[own] for c, v in columns.items()} for own in lines]
         )
 
     def working(self, cause: Cause = None, *, measure: str = "cic") -> Working:

@@ -17,8 +17,9 @@ from kleinbaum.display import (
     p_equals,
     shown_digits,
     significant,
+    three_decimals,
 )
-from kleinbaum.methods.competing_risks.comparing import key, three
+from kleinbaum.methods.competing_risks.comparing import key
 from kleinbaum.methods.competing_risks.pepe_mori.estimate import Areas
 
 
@@ -77,12 +78,12 @@ def working(test: Areas) -> Working:
         ],
         rf"v_1 = {significant(first)}, \quad v_2 = {significant(second)}",
     )
-    shown = shown_digits(lambda a, v, w: a / np.sqrt(v + w), [area, first, second], three)
+    shown = shown_digits(lambda a, v, w: a / np.sqrt(v + w), [area, first, second], three_decimals)
     statistic = Step(
         "The statistic",
         "If the curves are the same, the area over its standard error is roughly standard normal.",
         r"z = \frac{\text{area}}{\sqrt{v_1 + v_2}}",
-        rf"z = \frac{{{shown[0]}}}{{\sqrt{{{shown[1]} + {shown[2]}}}}} = {three(test.z)}",
+        rf"z = \frac{{{shown[0]}}}{{\sqrt{{{shown[1]} + {shown[2]}}}}} = {three_decimals(test.z)}",
         conclusion=f"Two-sided, {p_equals(test.p_value)}.",
     )
     return Working(f"Pepe–Mori test for {label(test.causes.name())}", [between, variance, statistic])

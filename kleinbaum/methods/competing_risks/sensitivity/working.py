@@ -1,7 +1,6 @@
 """The printout and working of a sensitivity analysis."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -53,7 +52,7 @@ def _title(scenarios: Scenarios) -> str:
 
 def _for_term(scenarios: Scenarios, term: str) -> Table:
     weights = scenarios.causes.data.case_weights
-    front: dict[str, Any] = {
+    front: dict[str, list[object]] = {
         "Scenario": list(scenarios.fits),
         "Changed": [weights @ rows for rows in scenarios.changed.values()],
         "Failures": [weights @ fit.data.failed for fit in scenarios.fits.values()],

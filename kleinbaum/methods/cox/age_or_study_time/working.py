@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, number
 from kleinbaum.display.markup import plain
 from kleinbaum.methods.cox.age_or_study_time.estimate import TITLES, Cohort
+from kleinbaum.methods.nonparametric.failure_table.working import named
 
 _MOST_MEMBERS, _MOST_TIMES = 12, 20
 
@@ -43,9 +44,7 @@ def _listing(cohort: Cohort, scale: str) -> Table:
     counts = cohort.failures(scale).to_numpy(dtype=float)[:, : 5 if joins else 4]
 
     def row(f: int) -> list[object]:
-        members = sets.risk_set(counts[f, 0])
-        rest = f" and {len(members) - _MOST_MEMBERS:,} more" if len(members) > _MOST_MEMBERS else ""
-        return [f + 1, *map(number, counts[f]), ", ".join(map(plain, members[:_MOST_MEMBERS])) + rest]
+        return [f + 1, *map(number, counts[f]), named(sets.risk_set(counts[f, 0]), _MOST_MEMBERS)]
 
     clock = "$t_{(f)}$" if scale == "study" else "$a_{(f)}$"
     headers = ["$f$", clock, "$n_f$", "$m_f$", "$q_f$", *(["entered"] if joins else []), "risk set"]

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from kleinbaum._arrays import Floats
-from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, fixed, number, percent
+from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, fixed, limit_headers, number
 from kleinbaum.methods.core.sandwich import clusters_of
 from kleinbaum.methods.cox.concordance.estimate import KINDS, Pairs
 
 
 def printout(pairs: Pairs, level: float) -> Iterator[Block]:
-    limits = [f"{percent(level)} {end}" for end in ("lower", "upper")]
+    limits = limit_headers(level)
     cells = [fixed(value) for value in (pairs.estimate, pairs.se, *pairs.limits(level))]
     yield Heading("Concordance (Harrell's C)")
     yield Table.of([*map(str.title, KINDS), "C", "Std. err.", *limits], [[*_counts(pairs.counts), *cells]])

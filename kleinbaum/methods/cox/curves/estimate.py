@@ -10,11 +10,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Floats, Indices
-from kleinbaum._errors import DataError, check_choice, check_level, check_number, listed, warn
+from kleinbaum._errors import DataError, check_choice, check_level, listed, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import Groups
 from kleinbaum.methods.core.patterns import Patterns, described
-from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, last_step, probability_limits
+from kleinbaum.methods.core.step_curves import (
+    CI_SCALES,
+    asked_time,
+    asked_times,
+    last_step,
+    probability_limits,
+)
 from kleinbaum.methods.cox.engine.ties import Terms
 from kleinbaum.methods.cox.estimate import CoxEstimate
 from kleinbaum.methods.cox.patterns import Changes, checked_changes, in_strata, terms_and_offset, variables_of
@@ -163,7 +169,7 @@ class Curves:
     def read(self, t: ArrayLike, given: float | None) -> list[dict[str, Floats]]:
         times, curves = asked_times(self.fit.data, t), self.from_start
         if given is not None:
-            start = asked_times(self.fit.data, check_number("given", given, at_least=0), "given")[0]
+            start = asked_time(self.fit.data, "given", given)
             if (times < start).any():
                 raise DataError(f"given={given:g} must not be after the time asked for.")
             if start >= min(map(self.end, range(len(curves)))):
@@ -193,12 +199,6 @@ def told_apart(stated: pd.DataFrame, data: SurvivalData) -> Groups:
         apart = apart.assign(curve=np.arange(1, len(stated) + 1))
     index = pd.Index(["all"]) if apart.empty else apart.set_index(list(apart.columns)).index
     return Groups(tuple(apart.columns), np.arange(len(stated)), index, data)
-
-
-def stacked(groups: Groups, parts: Sequence[Mapping[str, Floats]]) -> pd.DataFrame:
-    """One table from some columns for each curve, with what tells the curves apart in front."""
-    table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-    return groups.labelled(table, np.repeat(np.arange(len(parts)), [len(part["time"]) for part in parts]))
 
 
 def _paths(fit: CoxEstimate, patterns: pd.DataFrame, spans: list[slice], changes: Changes) -> list[Floats]:

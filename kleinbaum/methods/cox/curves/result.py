@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from kleinbaum._arrays import Shaped
 from kleinbaum._errors import check_number
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
+from kleinbaum.display.curve_options import AxisOptions
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
-from kleinbaum.methods.core.step_curves import shaped, time_to_reach
+from kleinbaum.methods.core.step_curves import shaped, stacked, time_to_reach
 from kleinbaum.methods.cox.curves import working
-from kleinbaum.methods.cox.curves.estimate import Curves, stacked
+from kleinbaum.methods.cox.curves.estimate import Curves
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,11 +84,16 @@ class AdjustedCurves(Tabulated):
         """Each pattern's power, the baseline step by step, and the baseline raised to those powers."""
         return working.adjusted(self._record)
 
-    def plot(self, ax: "Axes | None" = None, *, band: bool | None = None) -> "Axes":
-        """The curves, each to its stratum's last follow-up time. ``band`` shades their intervals."""
+    def plot(
+        self, ax: "Axes | None" = None, *, band: bool | None = None, **options: Unpack[AxisOptions]
+    ) -> "Axes":
+        """The curves, each to its stratum's last follow-up time. ``band`` shades their intervals.
+
+        ``ticks``, ``percent``, ``labels`` and ``greyscale`` are as in `KaplanMeier.plot`.
+        """
         from kleinbaum.methods.cox.curves.plot import draw_curves
 
-        return draw_curves(self._record, ax, len(self._record.x) == 1 if band is None else band)
+        return draw_curves(self._record, ax, len(self._record.x) == 1 if band is None else band, **options)
 
     def _reached(self, level: float, name: str) -> Shaped:
         times = [time_to_reach(c["time"], c["survival"], level) for c in self._record.from_start]

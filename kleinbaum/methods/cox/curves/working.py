@@ -14,9 +14,9 @@ from kleinbaum.display import (
     Working,
     fixed,
     label,
+    limit_headers,
     maths,
     number,
-    percent,
 )
 from kleinbaum.methods.cox.curves.estimate import Curves
 from kleinbaum.methods.cox.working.symbols import exp_text
@@ -174,9 +174,15 @@ def _method_note(curves: Curves) -> str:
 
 
 def printout(curves: Curves) -> Iterator[Block]:
-    level = percent(curves.level)
-    headers = ["$t_{(f)}$", "$n_f$", "$m_f$", r"$\hat H$", r"$\hat S$", "Std. err."]
-    headers += [f"{level} lower", f"{level} upper"]
+    headers = [
+        "$t_{(f)}$",
+        "$n_f$",
+        "$m_f$",
+        r"$\hat H$",
+        r"$\hat S$",
+        "Std. err.",
+        *limit_headers(curves.level),
+    ]
     title = "Baseline survival" if curves.stated is None else "Adjusted survival"
     for name, curve in zip(curves.names[:MOST_CURVES], curves.from_start, strict=False):
 

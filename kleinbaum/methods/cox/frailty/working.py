@@ -1,6 +1,17 @@
 """A Cox model with a gamma frailty, written out."""
 
-from kleinbaum.display import Step, Table, Working, fixed, label, number, p_equals, plural, shown_digits
+from kleinbaum.display import (
+    Step,
+    Table,
+    Working,
+    fixed,
+    label,
+    number,
+    p_equals,
+    plural,
+    shown_digits,
+    three_decimals,
+)
 from kleinbaum.methods.cox.frailty.estimate import FrailtyEstimate
 from kleinbaum.methods.cox.working.likelihood import description
 from kleinbaum.methods.inference.likelihood_ratio import LikelihoodRatioTest
@@ -68,7 +79,7 @@ def _frailties(fit: FrailtyEstimate) -> Step:
 
 def _test(fit: FrailtyEstimate, test: LikelihoodRatioTest) -> Step:
     full, plain = shown_digits(
-        lambda a, b: 2 * (a - b), [fit.loglik, fit.plain.loglik], lambda x: fixed(x, 3), least=6
+        lambda a, b: 2 * (a - b), [fit.loglik, fit.plain.loglik], three_decimals, least=6
     )
     return Step(
         r"Test $\theta = 0$",

@@ -11,10 +11,10 @@ from kleinbaum.display import (
     Working,
     fixed,
     label,
+    limit_headers,
     maths,
     number,
     p_text,
-    percent,
     plural,
 )
 from kleinbaum.methods.core.tail_areas import z_for
@@ -90,7 +90,7 @@ def _testing(spline: SplineTerm) -> Step:
 
 
 def _ratios(spline: SplineTerm) -> Table:
-    values, level = spline.listed_values, percent(spline.level)
+    values = spline.listed_values
     ratios, rows = spline.ratios(values), []
     for i, value in enumerate(values):
         limits = (ratio_text(ratios[key][i]) for key in ("estimate", "lower", "upper"))
@@ -98,9 +98,7 @@ def _ratios(spline: SplineTerm) -> Table:
         rows.append(
             [value, *([0, None, "1 (reference)", None, None] if value == spline.reference else cells)]
         )
-    return Table.of(
-        [label(spline.column), "ln HR", "Std. err.", "HR", f"{level} lower", f"{level} upper"], rows
-    )
+    return Table.of([label(spline.column), "ln HR", "Std. err.", "HR", *limit_headers(spline.level)], rows)
 
 
 def _tests(spline: SplineTerm) -> Table:

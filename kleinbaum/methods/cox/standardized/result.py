@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from kleinbaum._errors import check_number
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
-from kleinbaum.methods.core.step_curves import asked_times, shaped
-from kleinbaum.methods.cox.curves.estimate import stacked
+from kleinbaum.display.curve_options import AxisOptions
+from kleinbaum.methods.core.step_curves import asked_times, shaped, stacked
 from kleinbaum.methods.cox.standardized import working
 from kleinbaum.methods.cox.standardized.estimate import Standardized
 
@@ -73,11 +73,14 @@ class StandardizedCurves(Tabulated):
         """Each subject's prediction ``at`` a time, their mean, and the curve at the means beside it."""
         return working.at_one_time(self._record, at)
 
-    def plot(self, ax: "Axes | None" = None, *, band: bool = True) -> "Axes":
-        """The curves. ``band`` shades their pointwise confidence intervals."""
+    def plot(self, ax: "Axes | None" = None, *, band: bool = True, **options: Unpack[AxisOptions]) -> "Axes":
+        """The curves. ``band`` shades their pointwise confidence intervals.
+
+        ``ticks``, ``percent``, ``labels`` and ``greyscale`` are as in `KaplanMeier.plot`.
+        """
         from kleinbaum.methods.cox.standardized.plot import draw_standardized
 
-        return draw_standardized(self._record, ax, band)
+        return draw_standardized(self._record, ax, band, **options)
 
     def _reached(self, level: float, name: str) -> float | pd.Series:
         groups = self._record.groups

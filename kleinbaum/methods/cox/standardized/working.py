@@ -5,10 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from kleinbaum._arrays import Floats
-from kleinbaum._errors import check_number
 from kleinbaum.data.subjects import subjects_in_words
-from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, fixed, label, number, percent
-from kleinbaum.methods.core.step_curves import asked_times
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Working,
+    fixed,
+    label,
+    limit_headers,
+    number,
+    percent,
+)
+from kleinbaum.methods.core.step_curves import asked_time, asked_times
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.cox.curves.estimate import Curves
 from kleinbaum.methods.cox.curves.working import MOST_CURVES
@@ -16,8 +27,8 @@ from kleinbaum.methods.cox.standardized.estimate import Standardized
 
 
 def printout(curves: Standardized) -> Iterator[Block]:
-    times, level = _some_times(curves), percent(curves.level)
-    headers = ["$t$", r"$\hat S$", "Std. err.", f"{level} lower", f"{level} upper"]
+    times = _some_times(curves)
+    headers = ["$t$", r"$\hat S$", "Std. err.", *limit_headers(curves.level)]
     for i, name in enumerate(curves.names[:MOST_CURVES]):
         lines = zip(*curves.columns(i, times).values(), strict=True)
         yield Heading(f"Standardised survival: {label(name)}")
@@ -32,7 +43,7 @@ def printout(curves: Standardized) -> Iterator[Block]:
 def at_one_time(curves: Standardized, at: float | None) -> Working:
     time = curves.times[len(curves.times) // 2]
     if at is not None:
-        time = asked_times(curves.fit.data, check_number("at", at, at_least=0), "at")[0]
+        time = asked_time(curves.fit.data, "at", at)
     shown, times = range(min(len(curves.names), MOST_CURVES)), np.array([time])
     values = [{name: column[0] for name, column in curves.columns(i, times).items()} for i in shown]
     steps = [
@@ -96,9 +107,7 @@ def _limits(curves: Standardized, values: list[dict[str, float]]) -> Step:
         "Three things are estimated: the coefficients, the baseline hazard, and the distribution of the "
         f"covariates. {how}",
         rf"{formulas[curves.ci]}, \qquad z = {fixed(z_for(curves.level), 3)}",
-        table=Table.of(
-            ["Curve", r"$\hat S$", "Std. err.", f"{level} lower", f"{level} upper"], rows, left={0}
-        ),
+        table=Table.of(["Curve", r"$\hat S$", "Std. err.", *limit_headers(curves.level)], rows, left={0}),
     )
 
 

@@ -14,6 +14,7 @@ from kleinbaum.display import (
     bracketed,
     fixed,
     label,
+    limit_headers,
     maths,
     p_equals,
     p_text,
@@ -21,6 +22,7 @@ from kleinbaum.display import (
     plural,
     shown_digits,
     signed_sum,
+    three_decimals,
 )
 from kleinbaum.methods.cox.stratified.estimate import Interaction
 from kleinbaum.methods.cox.stratified.products import products_in
@@ -32,7 +34,7 @@ _MOST_TERMS, _EVENTS_PER_COEFFICIENT = 6, 5
 
 
 def estimates_table(result: Interaction) -> Table:
-    values, count, limit = result.estimates, result.places.shape[1], percent(result.level)
+    values, count = result.estimates, result.places.shape[1]
 
     def row(place: int) -> list[object]:
         (i, g), line = divmod(place, count), values.iloc[place]
@@ -43,9 +45,7 @@ def estimates_table(result: Interaction) -> Table:
         return [*where, *map(coefficient_text, line[["coef", "se"]]), p_text(line["p_value"], 3), *ratios]
 
     headers = ["Term", "Stratum", "Coef.", "Robust SE" if result.reduced.robust else "Std. err.", "$P$"]
-    return Table.build(
-        [*headers, "Haz. ratio", f"{limit} lower", f"{limit} upper"], len(values), row, left={0, 1}
-    )
+    return Table.build([*headers, "Haz. ratio", *limit_headers(result.level)], len(values), row, left={0, 1})
 
 
 def _no_estimate(result: Interaction, i: int, g: int) -> str:
@@ -141,7 +141,7 @@ def _test(result: Interaction) -> Step:
     rows = [[name, len(fit.coef), fixed(fit.loglik), fixed(-2 * fit.loglik)] for name, fit in fits.items()]
     statistic, lost = fixed(result.statistic, 3), size * (count - 1) - result.df
     reduced, full = shown_digits(
-        lambda r, f: r - f, [-2 * fit.loglik for fit in fits.values()], lambda x: fixed(x, 3), least=6
+        lambda r, f: r - f, [-2 * fit.loglik for fit in fits.values()], three_decimals, least=6
     )
     return Step(
         "Test for interaction",

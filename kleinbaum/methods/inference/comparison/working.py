@@ -1,7 +1,6 @@
 """The printouts of several models side by side, and how to judge them."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,10 +15,10 @@ from kleinbaum.display import (
     Working,
     fixed,
     label,
-    p_text,
     percent,
     shown_digits,
 )
+from kleinbaum.display.blocks import MOST_ROWS
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.inference.comparison.estimate import Effects, modifiers
 from kleinbaum.methods.inference.summary import coefficient_text, ratio_table, ratio_text, wald_table
@@ -28,24 +27,15 @@ _MOST_NAMED = 6
 
 
 def printout(effects: Effects) -> Iterator[Block]:
-    limit, table = percent(effects.level), effects.table
-    shown = {
-        "coef": ("Coef.", coefficient_text),
-        "se": ("Std. err.", coefficient_text),
-        "p_value": ("$P$", lambda p: p_text(p, 3)),
-        "ratio": (effects.ratio_name, ratio_text),
-        "lower": (f"{limit} lower", ratio_text),
-        "upper": (f"{limit} upper", ratio_text),
-        "width": ("Width", ratio_text),
-    }
-    headers = ["Model", *(header for header, _ in shown.values())]
-    rows = [[name, *(show(row[key]) for key, (_, show) in shown.items())] for name, row in table.iterrows()]
+    table, front = effects.table, {"Model": list(effects.sums)}
+    after = {"Width": [ratio_text(width) for width in table["width"]]}
     if effects.standard is not None:
-        headers.append("Change")
-        for row, (name, change) in zip(rows, table["change"].items(), strict=True):
-            row.append("standard" if name == effects.standard else _change_text(change))
+        changes = table["change"].items()
+        after["Change"] = ["standard" if name == effects.standard else _change_text(c) for name, c in changes]
     yield Heading(f"{title(effects, label)} in each model")
-    yield Table.of(headers, rows, left={0})
+    yield ratio_table(
+        front, table, level=effects.level, ratio=effects.ratio_name, after=after, most=MOST_ROWS
+    )
     yield from map(Paragraph, _cautions(effects))
 
 
@@ -53,7 +43,7 @@ def summary(effects: Effects) -> Page:
     """Every coefficient of every model in one printout, with the log likelihoods."""
     fits = {name: effect.fit for name, effect in effects.sums.items()}
     tables = {name: wald_table(fit.coef, fit.se, effects.level) for name, fit in fits.items()}
-    front: dict[str, Any] = {"Model": [], "Term": [], r"$\ln L$": []}
+    front: dict[str, list[object]] = {"Model": [], "Term": [], r"$\ln L$": []}
     for name, fit in fits.items():
         loglik, gaps = fit.loglik, [None] * (len(fit.coef) - 1)
         front["Model"] += [name, *gaps]

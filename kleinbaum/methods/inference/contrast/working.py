@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from kleinbaum._arrays import Floats
 from kleinbaum.display import (
@@ -21,14 +22,14 @@ from kleinbaum.display import (
     label,
     maths,
     number,
-    p_text,
     percent,
     shown_digits,
     signed_sum,
 )
+from kleinbaum.display.blocks import MOST_ROWS
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.inference.contrast.estimate import Sums
-from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_table, ratio_text
 
 _MOST_WORKED = 4
 
@@ -87,21 +88,10 @@ def _sources(sums: Sums, i: int) -> dict[str, Sequence[float | str]]:
 
 
 def _overview(sums: Sums, wording: Wording) -> Table:
-    columns, limit = sums.columns, percent(sums.level)
-    on_scale = ratio_text if sums.exponentiate else coefficient_text
-    shown = {
-        "coef": (r"$\ell$", coefficient_text),
-        "se": ("Std. err.", coefficient_text),
-        "p_value": ("$P$", lambda p: p_text(p, 3)),
-        **({"estimate": (f"${wording.symbol}$", ratio_text)} if sums.exponentiate else {}),
-        "lower": (f"{limit} lower", on_scale),
-        "upper": (f"{limit} upper", on_scale),
-    }
-    return Table.build(
-        ["Of", *(header for header, _ in shown.values())],
-        len(sums.names),
-        lambda i: [sums.names[i], *(show(columns[name][i]) for name, (_, show) in shown.items())],
-        left={0},
+    table = pd.DataFrame(sums.columns).rename(columns={"estimate": "ratio"} if sums.exponentiate else {})
+    symbol = f"${wording.symbol}$"
+    return ratio_table(
+        {"Of": sums.names}, table, level=sums.level, coef=r"$\ell$", ratio=symbol, most=MOST_ROWS
     )
 
 

@@ -20,6 +20,7 @@ from kleinbaum.display import (
     p_text,
     plural,
     shown_digits,
+    three_decimals,
 )
 from kleinbaum.methods.inference.coefficients import Coefficients
 from kleinbaum.methods.inference.model_tests.estimate import ChiSquare, LikelihoodRatio, Score, Wald
@@ -32,7 +33,7 @@ _LARGEST_MATRIX, _MOST_NAMED = 6, 12
 def printout(test: ChiSquare) -> Iterator[Block]:
     yield Heading(TITLES[type(test)])
     yield Paragraph(hypothesis(test))
-    row = [_statistic_text(test.statistic), test.df, p_text(test.p_value)]
+    row = [three_decimals(test.statistic), test.df, p_text(test.p_value)]
     yield Table.of([r"$\chi^2$", "df", "$P$"], [row])
     if test.caveat:
         yield Paragraph(test.caveat)
@@ -71,15 +72,14 @@ def p_step(test: ChiSquare) -> Step:
         "Find the P-value",
         "If $H_0$ is true, the statistic is close to chi-square in large samples, with a degree of "
         f"freedom for each restriction that $H_0$ makes: here {test.df}.",
-        numbers=rf"P(\chi^2_{{{test.df}}} \ge {_statistic_text(test.statistic)})"
-        + p_equals(test.p_value)[1:],
+        numbers=rf"P(\chi^2_{{{test.df}}} \ge {three_decimals(test.statistic)})" + p_equals(test.p_value)[1:],
         conclusion=test.caveat,
     )
 
 
 def quadratic_form(test: ChiSquare, vector: Floats, middle: Floats) -> list[str]:
     """TeX for ``vector' middle^-1 vector`` in numbers."""
-    size, result = len(vector), _statistic_text(test.statistic)
+    size, result = len(vector), three_decimals(test.statistic)
     if size > _LARGEST_MATRIX:
         return [rf"\chi^2 = {result}"]
 
@@ -87,16 +87,12 @@ def quadratic_form(test: ChiSquare, vector: Floats, middle: Floats) -> list[str]
         v = np.array(values[:size])
         return float(v @ np.linalg.solve(np.reshape(values[size:], (size, size)), v))
 
-    shown = shown_digits(form, [*vector, *middle.ravel()], _statistic_text)
+    shown = shown_digits(form, [*vector, *middle.ravel()], three_decimals)
     if size == 1:
         return [rf"\chi^2 = \frac{{{bracketed(shown[0])}^2}}{{{shown[1]}}} = {result}"]
     column, rows = shown[:size], [shown[size * i : size * (i + 1)] for i in range(1, size + 1)]
     across, down = matrix([column], str), matrix([[entry] for entry in column], str)
     return [rf"\chi^2 = {across} {matrix(rows, str)}^{{-1}} {down} = {result}"]
-
-
-def _statistic_text(value: float) -> str:
-    return fixed(value, 3)
 
 
 def _wald_steps(test: Wald) -> Iterator[Step]:
@@ -163,12 +159,12 @@ def _ratio_steps(test: LikelihoodRatio) -> Iterator[Step]:
         table=Table.of(["Model", "Terms", "Parameters", r"$\ln L$", r"$-2 \ln L$"], rows, left={0, 1}),
     )
     deviances = list(-2 * logliks)
-    reduced, full = shown_digits(lambda r, f: r - f, deviances, _statistic_text, least=6)
+    reduced, full = shown_digits(lambda r, f: r - f, deviances, three_decimals, least=6)
     yield Step(
         "Take the difference",
         f"The full model has {plural(test.df, 'parameter')} more.",
         r"\text{LR} = -2 \ln L_{\text{reduced}} - (-2 \ln L_{\text{full}})",
-        rf"\text{{LR}} = {reduced} - {bracketed(full)} = {_statistic_text(test.statistic)}",
+        rf"\text{{LR}} = {reduced} - {bracketed(full)} = {three_decimals(test.statistic)}",
     )
 
 

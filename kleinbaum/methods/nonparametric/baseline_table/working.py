@@ -18,6 +18,7 @@ from kleinbaum.display import (
     number,
     percent,
     shown_digits,
+    three_decimals,
 )
 from kleinbaum.display.blocks import indented
 from kleinbaum.methods.nonparametric.baseline_table.estimate import Baseline, Characteristic
@@ -141,7 +142,7 @@ def _difference(one: Characteristic) -> tuple[str, str]:
         if not np.isfinite(value) or value == 0:
             return [number(each, 4) for each in inputs]
         with np.errstate(all="ignore"):
-            return shown_digits(compute, list(inputs), lambda d: fixed(d, 3))
+            return shown_digits(compute, list(inputs), three_decimals)
 
     if one.levels is None:
         a, s, b, t = shown(

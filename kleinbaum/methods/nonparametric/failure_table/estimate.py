@@ -120,6 +120,11 @@ class FailureCounts:
         }
         return self.groups.labelled(pd.DataFrame(table), self.line_groups)
 
+    def beside(self, columns: Mapping[str, Floats]) -> pd.DataFrame:
+        """A curve's table: the counts at each line, and then its own ``columns``."""
+        counts = {name: values for name, values in self.columns.items() if name != "entered"}
+        return self.framed({**counts, **columns})
+
     def read_off(self, times: Floats, columns: Mapping[str, Floats]) -> pd.DataFrame:
         """For each group and time: the number at risk, and the columns' values at that time."""
         groups = range(len(self.groups))

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kleinbaum._errors import check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
-from kleinbaum.methods.core.step_curves import asked_times, shaped
+from kleinbaum.methods.core.step_curves import asked_time, asked_times, shaped
 from kleinbaum.methods.nonparametric.failure_table import working
 from kleinbaum.methods.nonparametric.failure_table.estimate import FailureCounts, number_at_risk, present
 
@@ -87,7 +86,7 @@ class FailureTable(Tabulated):
 
     def risk_set(self, t: float) -> list[Any]:
         """The subjects at risk at time ``t``, by id (or by the frame's index), in every group."""
-        time = asked_times(self.data, check_number("t", t, at_least=0))[0]
+        time = asked_time(self.data, "t", t)
         return list(np.asarray(self.data.subject_names)[present(self.data, time)].tolist())
 
     def working(self) -> Working:

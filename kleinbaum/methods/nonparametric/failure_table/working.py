@@ -1,10 +1,11 @@
 """The printout and working of a failure table, and the columns with which other tables by line begin."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, number
+from kleinbaum._arrays import Floats
+from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, fixed, limit_headers, number
 from kleinbaum.display.markup import plain
 from kleinbaum.methods.nonparametric.failure_table.estimate import FailureCounts, present
 
@@ -32,6 +33,18 @@ def table_by_line(
     lines = counts.lines_of(group)
     size = lines.stop - lines.start
     return Table.build(headers, size, lambda i: cells(lines.start + i), left=left, marked=marked)
+
+
+def curve_table(
+    counts: FailureCounts, group: int, symbol: str, columns: Mapping[str, Floats], level: float
+) -> Table:
+    """The counts beside a curve's ``columns``: its estimate, standard error and limits."""
+
+    def cells(line: int) -> list[str]:
+        return [*count_cells(counts, line), *(fixed(values[line]) for values in columns.values())]
+
+    headers = [*count_headers(counts), symbol, "Std. err.", *limit_headers(level)]
+    return table_by_line(counts, group, headers, cells)
 
 
 def named(names: Sequence[object] | np.ndarray, most: int = 16) -> str:

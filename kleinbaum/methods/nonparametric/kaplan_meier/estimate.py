@@ -90,6 +90,10 @@ class ProductLimit:
         """The limits before they are cut to lie between 0 and 1."""
         return probability_limits(self.survival, self.se, self.ci, self.level, cut=False)
 
+    @property
+    def columns(self) -> dict[str, Floats]:
+        return {"survival": self.survival, "se": self.se, "lower": self.limits[0], "upper": self.limits[1]}
+
     def steps(self, group: int) -> tuple[Floats, Floats]:
         """A group's failure times, and its survival just after each."""
         lines = self.counts.lines_of(group)

@@ -14,7 +14,7 @@ from kleinbaum.data.columns import Names
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.display.curve_options import AtRisk, Labels, Test
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
-from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
+from kleinbaum.methods.core.step_curves import CI_SCALES, asked_time, asked_times, shaped
 from kleinbaum.methods.nonparametric.failure_table.estimate import FailureCounts
 from kleinbaum.methods.nonparametric.kaplan_meier import working
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
@@ -122,12 +122,7 @@ class KaplanMeier(Tabulated):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        curve, counts = self._record, self._record.counts
-        columns = {name: counts.columns[name] for name in ("time", "at_risk", "events", "censored")}
-        lower, upper = curve.limits
-        return counts.framed(
-            columns | {"survival": curve.survival, "se": curve.se, "lower": lower, "upper": upper}
-        )
+        return self._record.counts.beside(self._record.columns)
 
     @property
     def median(self) -> Any:
@@ -143,7 +138,7 @@ class KaplanMeier(Tabulated):
         groups = range(len(curve.groups))
         if given is None:
             return shaped(curve.groups, t, [curve.at(group, times) for group in groups], "survival")
-        start = asked_times(self.data, check_number("given", given, at_least=0), "given")[0]
+        start = asked_time(self.data, "given", given)
         if (times < start).any():
             raise DataError(f"given={given:g} must not be after the time asked for.")
         for group in groups:
@@ -156,11 +151,7 @@ class KaplanMeier(Tabulated):
 
     def interval(self, t: ArrayLike) -> pd.DataFrame:
         """``time, at_risk, survival, se, lower, upper`` at one time or several."""
-        curve, times = self._record, asked_times(self.data, t)
-        lower, upper = curve.limits
-        return curve.counts.read_off(
-            times, {"survival": curve.survival, "se": curve.se, "lower": lower, "upper": upper}
-        )
+        return self._record.counts.read_off(asked_times(self.data, t), self._record.columns)
 
     def quantile(self, p: float) -> Any:
         """The first time by which a proportion ``p`` has failed; NaN if it is not reached."""
@@ -179,7 +170,7 @@ class KaplanMeier(Tabulated):
         """The product-limit table; or, for one time ``at``, the whole product and its interval."""
         if at is None:
             return working.product_limit(self._record)
-        return working.one_time(self._record, asked_times(self.data, check_number("at", at, at_least=0))[0])
+        return working.one_time(self._record, asked_time(self.data, "at", at))
 
     def plot(
         self,

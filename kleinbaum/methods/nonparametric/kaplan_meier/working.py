@@ -20,7 +20,12 @@ from kleinbaum.display import (
     signed_sum,
 )
 from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.nonparametric.failure_table.working import count_cells, count_headers, table_by_line
+from kleinbaum.methods.nonparametric.failure_table.working import (
+    count_cells,
+    count_headers,
+    curve_table,
+    table_by_line,
+)
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
 from kleinbaum.methods.nonparametric.robust_working import robust_note, robust_step
 
@@ -37,17 +42,11 @@ _MOST_FACTORS = 12
 
 
 def printout(curve: ProductLimit) -> Iterator[Block]:
-    counts, data, level = curve.counts, curve.data, percent(curve.level)
-    shown = (curve.survival, curve.se, *curve.limits)
-    headers = [*count_headers(counts), _S, "Std. err.", f"{level} lower", f"{level} upper"]
-
-    def cells(line: int) -> list[str]:
-        return [*count_cells(counts, line), *(fixed(values[line]) for values in shown)]
-
+    counts, data = curve.counts, curve.data
     unit = f" {label(data.unit)}" if data.unit else ""
     for group, median in enumerate(curve.times_to_reach(0.5)):
         yield Heading(curve.groups.titled("Kaplan–Meier estimate", group))
-        yield table_by_line(counts, group, headers, cells)
+        yield curve_table(counts, group, _S, curve.columns, curve.level)
         yield Paragraph(f"Median: {'not reached' if np.isnan(median) else number(median) + unit}.")
     if curve.robust:
         yield Paragraph(robust_note(data))

@@ -17,7 +17,7 @@ from kleinbaum.data.groups import Groups
 from kleinbaum.data.survival_data import checked, clock_of
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
-from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped
+from kleinbaum.methods.core.step_curves import CI_SCALES, asked_times, shaped, stacked
 from kleinbaum.methods.nonparametric.life_table import working
 from kleinbaum.methods.nonparametric.life_table.estimate import Actuarial, corners, time_at
 
@@ -144,12 +144,12 @@ class LifeTable(Tabulated):
 
     def interval(self, t: ArrayLike) -> pd.DataFrame:
         """``time, survival, se, lower, upper`` at one time or several, on straight lines between cuts."""
-        times, groups = asked_times(self.data, t), self._record.groups
-        table = {"time": np.tile(times, len(groups))}
-        for name in ("survival", "se", "lower", "upper"):
-            lines = [np.interp(times, *corners(part, name), right=np.nan) for part in self._record.parts]
-            table[name] = np.concatenate(lines)
-        return groups.labelled(pd.DataFrame(table), np.repeat(np.arange(len(groups)), len(times)))
+        times, names = asked_times(self.data, t), ("survival", "se", "lower", "upper")
+        parts = [
+            {"time": times} | {name: np.interp(times, *corners(part, name), right=np.nan) for name in names}
+            for part in self._record.parts
+        ]
+        return stacked(self._record.groups, parts)
 
     def working(self) -> Working:
         """The effective numbers at risk, their product, its CIs, and the hazard, group by group."""

@@ -22,6 +22,7 @@ from kleinbaum.display import (
     plural,
     shown_digits,
     signed_sum,
+    three_decimals,
 )
 from kleinbaum.methods.nonparametric.logrank.estimate import RankScores
 from kleinbaum.methods.nonparametric.logrank.weightings import WEIGHTINGS
@@ -163,7 +164,7 @@ def _weighted(test: RankScores) -> Step:
         columns.append(("$m_{2f} - e_{2f}$", difference, partial(fixed, decimals=5), None))
     for g in [1] if two else range(min(len(test.groups), _MOST_GROUPS_IN_COLUMNS)):
         header = f"$w_f (m_{{{g + 1}f}} - e_{{{g + 1}f}})$"
-        columns.append((header, test.excess[:, g], _three_decimals, fixed(test.score[g], 3)))
+        columns.append((header, test.excess[:, g], three_decimals, fixed(test.score[g], 3)))
     if two:
         variance, total = test.variance[:, 1], number(test.cov[1, 1], 5)
         columns.append(("$v_f$", variance, partial(fixed, decimals=5), None))
@@ -220,12 +221,8 @@ def _verdict(test: RankScores) -> str:
     )
 
 
-def _three_decimals(value: float) -> str:
-    return fixed(value, 3)
-
-
 def _two_groups(test: RankScores) -> Step:
-    score, variance = shown_digits(lambda d, v: d**2 / v, [test.score[1], test.cov[1, 1]], _three_decimals)
+    score, variance = shown_digits(lambda d, v: d**2 / v, [test.score[1], test.cov[1, 1]], three_decimals)
     return Step(
         "Form the statistic",
         "The two groups' differences are equal and opposite, so we can use either. With a common curve, the "
@@ -270,7 +267,7 @@ def _several_groups(test: RankScores) -> Step:
 
 def _trend(test: RankScores, scores: Floats) -> Step:
     total, variance = shown_digits(
-        lambda u, v: u**2 / v, [test.trend_sum, test.trend_variance], _three_decimals
+        lambda u, v: u**2 / v, [test.trend_sum, test.trend_variance], three_decimals
     )
     difference = "$O - E$" if test.weighting == "logrank" else "weighted $O - E$"
     rows = [
@@ -305,7 +302,7 @@ def _trend(test: RankScores, scores: Floats) -> Step:
 def _approximate(test: RankScores) -> Step:
     observed, totals = test.events.sum(axis=0).astype(int), test.expected.sum(axis=0)
     observed, totals = observed[totals > 0], totals[totals > 0]
-    expected = shown_digits(lambda *e: ((observed - e) ** 2 / e).sum(), totals.tolist(), _three_decimals)
+    expected = shown_digits(lambda *e: ((observed - e) ** 2 / e).sum(), totals.tolist(), three_decimals)
     terms = (rf"\frac{{({o} - {e})^2}}{{{e}}}" for o, e in zip(observed, expected, strict=True))
     return Step(
         "Compare the approximate log-rank statistic",

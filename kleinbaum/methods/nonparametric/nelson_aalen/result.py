@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kleinbaum._errors import DataError, check_choice, check_level, check_number, quoted, warn
+from kleinbaum._errors import DataError, check_choice, check_level, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.display.curve_options import CurveOptions
 from kleinbaum.methods.core.sandwich import clusters_of, warn_if_not_robust
-from kleinbaum.methods.core.step_curves import asked_times, shaped
+from kleinbaum.methods.core.step_curves import asked_time, asked_times, shaped
 from kleinbaum.methods.nonparametric.failure_table.estimate import FailureCounts
 from kleinbaum.methods.nonparametric.nelson_aalen import working
 from kleinbaum.methods.nonparametric.nelson_aalen.estimate import HazardSum
@@ -115,9 +115,7 @@ class NelsonAalen(Tabulated):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        counts = self._record.counts
-        columns = {name: counts.columns[name] for name in ("time", "at_risk", "events", "censored")}
-        return counts.framed(columns | self._record.columns)
+        return self._record.counts.beside(self._record.columns)
 
     def at(self, t: ArrayLike) -> Any:
         """The cumulative hazard, or mean number of events, by time ``t``.
@@ -137,7 +135,7 @@ class NelsonAalen(Tabulated):
         """The running sum; or, for one time ``at``, the sum, its standard error and its interval."""
         if at is None:
             return working.running_sum(self._record)
-        return working.one_time(self._record, asked_times(self.data, check_number("at", at, at_least=0))[0])
+        return working.one_time(self._record, asked_time(self.data, "at", at))
 
     def plot(
         self, ax: "Axes | None" = None, *, band: bool | None = None, **options: Unpack[CurveOptions]

@@ -17,7 +17,12 @@ from kleinbaum.display import (
     signed_sum,
 )
 from kleinbaum.methods.core.tail_areas import z_for
-from kleinbaum.methods.nonparametric.failure_table.working import count_cells, count_headers, table_by_line
+from kleinbaum.methods.nonparametric.failure_table.working import (
+    count_cells,
+    count_headers,
+    curve_table,
+    table_by_line,
+)
 from kleinbaum.methods.nonparametric.nelson_aalen.estimate import HazardSum
 from kleinbaum.methods.nonparametric.robust_working import robust_note, robust_step
 
@@ -26,15 +31,10 @@ _SUM = r"\hat H(t) = \sum_{t_{(f)} \le t} \frac{m_f}{n_f}"
 
 
 def printout(curve: HazardSum) -> Iterator[Block]:
-    counts, level, shown = curve.counts, percent(curve.level), curve.columns.values()
-    headers = [*count_headers(counts), _H, "Std. err.", f"{level} lower", f"{level} upper"]
-
-    def cells(line: int) -> list[str]:
-        return [*count_cells(counts, line), *(fixed(values[line]) for values in shown)]
-
+    counts = curve.counts
     for group in range(len(counts.groups)):
         yield Heading(counts.groups.titled(curve.name, group))
-        yield table_by_line(counts, group, headers, cells)
+        yield curve_table(counts, group, _H, curve.columns, curve.level)
     if counts.has_repeated_events:
         yield Paragraph(
             r"Subjects have repeated events, so $\hat H(t)$ is the mean number of events by time $t$."

@@ -128,13 +128,8 @@ class RestrictedMean(Tabulated):
 
     @property
     def table(self) -> pd.DataFrame:
-        areas = self._record
-        columns = {
-            "estimate": areas.estimate,
-            "se": areas.se,
-            "lower": areas.limits[0],
-            "upper": areas.limits[1],
-        }
+        areas, (lower, upper) = self._record, self._record.limits
+        columns = {"estimate": areas.estimate, "se": areas.se, "lower": lower, "upper": upper}
         return pd.DataFrame(columns, areas.curve.groups.index)
 
     @property

@@ -14,10 +14,10 @@ from kleinbaum.display import (
     bracketed,
     fixed,
     label,
+    limit_headers,
     number,
     p_equals,
     p_text,
-    percent,
     shown_digits,
     significant,
 )
@@ -36,16 +36,12 @@ def _title(areas: Areas) -> str:
     return f"Restricted mean survival time, up to {until}"
 
 
-def _limit_headers(areas: Areas) -> list[str]:
-    return [f"{percent(areas.curve.level)} {side}" for side in ("lower", "upper")]
-
-
 def printout(areas: Areas) -> Iterator[Block]:
     groups, columns = areas.curve.groups, (areas.estimate, areas.se, *areas.limits)
     subjects = groups.subjects()
     yield Heading(_title(areas))
     yield Table.build(
-        ["Group", "$n$", "Restricted mean", "Std. err.", *_limit_headers(areas)],
+        ["Group", "$n$", "Restricted mean", "Std. err.", *limit_headers(areas.curve.level)],
         len(groups),
         lambda g: [groups.name(g), subjects[g], *(significant(values[g]) for values in columns)],
         left={0},
@@ -62,7 +58,7 @@ def compared_printout(comparisons: Sequence[Compared]) -> Iterator[Block]:
         for one in comparisons
     ]
     yield Paragraph(f"Restricted means up to {number(areas.tau)}: {second} against {first}.")
-    yield Table.of(["Comparison", "Estimate", *_limit_headers(areas), "$P$"], rows, left={0})
+    yield Table.of(["Comparison", "Estimate", *limit_headers(areas.curve.level), "$P$"], rows, left={0})
 
 
 def working(areas: Areas) -> Working:

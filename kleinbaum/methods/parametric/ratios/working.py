@@ -5,7 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, label, percent, significant
+from kleinbaum.display import (
+    Block,
+    Heading,
+    Paragraph,
+    Step,
+    Table,
+    Working,
+    label,
+    limit_headers,
+    significant,
+)
 from kleinbaum.methods.inference.contrast.estimate import Sums
 from kleinbaum.methods.inference.contrast.working import Wording
 from kleinbaum.methods.inference.summary import ratio_text
@@ -75,7 +85,7 @@ def _selection_step(ratios: Ratios) -> Step:
 
 
 def _overview(ratios: Ratios) -> Table:
-    measure, limit, columns = MEASURES[ratios.quantity], percent(ratios.level), ratios.columns
+    measure, columns = MEASURES[ratios.quantity], ratios.columns
     each = [f"{ratios.quantity}, {side}" for side in "ab"]
     headers = ["$q$" if ratios.quantity == "time" else "$t$", *each, measure.symbol]
 
@@ -83,7 +93,7 @@ def _overview(ratios: Ratios) -> Table:
         shown = (ratio_text(columns[name][k]) for name in ("estimate", "lower", "upper"))
         return [ratios.grid[k], *(significant(columns[side][k], 5) for side in "ab"), *shown]
 
-    return Table.build([*headers, f"{limit} lower", f"{limit} upper"], len(ratios.grid), cells)
+    return Table.build([*headers, *limit_headers(ratios.level)], len(ratios.grid), cells)
 
 
 def _title(ratios: Ratios) -> str:

@@ -20,6 +20,7 @@ from kleinbaum.display import (
     plural,
     record_of,
     shown_digits,
+    three_decimals,
 )
 from kleinbaum.methods.inference.contrast.working import interval_step
 from kleinbaum.methods.inference.side_by_side import chosen_term
@@ -102,7 +103,7 @@ def _tests_step(table: pd.DataFrame) -> Step:
     rows = []
     for row in table.itertuples():
         for kind, se, p in (("model", row.model_se, row.model_p), ("robust", row.se, row.p_value)):
-            coef, error = shown_digits(lambda b, s: (b / s) ** 2, [row.coef, se], lambda v: fixed(v, 3))
+            coef, error = shown_digits(lambda b, s: (b / s) ** 2, [row.coef, se], three_decimals)
             statistic = [
                 f"({coef} / {bracketed(error)})²",
                 fixed((row.coef / se) ** 2 if se else np.nan, 3),

@@ -45,7 +45,7 @@ def draw(sets: ApproachSets, ax: Axes | None, at: float | None) -> Axes:
             ("censored", stratum.failures.censored_rows, "o", "white"),
         )
         for name, rows, marker, face in marks:
-            edge: Any = {"mec": plots.INK, "mew": size / 6 if face == "white" else 0, "mfc": face}
+            edge = plots.outcome_look(face, size)
             edge["clip_on"] = not rows.any()  # an empty unclipped line would stretch the margins
             ax.plot(data.times[rows], line[rows], marker, ms=size, label=None if place else name, **edge)
         if k and len(strata) > 1:

@@ -19,6 +19,7 @@ from kleinbaum.display import (
     percent,
     shown_digits,
     significant,
+    three_decimals,
 )
 from kleinbaum.methods.trial_design.allowances.working import allowance_steps
 from kleinbaum.methods.trial_design.arms import ARMS, PROBABILITIES
@@ -134,9 +135,9 @@ def _power(design: Plan) -> Step:
     events, effect, z_alpha = shown_digits(
         lambda count, delta, z: np.sqrt(count) * method.signal(delta, design.ratio) - z,
         [design.exact_events, design.effect, design.z[0]],
-        lambda z: fixed(z, 3),
+        three_decimals,
     )
-    (z,) = shown_digits(NORMAL.cdf, [design.z[1]], lambda power: fixed(power, 3))
+    (z,) = shown_digits(NORMAL.cdf, [design.z[1]], three_decimals)
     top, bottom = method.tex()
     filled_top, filled_bottom = method.tex(number(design.ratio), effect, r" \times ")
     return Step(

@@ -14,8 +14,7 @@ from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Block, FromRecord, Tabulated, Working, record_of
-from kleinbaum.methods.core.step_curves import asked_times, shaped
-from kleinbaum.methods.cox.curves.estimate import stacked
+from kleinbaum.methods.core.step_curves import asked_times, shaped, stacked
 from kleinbaum.methods.cox.curves.result import AdjustedCurves
 from kleinbaum.methods.cox.diagnostics.group_curves import GroupCurves, banded, complete_rows
 from kleinbaum.methods.cox.diagnostics.log_log import working

@@ -9,7 +9,7 @@ import pandas as pd
 
 from kleinbaum.data import SurvivalData
 from kleinbaum.display import Block, Tabulated, Working
-from kleinbaum.methods.cox.curves.estimate import stacked
+from kleinbaum.methods.core.step_curves import stacked
 from kleinbaum.methods.cox.diagnostics.observed_expected import working
 from kleinbaum.methods.cox.diagnostics.observed_expected.estimate import CurvePairs
 from kleinbaum.methods.cox.result import CoxFit, as_fit

@@ -18,6 +18,7 @@ from kleinbaum.display import (
     p_equals,
     p_text,
     shown_digits,
+    three_decimals,
 )
 from kleinbaum.methods.core.tail_areas import chi_square_p
 from kleinbaum.methods.cox.diagnostics.ph_test.estimate import ResidualTrend
@@ -38,13 +39,9 @@ def reading(p: float) -> str:
     )
 
 
-def _three(value: float) -> str:
-    return fixed(value, 3)
-
-
 def _shown(compute: Callable[..., float], *inputs: float) -> list[str]:
     with np.errstate(all="ignore"):
-        return shown_digits(compute, inputs, _three)
+        return shown_digits(compute, inputs, three_decimals)
 
 
 def residuals_to_p(test: ResidualTrend, j: int) -> Working:
@@ -103,14 +100,15 @@ def _correlation(test: ResidualTrend, j: int) -> list[Step]:
             "says that the coefficient rises with time, and a negative one that it falls. The residuals "
             rf"add up to 0, and $\bar g = {number(test.g_mean)}$.",
             r"\rho = \frac{\sum (g - \bar g) r}{\sqrt{\sum (g - \bar g)^2 \sum r^2}}",
-            rf"\rho = \frac{{{top}}}{{\sqrt{{{of_g} \times {of_r}}}}} = {_three(rho)}",
+            rf"\rho = \frac{{{top}}}{{\sqrt{{{of_g} \times {of_r}}}}} = {three_decimals(rho)}",
         ),
         Step(
             "Test the correlation",
             rf"With $d = {number(test.events)}$ events, compare $T$ with Student's $t$ on $d - 2$ degrees "
             r"of freedom, on both sides. $H_0$ is $\rho = 0$.",
             r"T = \rho \sqrt{\frac{d - 2}{1 - \rho^2}}",
-            rf"T = {shown} \sqrt{{\frac{{{number(df)}}}{{1 - {bracketed(shown)}^2}}}} = {_three(statistic)}",
+            rf"T = {shown} \sqrt{{\frac{{{number(df)}}}{{1 - {bracketed(shown)}^2}}}} = "
+            rf"{three_decimals(statistic)}",
             conclusion=f"{p_equals(p, 3)}.",
         ),
     ]
@@ -127,7 +125,8 @@ def _scaled_trend(test: ResidualTrend, j: int) -> list[Step]:
             "Its variance is taken to be $d V_{kk}$ at every time, where $V_{kk}$ is the square of the "
             rf"coefficient's standard error. Here $\bar g = {number(test.g_mean)}$.",
             r"\chi^2 = \frac{(\sum (g - \bar g) s)^2}{d V_{kk} \sum (g - \bar g)^2}",
-            rf"\chi^2 = \frac{{{bracketed(top)}^2}}{{{d} \times {v} \times {of_g}}} = {_three(statistic)}",
+            rf"\chi^2 = \frac{{{bracketed(top)}^2}}{{{d} \times {v} \times {of_g}}} = "
+            rf"{three_decimals(statistic)}",
             conclusion=f"On 1 degree of freedom, {p_equals(p, 3)}.",
         )
     ]
@@ -144,7 +143,7 @@ def _score(test: ResidualTrend, j: int) -> list[Step]:
             "($A$), worked out risk set by risk set, minus the part used to estimate the model's own terms "
             "($B$).",
             [r"U = \sum (g - \bar g) r", r"\chi^2 = \frac{U^2}{I_{AA} - I_{AB} I_{BB}^{-1} I_{BA}}"],
-            rf"\chi^2 = \frac{{{bracketed(score)}^2}}{{{variance}}} = {_three(statistic)}",
+            rf"\chi^2 = \frac{{{bracketed(score)}^2}}{{{variance}}} = {three_decimals(statistic)}",
             conclusion=f"On 1 degree of freedom, {p_equals(p, 3)}.",
         )
     ]
@@ -152,7 +151,7 @@ def _score(test: ResidualTrend, j: int) -> list[Step]:
 
 def _verdicts(test: ResidualTrend) -> Step:
     rows = [
-        [term, _three(statistic), df, p_text(p, 3), reading(p)]
+        [term, three_decimals(statistic), df, p_text(p, 3), reading(p)]
         for term, _, statistic, df, p in test.table.itertuples()
     ]
     symbol = "$T$" if test.method == "harrell-lee" else r"$\chi^2$"

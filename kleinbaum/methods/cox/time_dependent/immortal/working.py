@@ -4,21 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kleinbaum.display import (
-    Block,
-    Heading,
-    Paragraph,
-    Step,
-    Table,
-    Working,
-    label,
-    number,
-    p_text,
-    percent,
-    significant,
-)
+from kleinbaum.display import Block, Heading, Paragraph, Step, Table, Working, label, number, significant
 from kleinbaum.methods.cox.time_dependent.immortal.estimate import DISCARDED, EVER, RESET, RIGHT, Analyses
-from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
+from kleinbaum.methods.inference.summary import ratio_table
 
 _WAITS = {EVER: "given to the treated", RESET: "thrown away", DISCARDED: "thrown away", RIGHT: "untreated"}
 
@@ -64,21 +52,8 @@ def rates_to_ratios(analyses: Analyses) -> Working:
 
 
 def _ratios(analyses: Analyses) -> Table:
-    limit = percent(analyses.level)
-    rows = [
-        [key, coefficient_text(coef), coefficient_text(se), p_text(p, 3), *map(ratio_text, ratios)]
-        for key, coef, se, _, p, *ratios in analyses.table.itertuples()
-    ]
-    headers = [
-        "Analysis",
-        "Coef.",
-        "Robust SE" if analyses.fits[EVER].robust else "Std. err.",
-        "$P$",
-        "Haz. ratio",
-        f"{limit} lower",
-        f"{limit} upper",
-    ]
-    return Table.of(headers, rows, left={0}, marked={len(rows) - 1})
+    front, se = {"Analysis": list(analyses.fits)}, "Robust SE" if analyses.fits[EVER].robust else "Std. err."
+    return ratio_table(front, analyses.table, level=analyses.level, se=se, marked={len(analyses.fits) - 1})
 
 
 def printout(analyses: Analyses) -> Iterator[Block]:

@@ -1,6 +1,6 @@
 """A hazard ratio over time, worked out for each time or interval."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -18,34 +18,21 @@ from kleinbaum.display import (
     label,
     maths,
     number,
-    p_text,
     percent,
     shown_digits,
     signed_sum,
 )
+from kleinbaum.display.blocks import MOST_ROWS
 from kleinbaum.methods.core.tail_areas import z_for
 from kleinbaum.methods.cox.time_dependent.ratio_curve.estimate import RatioOverTime
-from kleinbaum.methods.inference.summary import coefficient_text, ratio_text
+from kleinbaum.methods.inference.summary import coefficient_text, ratio_table
 
 
 def overview(curve: RatioOverTime) -> Table:
-    table, limit = curve.table, percent(curve.level)
-    shown: dict[str, tuple[str, Callable[[float], str]]] = {
-        **({"events": ("Events", number)} if "events" in table else {}),
-        "coef": ("ln HR", coefficient_text),
-        "se": ("Std. err.", coefficient_text),
-        "p_value": ("$P$", lambda p: p_text(p, 3)),
-        "estimate": ("HR", ratio_text),
-        "lower": (f"{limit} lower", ratio_text),
-        "upper": (f"{limit} upper", ratio_text),
-    }
-    names = curve.row_names
-    return Table.build(
-        [_when(curve), *(header for header, _ in shown.values())],
-        len(table),
-        lambda i: [names[i], *(show(table[name].iloc[i]) for name, (_, show) in shown.items())],
-        left={0},
-    )
+    table, front = curve.table.rename(columns={"estimate": "ratio"}), {_when(curve): curve.row_names}
+    if "events" in table:
+        front["Events"] = [number(count) for count in table["events"]]
+    return ratio_table(front, table, level=curve.level, coef="ln HR", ratio="HR", most=MOST_ROWS)
 
 
 def over_time(curve: RatioOverTime) -> Working:

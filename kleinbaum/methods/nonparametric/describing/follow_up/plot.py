@@ -1,7 +1,5 @@
 """The swimmer plot."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -36,34 +34,16 @@ def draw(follow_up: Timelines, ax: Axes | None, origins: Floats | None, sort: bo
         plots.segments(ax, starts, stops, line, rows & present, label=name, **look)
         plots.segments(ax, starts, stops, line, rows & ~present, **look | {"color": _FADED})
     ends = ~data.failed & ~_continued(subjects, starts, stops)
+    late = (data.entries > 0) & ~_continued(subjects, -stops, -starts)
     marks = [
-        (
-            "delayed entry",
-            starts,
-            (data.entries > 0) & ~_continued(subjects, -stops, -starts),
-            ">",
-            plots.INK,
-        ),
+        ("delayed entry", starts, late, ">", plots.INK),
         ("event", stops, data.failed, "X", plots.INK),
         ("censored", stops, ends, "o", "white"),
     ]
     for name, times, rows, marker, face in marks:
         if (rows := rows & shown).any():
-            edge: Any = {
-                "mec": plots.INK,
-                "mew": size / 6 if face == "white" else 0,
-                "mfc": face,
-                "clip_on": False,
-            }
-            ax.plot(
-                times[rows],
-                line[rows],
-                marker,
-                ms=size + 1 if marker == "X" else size,
-                label=name,
-                zorder=3,
-                **edge,
-            )
+            look = plots.outcome_look(face, size) | {"ms": size + 1 if marker == "X" else size}
+            ax.plot(times[rows], line[rows], marker, label=name, zorder=3, clip_on=False, **look)
     low = min(starts.min(), 0) if origins is None else starts.min()
     span = stops.max() - low or 1.0
     explained = follow_up.reason is not None and count <= _MOST_REASONS
