@@ -217,8 +217,8 @@ class PrintedFit(Fit):
     def n(self) -> int:
         return 0
 
-    def summary(self) -> Summary:
-        return Summary("Cox model", wald_table(self.coef, self.se))
+    def summary(self, *, level: float = 0.95) -> Summary:
+        return Summary("Cox model", wald_table(self.coef, self.se, level), level=level)
 
     def working(self) -> Working:
         return Working("Cox model", [Step("Read the printout", "", table=printout(self))])

@@ -99,7 +99,7 @@ class Design:
             )
         return replace(design.keeping(~is_offset), offset=matrix[:, is_offset].sum(axis=1))
 
-    def rows_for(self, patterns: Patterns, defaults: Mapping[str, Any] | None = None) -> Floats:
+    def rows_for(self, patterns: Patterns, defaults: Mapping[str, object] | None = None) -> Floats:
         """The matrix for covariate patterns: a mapping of columns to values, several, or a DataFrame.
 
         Each term means what it meant in the data, or is refused. A column that a pattern leaves out is taken
@@ -108,7 +108,7 @@ class Design:
         matrix = self._coded(patterns, defaults)
         return matrix if self._kept is None else matrix[:, self._kept]
 
-    def offset_for(self, patterns: Patterns, defaults: Mapping[str, Any] | None = None) -> Floats:
+    def offset_for(self, patterns: Patterns, defaults: Mapping[str, object] | None = None) -> Floats:
         """The offset of each covariate pattern; 0 in a model that has none."""
         if self.offset is None:
             return np.zeros(len(patterns_frame(patterns)))
@@ -156,7 +156,7 @@ class Design:
         return found
 
     @cached_property
-    def levels(self) -> dict[str, list[Any]]:
+    def levels(self) -> dict[str, list[object]]:
         """The values of each column that the formula treats as categorical."""
         values = {name: self.data.frame[name] for name in self.variables}
         return {
@@ -173,7 +173,7 @@ class Design:
     def _types(self) -> dict[str, Any]:
         return {name: values.dtype for name, values in _plain_types(self.data.frame, self._parsed).items()}
 
-    def _coded(self, patterns: Patterns, defaults: Mapping[str, Any] | None) -> Floats:
+    def _coded(self, patterns: Patterns, defaults: Mapping[str, object] | None) -> Floats:
         frame = patterns_frame(patterns)
         for name in self.variables:
             if name not in frame.columns and name in (defaults or {}):
@@ -187,7 +187,7 @@ class Design:
         _refuse_undefined(matrix, self._spec.names, frame.index)
         return matrix
 
-    def _as_in_data(self, values: pd.Series) -> Any:
+    def _as_in_data(self, values: pd.Series) -> np.ndarray | pd.Categorical:
         """A pattern's values with the type that their column had in the fit."""
         kind = self._types[values.name]
         if (levels := self.levels.get(values.name)) is not None:
@@ -276,7 +276,7 @@ def _plain_types(frame: pd.DataFrame, formula: Formula) -> dict[str, Any]:
     return plain
 
 
-def _numbers_or_categories(values: pd.Series) -> Any:
+def _numbers_or_categories(values: pd.Series) -> np.ndarray | pd.Categorical:
     if pd.api.types.infer_dtype(values) in (
         "integer",
         "floating",

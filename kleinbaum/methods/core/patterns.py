@@ -81,13 +81,13 @@ def compared(
     return first, second
 
 
-def differing(first: pd.DataFrame, second: pd.DataFrame) -> list[Any]:
+def differing(first: pd.DataFrame, second: pd.DataFrame) -> list[str]:
     """The columns in which paired patterns are not all alike."""
     shared = [name for name in first.columns if name in second.columns]
     return [name for name in shared if first[name].tolist() != second[name].tolist()]
 
 
-def described(data: SurvivalData, patterns: pd.DataFrame, names: Sequence[Any]) -> list[str]:
+def described(data: SurvivalData, patterns: pd.DataFrame, names: Sequence[str]) -> list[str]:
     """Each pattern in words, such as ``rx = 1 (placebo), age = 60``. It is the user's text."""
     values = {name: patterns[name].tolist() for name in names}
     return [

@@ -4,13 +4,17 @@ import copy
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.survival_data import clock_of
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ class RiskSets:
         by_row = {name: getattr(self, name)[keep] for name in ("start", "stop", "failed", "weights")}
         return replace(self, **by_row)
 
-    def total(self, values: Any, times: Floats | None = None) -> Floats:
+    def total(self, values: ArrayLike, times: Floats | None = None) -> Floats:
         """For each risk set, the sum over its members of ``values`` (a vector or matrix by row).
 
         ``times`` multiplies each row first.
@@ -111,7 +115,7 @@ class RiskSets:
         values = np.asarray(values, dtype=float)
         return _without_cancellation(net, values if times is None else (values.T * times).T)
 
-    def total_failing(self, values: Any) -> Floats:
+    def total_failing(self, values: ArrayLike) -> Floats:
         """For each risk set, the sum of ``values`` over those who fail."""
         return self._tally(self._fails_in, values)
 
@@ -197,7 +201,7 @@ class RiskSets:
         late = ever & ~opens_stratum[self.start]
         return self.stop * ever, self.start * late if late.any() else None
 
-    def _tally(self, sets: Indices, values: Any, times: Floats | None = None) -> Floats:
+    def _tally(self, sets: Indices, values: ArrayLike, times: Floats | None = None) -> Floats:
         values = np.asarray(values, dtype=float)
         if values.ndim == 1:
             values = values if times is None else values * times
@@ -207,7 +211,7 @@ class RiskSets:
         return (scatter @ values)[1:]
 
     @cached_property
-    def _scatter(self) -> Any:
+    def _scatter(self) -> "csc_array":
         """A sparse matrix that sends each row to one set. Checking a new one takes longer than using it."""
         from scipy.sparse import csc_array
 

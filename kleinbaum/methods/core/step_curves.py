@@ -1,12 +1,12 @@
 """What estimated step curves have in common: reading them off, their quantiles and their limits."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from kleinbaum._arrays import Floats, Indices
+from kleinbaum._arrays import Floats, Indices, Shaped
 from kleinbaum._errors import DataError, check_choice, check_number, quoted
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import Groups
@@ -18,7 +18,7 @@ CI_SCALES = ("plain", "log", "log-log")
 _ROUNDING = 1e-10
 
 
-def asked_times(data: SurvivalData, t: Any, argument: str = "t") -> Floats:
+def asked_times(data: SurvivalData, t: ArrayLike | None, argument: str = "t") -> Floats:
     """One time or several as an array. One that is only noise away from a time in the data moves onto it."""
     try:
         times = np.atleast_1d(np.asarray(t, dtype=float))
@@ -39,7 +39,7 @@ def last_step(steps: Floats, times: Floats) -> Indices:
     return np.searchsorted(steps, times, side="right") - 1
 
 
-def shaped(groups: Groups, t: Any, by_group: Sequence[Floats], name: str) -> Any:
+def shaped(groups: Groups, t: ArrayLike, by_group: Sequence[Floats], name: str) -> Shaped:
     """Values read off curves, in the shape that ``.at(t)`` promises.
 
     One time gives a float, or a Series by group. Several give a Series by time, or a DataFrame with a

@@ -1,11 +1,11 @@
 """Tail areas and quantiles for tests and intervals. SciPy is imported on first use, to start quickly."""
 
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError, check_level, quoted
 
 __all__ = ["chi_square_p", "normal_p"]
@@ -16,7 +16,7 @@ def z_for(level: float) -> float:
     return NormalDist().inv_cdf((1 + check_level(level)) / 2)
 
 
-def normal_p(z: ArrayLike, sides: int = 2) -> Any:
+def normal_p(z: ArrayLike, sides: int = 2) -> Shaped:
     r"""Find the P-value of a statistic that is standard normal under the null hypothesis.
 
     .. math:: P = 2\,[1 - \Phi(|z|)]
@@ -48,7 +48,7 @@ def normal_p(z: ArrayLike, sides: int = 2) -> Any:
     return _plain(2 * ndtr(-np.abs(values)) if sides == 2 else ndtr(-values))
 
 
-def chi_square_p(statistic: ArrayLike, df: ArrayLike = 1) -> Any:
+def chi_square_p(statistic: ArrayLike, df: ArrayLike = 1) -> Shaped:
     r"""Find the P-value of a statistic that is chi-square under the null hypothesis.
 
     .. math:: P = \Pr(\chi^2_{df} \ge \text{statistic})
@@ -83,12 +83,12 @@ def chi_square_p(statistic: ArrayLike, df: ArrayLike = 1) -> Any:
     return _plain(chdtrc(degrees, np.maximum(values, 0.0)))
 
 
-def _numbers(argument: str, given: ArrayLike) -> Any:
+def _numbers(argument: str, given: ArrayLike) -> Shaped:
     """As floats. A Series stays one, so that the result keeps its labels."""
     if np.asarray(given).dtype.kind not in "biuf":
         raise DataError(f"{argument}={quoted(given)} must be a number, or several.")
     return given if hasattr(given, "iloc") else np.asarray(given, dtype=float)
 
 
-def _plain(area: Any) -> Any:
+def _plain(area: Shaped) -> Shaped:
     return float(area) if np.ndim(area) == 0 else area

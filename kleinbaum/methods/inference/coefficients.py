@@ -10,9 +10,7 @@ from numpy.typing import ArrayLike
 
 from kleinbaum._arrays import Flags, Floats
 from kleinbaum._errors import DataError, check_number, did_you_mean, listed, quoted
-from kleinbaum.display import (
-    number,
-)
+from kleinbaum.display import number
 
 # A coefficient's name, a term's, or multipliers such as {"rx": 1, "rx:age": 60}; or a list of these.
 Combination: TypeAlias = "str | Mapping[str, float] | pd.Series"
@@ -70,7 +68,7 @@ def named_among(names: Sequence[str], terms: Mapping[str, Sequence[str]], wanted
     )
 
 
-def combinations(fit: Coefficients, wanted: Any) -> Floats:
+def combinations(fit: Coefficients, wanted: Combinations) -> Floats:
     """A row of multipliers for each coefficient or ``{coefficient: multiplier}`` in ``wanted``."""
     index, rows = fit.coef.index, []
     is_one = isinstance(wanted, Mapping | pd.Series) or not pd.api.types.is_list_like(wanted)

@@ -5,18 +5,14 @@ from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from kleinbaum._arrays import Flags
 from kleinbaum.data import SurvivalData
-from kleinbaum.display import (
-    Block,
-    Result,
-    blocks_of,
-)
+from kleinbaum.display import Block, Result, blocks_of
 from kleinbaum.methods.inference.coefficients import Coefficients, Combinations, not_nested
 from kleinbaum.methods.inference.contrast.estimate import Sums
 from kleinbaum.methods.inference.contrast.result import Contrast
@@ -55,8 +51,8 @@ class Fit(Result):
         return pd.Series(np.sqrt(np.diag(self.cov.to_numpy())), index=self.coef.index, name="se")
 
     @abstractmethod
-    def summary(self) -> Summary:
-        """The printout."""
+    def summary(self, *, level: float = 0.95) -> Summary:
+        """The printout, with confidence limits at ``level``."""
 
     def to_frame(self) -> pd.DataFrame:
         """The summary's table."""
@@ -130,12 +126,12 @@ class Fit(Result):
         """How many parameters the likelihood was maximised over."""
         return len(self.coef)
 
-    def _check_nested_in(self, full: Any) -> None:
+    def _check_nested_in(self, full: Self) -> None:
         """Refuse ``full``, a fit of the same class to the same rows, unless this is a special case of it."""
         if extra := [name for name in self.coef.index if name not in full.coef.index]:
             raise not_nested(extra)
 
-    def _on_boundary_of(self, full: Any) -> bool:
+    def _on_boundary_of(self, full: Self) -> bool:
         """Whether this fit is ``full`` with one parameter at the edge of its range, as a variance of 0 is."""
         return False
 

@@ -7,9 +7,7 @@ import numpy as np
 
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
-from kleinbaum.display import (
-    plural,
-)
+from kleinbaum.display import plural
 from kleinbaum.methods.inference.fit import Fit, check_nested, coefficients_of
 from kleinbaum.methods.inference.model_tests import estimate
 from kleinbaum.methods.inference.model_tests.result import ModelTest
@@ -22,6 +20,7 @@ class LikelihoodRatioTest(ModelTest):
     """How much better the full model fits: ``statistic``, ``df``, ``p_value``, and the ``terms`` it adds."""
 
     _record: estimate.LikelihoodRatio
+    # Each is of the class that was compared, with attributes that a plain Fit lacks.
     reduced: Any
     full: Any
 

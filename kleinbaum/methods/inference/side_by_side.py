@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from kleinbaum._errors import DataError, DataWarning, FitWarning, warn
 from kleinbaum.methods.inference.coefficients import named_among
@@ -30,7 +31,7 @@ def attributed(what: str, fit: Callable[[], _T]) -> _T:
     return result
 
 
-def chosen_term(table: pd.DataFrame, term: Any) -> str:
+def chosen_term(table: pd.DataFrame, term: str | None) -> str:
     """The coefficient called ``term``, or by default the first."""
     names = list(table.index.unique("term"))
     return names[0] if term is None else named_among(names, {}, term)[0]
@@ -42,7 +43,7 @@ def require_terms(names: Sequence[str]) -> None:
 
 
 def draw_ratios(
-    ax: "Axes | None", names: Sequence[str], table: pd.DataFrame, term: str, infinite: Any
+    ax: "Axes | None", names: Sequence[str], table: pd.DataFrame, term: str, infinite: ArrayLike
 ) -> "Axes":
     """One term's hazard ratios, from a table of all terms. ``infinite`` has a flag for each row."""
     from kleinbaum.display import forest, plots

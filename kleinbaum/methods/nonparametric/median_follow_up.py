@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 import pandas as pd
 
-from kleinbaum._arrays import Flags
+from kleinbaum._arrays import Flags, Shaped
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.causes import CENSORED, Causes
 from kleinbaum.data.columns import Names
@@ -102,7 +102,7 @@ class MedianFollowUp(Tabulated):
         return self.data.n
 
     @property
-    def estimate(self) -> Any:
+    def estimate(self) -> Shaped:
         return self._record.groups.per_group(self._record.times_to_reach(0.5), "estimate")
 
     @property

@@ -82,6 +82,11 @@ class AdditiveSurvival(Tabulated):
             else pd.Series(times, pd.Index(curves.names, name="curve"), name="time")
         )
 
+    @property
+    def median(self) -> float | pd.Series:
+        """The first time at which each curve is at or below 0.5; NaN if it is not reached."""
+        return self.quantile(0.5)
+
     def plot(self, ax: "Axes | None" = None, *, until: float | None = None) -> "Axes":
         """Draw the curves, by default as far as the fit's ``tau``."""
         from kleinbaum.methods.additive.survival.plot import plot_survival

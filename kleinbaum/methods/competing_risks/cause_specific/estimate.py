@@ -1,9 +1,8 @@
 """The fits to each cause, and the incidence that they predict together."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +21,7 @@ from kleinbaum.methods.inference.summary import wald_table
 class CauseModels:
     """A Cox fit for each of the ``causes``, all with one ``design``."""
 
-    fits: Mapping[Any, CoxFit]
+    fits: Mapping[Hashable, CoxFit]
     causes: Causes
     design: Design
     stratified: bool

@@ -1,10 +1,11 @@
 """`cause_specific` and its result."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from kleinbaum._errors import DataError
@@ -83,7 +84,7 @@ class CauseSpecific(Tabulated):
         The sum of the fits' log likelihoods.
     """
 
-    fits: Mapping[Any, CoxFit]
+    fits: Mapping[Hashable, CoxFit]
     _record: CauseModels
 
     n = FromRecord[int]("design.data.n", doc="The number of rows used.")
@@ -93,10 +94,21 @@ class CauseSpecific(Tabulated):
     def loglik(self) -> float:
         return sum(fit.loglik for fit in self.fits.values())
 
+    @property
+    def aic(self) -> float:
+        """−2 ln L + 2k, for the k coefficients of all the fits."""
+        return -2 * self.loglik + 2 * len(self.table)
+
+    @property
+    def bic(self) -> float:
+        """−2 ln L + k ln d, for the d failures of all causes, as in `lunn_mcneil`."""
+        failures = sum(record_of(fit).sets.events.sum() for fit in self.fits.values())
+        return -2 * self.loglik + len(self.table) * float(np.log(failures))
+
     def __getitem__(self, cause: Cause) -> CoxFit:
         return self.fits[self._record.causes.values[self._record.causes.chosen([cause])[0]]]
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Hashable]:
         return iter(self.fits)
 
     def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":

@@ -1,7 +1,6 @@
 """The workings of the Fine–Gray model and of its predictions."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -103,15 +102,14 @@ def _risk_set(model: FineGrayEstimate, k: int) -> Step:
         "In the ordinary risk set",
         "Weight $w$",
     ]
-    rows = {"muted": weights[order] == 0, "marked": kept[order]}
-    looks: dict[str, Any] = {look: set(np.flatnonzero(flags).tolist()) for look, flags in rows.items()}
+    muted, marked = (set(np.flatnonzero(rows[order]).tolist()) for rows in (weights == 0, kept))
     return Step(
         f"The risk set at $t = {t}$",
         "Everyone still event-free counts in full. So, with a weight, does anyone who has already failed "
         "from another cause: they can never fail this way, but they still count among those who have not. "
         "Those who were censored, or who failed this way, are out.",
         r"w = \frac{\hat G(t^-)}{\hat G(T^-)} \quad \text{after a competing failure at } T < t",
-        table=Table.build(headers, data.n, row, left={2}, most=60, **looks),
+        table=Table.build(headers, data.n, row, left={2}, most=60, muted=muted, marked=marked),
         conclusion=f"The ordinary risk set holds {number(sets.curves.at_risk[k])}. With the "
         f"{number(data.case_weights @ kept)} who failed otherwise, the weights add up to "
         f"{fixed(weights @ data.case_weights, 2)}.",

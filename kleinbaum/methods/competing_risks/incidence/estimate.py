@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from kleinbaum._arrays import Floats, Indices
+from kleinbaum._arrays import Flags, Floats, Indices
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.causes import Cause, Causes
@@ -51,7 +51,7 @@ class Incidence:
         return range(len(self.groups))
 
     @cached_property
-    def _opens(self) -> Any:
+    def _opens(self) -> Flags:
         """Which groups get a line for the start in front: those that have none of their own."""
         return self.sets.times[self.sets.bounds[:-1]] > self.start
 
@@ -72,7 +72,7 @@ class Incidence:
             from_start = np.bincount(
                 self.groups.codes, self.data.case_weights * present(self.data, self.start)
             )
-            opening = {
+            opening: dict[str, ArrayLike] = {
                 "time": self.start,
                 "at_risk": from_start[self._opens],
                 "survival": 1,

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kleinbaum._errors import DataError, check_choice, check_level, warn
+from kleinbaum._arrays import Shaped
+from kleinbaum._errors import DataError, check_choice, check_level, check_number, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.causes import CENSORED, Cause, Causes
 from kleinbaum.data.columns import Names, as_list
@@ -22,7 +23,14 @@ from kleinbaum.methods.competing_risks.gray.estimate import GrayScores, gray_sco
 from kleinbaum.methods.competing_risks.incidence import working
 from kleinbaum.methods.competing_risks.incidence.estimate import COLUMNS, MEASURES, Incidence
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
-from kleinbaum.methods.core.step_curves import CI_SCALES, asked_time, asked_times, shaped, stacked
+from kleinbaum.methods.core.step_curves import (
+    CI_SCALES,
+    asked_time,
+    asked_times,
+    shaped,
+    stacked,
+    time_to_reach,
+)
 from kleinbaum.methods.nonparametric.logrank.result import shown_test
 
 if TYPE_CHECKING:
@@ -165,7 +173,7 @@ class CumulativeIncidence(Tabulated):
         table = self._record.groups.labelled(pd.concat(parts), groups := np.tile(groups, len(parts)))
         return table.iloc[np.argsort(groups, kind="stable")].reset_index(drop=True)
 
-    def at(self, t: ArrayLike, cause: Cause = None, *, measure: str = "cic") -> Any:
+    def at(self, t: ArrayLike, cause: Cause = None, *, measure: str = "cic") -> Shaped:
         """The risk of ``cause`` by time ``t``: a float, or with ``by`` a Series by group.
 
         Several times give a Series by time, or with ``by`` a DataFrame. After the last follow-up time the
@@ -189,6 +197,13 @@ class CumulativeIncidence(Tabulated):
         return stacked(
             curves.groups, [{"time": times} | {c: v[own] for c, v in columns.items()} for own in lines]
         )
+
+    def quantile(self, p: float, cause: Cause = None) -> Shaped:
+        """The first time by which a proportion ``p`` has failed from ``cause``; NaN if it is not reached."""
+        left = 1 - check_number("p", p, above=0, at_most=1)
+        parts = (self._record.part(group, cause) for group in self._record.each_group)
+        times = [time_to_reach(part["time"], 1 - part["incidence"], left) for part in parts]
+        return self._record.groups.per_group(times, "quantile")
 
     def working(self, cause: Cause = None, *, measure: str = "cic") -> Working:
         """The table that builds the curve. For ``"1-km"`` it is set beside the cumulative incidence."""

@@ -3,19 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kleinbaum._arrays import Floats
+from kleinbaum._arrays import Floats, Shaped
+from kleinbaum._errors import check_number
 from kleinbaum.display import Block, FromRecord, Step, Tabulated, Working
 from kleinbaum.display.curve_options import AxisOptions
 from kleinbaum.methods.competing_risks.predicted import working
 from kleinbaum.methods.competing_risks.predicted.estimate import Predicted
 from kleinbaum.methods.core.sandwich import warn_if_not_robust
-from kleinbaum.methods.core.step_curves import asked_times, last_step, probability_limits
+from kleinbaum.methods.core.step_curves import asked_times, last_step, probability_limits, time_to_reach
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +44,7 @@ class PredictedIncidence(Tabulated):
     def table(self) -> pd.DataFrame:
         return self._framed(self._record.times, self._record.values)
 
-    def at(self, t: ArrayLike) -> Any:
+    def at(self, t: ArrayLike) -> Shaped:
         """The incidence by time ``t``: a float for one pattern, and otherwise a Series by pattern.
 
         Several times give a Series by time, or for several patterns a DataFrame.
@@ -68,6 +69,12 @@ class PredictedIncidence(Tabulated):
         lower, upper = probability_limits(values, se, ci, level)
         where = {"pattern": np.repeat(curves.names, len(times)), "time": np.tile(times, len(curves.names))}
         return pd.DataFrame(where | {"incidence": values, "se": se, "lower": lower, "upper": upper})
+
+    def quantile(self, p: float) -> Shaped:
+        """The first time at which each pattern's incidence reaches ``p``; NaN if it never does."""
+        left = 1 - check_number("p", p, above=0, at_most=1)
+        times = [time_to_reach(self._record.times, 1 - values, left) for values in self._record.values.T]
+        return times[0] if len(times) == 1 else pd.Series(times, self.table.columns, name="quantile")
 
     def working(self) -> Working:
         """From the model's hazards to the incidence."""

@@ -31,7 +31,7 @@ def draw_tests(
         "score: the slope at 0": (reach, null + slope * reach),
     }
     for series, (name, line) in enumerate(marks.items(), 1):
-        ax.plot(*line, label=name, **plots.look(series) | {"lw": 2.6})
+        ax.plot(*line, label=name, **plots.look(series))[0].set_linewidth(2.6)
     ax.plot(0, null, "s", color=plots.BLACK)
     alt = f"{ax.get_label()} It is {fixed(top - null, 2)} lower at 0, where its slope is {fixed(slope, 2)}."
     return plots.finish(ax, ax.get_xlabel(), ax.get_ylabel(), alt=alt)

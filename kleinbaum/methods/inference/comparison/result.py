@@ -7,14 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from kleinbaum._errors import DataError, check_choice, check_level, listed, quoted
-from kleinbaum.display import (
-    Block,
-    FromRecord,
-    Page,
-    Tabulated,
-    Working,
-    record_of,
-)
+from kleinbaum.display import Block, FromRecord, Page, Tabulated, Working, record_of
 from kleinbaum.methods.inference.comparison import working
 from kleinbaum.methods.inference.comparison.estimate import Effects
 from kleinbaum.methods.inference.contrast.result import Contrast, title_of
@@ -142,9 +135,12 @@ class FitComparison(Tabulated):
     def table(self) -> pd.DataFrame:
         return self._record.table.copy()
 
-    def summary(self) -> Page:
-        """Every coefficient of every model in one printout, with the log likelihoods."""
-        return working.summary(self._record)
+    def summary(self, *, level: float | None = None) -> Page:
+        """Every coefficient of every model in one printout, with the log likelihoods.
+
+        ``level`` is the confidence level; by default, the comparison's own.
+        """
+        return working.summary(self._record, self.level if level is None else check_level(level))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each model's ratio with its confidence limits, on a log scale."""

@@ -39,17 +39,17 @@ def printout(effects: Effects) -> Iterator[Block]:
     yield from map(Paragraph, _cautions(effects))
 
 
-def summary(effects: Effects) -> Page:
+def summary(effects: Effects, level: float) -> Page:
     """Every coefficient of every model in one printout, with the log likelihoods."""
     fits = {name: effect.fit for name, effect in effects.sums.items()}
-    tables = {name: wald_table(fit.coef, fit.se, effects.level) for name, fit in fits.items()}
+    tables = {name: wald_table(fit.coef, fit.se, level) for name, fit in fits.items()}
     front: dict[str, list[object]] = {"Model": [], "Term": [], r"$\ln L$": []}
     for name, fit in fits.items():
         loglik, gaps = fit.loglik, [None] * (len(fit.coef) - 1)
         front["Model"] += [name, *gaps]
         front["Term"] += list(fit.coef.index)
         front[r"$\ln L$"] += [None if loglik is None else fixed(loglik, 3), *gaps]
-    table = ratio_table(front, pd.concat(tables), 2, ratio=effects.ratio_name, level=effects.level)
+    table = ratio_table(front, pd.concat(tables), 2, ratio=effects.ratio_name, level=level)
     return Page(Heading("The models side by side"), table)
 
 

@@ -2,17 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from kleinbaum._arrays import Floats
-from kleinbaum.display import (
-    Block,
-    FromRecord,
-    Tabulated,
-    Working,
-)
+from kleinbaum._arrays import Floats, Shaped
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.inference.contrast import working
 from kleinbaum.methods.inference.contrast.estimate import Sums
 from kleinbaum.methods.inference.contrast.working import HAZARD_RATIO, SUM, Wording
@@ -45,27 +39,27 @@ class Contrast(Tabulated):
         return values.copy() if self._record.several else float(values[0])
 
     @property
-    def estimate(self) -> Any:
+    def estimate(self) -> Shaped:
         return self._value("estimate")
 
     @property
-    def lower(self) -> Any:
+    def lower(self) -> Shaped:
         return self._value("lower")
 
     @property
-    def upper(self) -> Any:
+    def upper(self) -> Shaped:
         return self._value("upper")
 
     @property
-    def coef(self) -> Any:
+    def coef(self) -> Shaped:
         return self._value("coef")
 
     @property
-    def se(self) -> Any:
+    def se(self) -> Shaped:
         return self._value("se")
 
     @property
-    def p_value(self) -> Any:
+    def p_value(self) -> Shaped:
         return self._value("p_value")
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kleinbaum._arrays import Shaped
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
@@ -78,7 +79,7 @@ class FailureTable(Tabulated):
     def table(self) -> pd.DataFrame:
         return self._record.framed(self._record.columns)
 
-    def at_risk(self, t: ArrayLike) -> Any:
+    def at_risk(self, t: ArrayLike) -> Shaped:
         """How many are at risk at time ``t``; at 0, how many are there from the start."""
         times, groups = asked_times(self.data, t), self._record.groups
         counts = [number_at_risk(self.data, groups.rows(group), times) for group in range(len(groups))]

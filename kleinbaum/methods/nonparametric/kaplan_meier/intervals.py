@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from kleinbaum._arrays import Shaped
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.nonparametric.kaplan_meier import working
 from kleinbaum.methods.nonparametric.kaplan_meier.estimate import MedianLimits, ProductLimit
@@ -83,19 +84,19 @@ class MedianInterval(Tabulated):
     n = FromRecord[int]("curve.data.n", doc="The number of rows used.")
 
     @property
-    def median(self) -> Any:
+    def median(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.curve.times_to_reach(0.5), "median")
 
     @property
-    def lower(self) -> Any:
+    def lower(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.ends[:, 0], "lower")
 
     @property
-    def upper(self) -> Any:
+    def upper(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.ends[:, 1], "upper")
 
     @property
-    def upper_extended(self) -> Any:
+    def upper_extended(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.ends[:, 2], "upper_extended")
 
     @cached_property

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError, check_choice, check_level, check_number, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
@@ -125,10 +126,10 @@ class KaplanMeier(Tabulated):
         return self._record.counts.beside(self._record.columns)
 
     @property
-    def median(self) -> Any:
+    def median(self) -> Shaped:
         return self._record.groups.per_group(self._record.times_to_reach(0.5), "median")
 
-    def at(self, t: ArrayLike, *, given: float | None = None) -> Any:
+    def at(self, t: ArrayLike, *, given: float | None = None) -> Shaped:
         """The probability of surviving past ``t``; with ``given``, among those who survive past that time.
 
         Several times give a Series by time, or with ``by`` a DataFrame. After the last follow-up time the
@@ -153,7 +154,7 @@ class KaplanMeier(Tabulated):
         """``time, at_risk, survival, se, lower, upper`` at one time or several."""
         return self._record.counts.read_off(asked_times(self.data, t), self._record.columns)
 
-    def quantile(self, p: float) -> Any:
+    def quantile(self, p: float) -> Shaped:
         """The first time by which a proportion ``p`` has failed; NaN if it is not reached."""
         failed = check_number("p", p, above=0, at_most=1)
         return self._record.groups.per_group(self._record.times_to_reach(1 - failed), "quantile")

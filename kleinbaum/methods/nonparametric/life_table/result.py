@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError, check_choice, check_level, check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
@@ -128,16 +129,16 @@ class LifeTable(Tabulated):
         return self._record.groups.labelled(stacked, codes)
 
     @property
-    def median(self) -> Any:
+    def median(self) -> Shaped:
         return self._record.groups.per_group([time_at(part) for part in self._record.parts], "median")
 
-    def at(self, t: ArrayLike) -> Any:
+    def at(self, t: ArrayLike) -> Shaped:
         """Survival to ``t``, on a straight line between cuts. NaN beyond the last closed interval."""
         times = asked_times(self.data, t)
         curves = [np.interp(times, *corners(part), right=np.nan) for part in self._record.parts]
         return shaped(self._record.groups, t, curves, "survival")
 
-    def quantile(self, p: float) -> Any:
+    def quantile(self, p: float) -> Shaped:
         """The time by which a proportion ``p`` has failed, on the same straight lines; NaN if not reached."""
         left = 1 - check_number("p", p, above=0, at_most=1)
         return self._record.groups.per_group([time_at(part, left) for part in self._record.parts], "quantile")

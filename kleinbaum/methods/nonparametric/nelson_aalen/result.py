@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError, check_choice, check_level, quoted, warn
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
@@ -117,7 +118,7 @@ class NelsonAalen(Tabulated):
     def table(self) -> pd.DataFrame:
         return self._record.counts.beside(self._record.columns)
 
-    def at(self, t: ArrayLike) -> Any:
+    def at(self, t: ArrayLike) -> Shaped:
         """The cumulative hazard, or mean number of events, by time ``t``.
 
         Several times give a Series by time, or with ``by`` a DataFrame. After the last follow-up time the

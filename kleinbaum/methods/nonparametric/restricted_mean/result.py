@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError, check_level, check_number
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names
@@ -111,19 +112,19 @@ class RestrictedMean(Tabulated):
     n = FromRecord[int]("curve.data.n", doc="The number of rows used.")
 
     @property
-    def estimate(self) -> Any:
+    def estimate(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.estimate, "estimate")
 
     @property
-    def se(self) -> Any:
+    def se(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.se, "se")
 
     @property
-    def lower(self) -> Any:
+    def lower(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.limits[0], "lower")
 
     @property
-    def upper(self) -> Any:
+    def upper(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.limits[1], "upper")
 
     @property

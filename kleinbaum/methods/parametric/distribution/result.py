@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kleinbaum._arrays import Floats
+from kleinbaum._arrays import Floats, Shaped
 from kleinbaum._errors import DataError, check_choice, check_number, listed
 from kleinbaum.data.hazard import Hazard, at_times
 from kleinbaum.display import Block, Document, FromRecord, Working
@@ -47,15 +47,15 @@ class Distribution(Hazard, Document):
     def _time_of(self, areas: Floats) -> Floats:
         return self._record.time_of(areas)
 
-    def hazard(self, t: ArrayLike) -> Any:
+    def hazard(self, t: ArrayLike) -> Shaped:
         """h(t), at one time or several."""
         return self.at(t)
 
-    def density(self, t: ArrayLike) -> Any:
+    def density(self, t: ArrayLike) -> Shaped:
         """f(t) = h(t) S(t)."""
         return at_times(lambda times: self._record.values("density", times), t)
 
-    def time_to(self, q: ArrayLike) -> Any:
+    def time_to(self, q: ArrayLike) -> Shaped:
         """The time at which the proportion ``q`` is still **surviving**; infinite if S never falls so far."""
         times = self._time_of(-np.log(shares(q)))
         return times if np.ndim(q) else float(times[0])

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kleinbaum._arrays import Indices
+from kleinbaum._arrays import Indices, Shaped
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.groups import Groups
 
@@ -35,6 +34,6 @@ class EventTally:
         return [np.bincount(self.groups.codes, people.case_weights * v) for v in (self.events, people.times)]
 
     @property
-    def rate(self) -> Any:
+    def rate(self) -> Shaped:
         events, time = self.totals
         return self.groups.per_group(events / np.where(time > 0, time, np.nan), "rate")

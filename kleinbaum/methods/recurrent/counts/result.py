@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list
 from kleinbaum.data.groups import Groups
 from kleinbaum.data.recurrent_layouts import Histories
+from kleinbaum.data.subjects import subject_counts
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.recurrent.counts import working
 from kleinbaum.methods.recurrent.counts.estimate import EventTally
@@ -30,7 +32,7 @@ def event_counts(data: SurvivalData, by: Names = None) -> "EventCounts":
     Parameters
     ----------
     data : SurvivalData
-        (start, stop] rows, with ``id`` and ``entry``. A subject has the weight of their first row.
+        (start, stop] rows, with ``id`` and ``entry``. A subject's weight is the mean over their follow-up.
     by : str or list of str, optional
         Columns whose groups each get a tally. They may not change within a subject.
 
@@ -68,6 +70,8 @@ def event_counts(data: SurvivalData, by: Names = None) -> "EventCounts":
     # One row for each subject, which groups and weights can be read from.
     frame = pd.concat([used.frame.iloc[first], unseen]).reset_index(drop=True)
     frame[used.time], frame[used.event] = time, (events > 0).astype(int)
+    if used.weights is not None:
+        frame[used.weights] = np.append(subject_counts(used, subjects), unseen[used.weights])
     people = used.replace(frame, entry=None, failure=None, censored=None)
     return EventCounts(used, EventTally(people, Groups.of(people, by), events.astype(int)))
 
@@ -87,7 +91,7 @@ class EventCounts(Tabulated):
     data: SurvivalData
     _record: EventTally
 
-    rate = FromRecord[Any]()
+    rate = FromRecord[Shaped]()
 
     @property
     def n(self) -> int:

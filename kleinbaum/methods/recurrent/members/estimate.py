@@ -1,8 +1,8 @@
 """The counts and members of each approach's risk sets."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,7 @@ class Stratum:
     """One table of risk sets. ``brief`` has the weight of each subject who left at time 0."""
 
     failures: FailureCounts
-    brief: dict[Any, float]
+    brief: dict[Hashable, float]
     censorings: bool
 
     @cached_property
@@ -68,7 +68,7 @@ class Stratum:
     def present(self, t: float) -> Flags:
         return present(self.failures.data, asked_times(self.failures.data, t)[0])
 
-    def members(self, t: float) -> list[Any]:
+    def members(self, t: float) -> list[Hashable]:
         names = np.asarray(self.failures.data.subject_names)[self.present(t)]
         return [*(self.brief if t == 0 else ()), *names.tolist()]
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError, listed
 from kleinbaum.data import SurvivalData
 from kleinbaum.data.columns import Names, as_list, numbers_in
@@ -89,15 +90,15 @@ class Averages(Tabulated):
     covariates = FromRecord[pd.DataFrame]()
 
     @property
-    def mean_time(self) -> Any:
+    def mean_time(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.sums["mean_time"], "mean_time")
 
     @property
-    def mean_hazard(self) -> Any:
+    def mean_hazard(self) -> Shaped:
         return self._record.curve.groups.per_group(self.table["mean_hazard"].to_numpy(), "mean_hazard")
 
     @property
-    def median(self) -> Any:
+    def median(self) -> Shaped:
         return self._record.curve.groups.per_group(self._record.curve.times_to_reach(0.5), "median")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -42,8 +42,8 @@ def draw(follow_up: Timelines, ax: Axes | None, origins: Floats | None, sort: bo
     ]
     for name, times, rows, marker, face in marks:
         if (rows := rows & shown).any():
-            look = plots.outcome_look(face, size) | {"ms": size + 1 if marker == "X" else size}
-            ax.plot(times[rows], line[rows], marker, label=name, zorder=3, clip_on=False, **look)
+            edge, ms = plots.outcome_look(face, size), size + 1 if marker == "X" else size
+            ax.plot(times[rows], line[rows], marker, ms=ms, label=name, zorder=3, clip_on=False, **edge)
     low = min(starts.min(), 0) if origins is None else starts.min()
     span = stops.max() - low or 1.0
     explained = follow_up.reason is not None and count <= _MOST_REASONS

@@ -1,8 +1,8 @@
 """`mean_hazard_ratio` and its result."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,7 @@ __all__ = ["MeanHazardRatio", "mean_hazard_ratio"]
 
 
 def mean_hazard_ratio(
-    data: SurvivalData, by: str, strata: Names = None, *, reference: Any = None, level: float = 0.95
+    data: SurvivalData, by: str, strata: Names = None, *, reference: Hashable = None, level: float = 0.95
 ) -> "MeanHazardRatio":
     """Compare two groups by the ratio of their incidence rates, (d₁/T₁) / (d₀/T₀): the rate ratio.
 

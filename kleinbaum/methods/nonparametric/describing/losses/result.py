@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from kleinbaum._arrays import Shaped
 from kleinbaum._errors import DataError, check_number, listed
 from kleinbaum.data.simulation import for_group, named_groups
 from kleinbaum.display import Block, FromRecord, Tabulated, Working
@@ -92,7 +93,7 @@ class TwoPeriodSurvival(Tabulated):
     pooled = FromRecord[float]()
 
     @property
-    def estimate(self) -> Any:
+    def estimate(self) -> Shaped:
         return (
             self.table["survival"].copy() if self._record.grouped else float(self.table["survival"].iloc[0])
         )
