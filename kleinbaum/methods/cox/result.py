@@ -113,11 +113,7 @@ def cox(
 
 
 def cox_likelihood(
-    data: SurvivalData,
-    formula: str,
-    strata: Names = None,
-    ties: str = "breslow",
-    varying: Varying = None,
+    data: SurvivalData, formula: str, strata: Names = None, ties: str = "breslow", varying: Varying = None
 ) -> "CoxLikelihood":
     r"""Build Cox's partial likelihood without maximising it.
 

@@ -160,15 +160,7 @@ def _running_sums(fit: AalenEstimate, column: int) -> Step:
         rf"B(t) = \sum_{{t_i \le t}} b_i, \qquad \mathrm{{Var}} = \sum_{{t_i \le t}} b_i^2, \qquad "
         rf"B(t) \pm {fixed(z, 2)} \sqrt{{\mathrm{{Var}}}}",
         table=Table.build(
-            [
-                "Time",
-                *weighted,
-                "$b$",
-                "$B(t)$",
-                "$b^2$",
-                "Var",
-                *limit_headers(fit.level),
-            ],
+            ["Time", *weighted, "$b$", "$B(t)$", "$b^2$", "Var", *limit_headers(fit.level)],
             len(b),
             lambda i: [
                 times[i],

@@ -40,7 +40,6 @@ def snapshot(fit: CumulativeEstimate) -> Iterator[Block]:
     headers = ["Term", *(f"${fit.symbol}({number(time)})$" for time in times)]
     yield Table.of(headers, rows, left={0}, most=200)
     yield Paragraph(
-        f"Cumulative coefficients, with standard errors in brackets. `.interval(t)` gives "
-        f"{percent(fit.level)} "
-        "confidence intervals at any time, and `.plot()` the whole curves."
+        "Cumulative coefficients, with standard errors in brackets. `.interval(t)` gives "
+        f"{percent(fit.level)} confidence intervals at any time, and `.plot()` the whole curves."
     )

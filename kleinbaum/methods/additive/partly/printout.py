@@ -40,8 +40,7 @@ def _weights_in_words(fit: PartlyEstimate) -> str:
     updated = f", updated {len(weights.means)} times" if weights.thinned else ""
     return (
         f", with hazards smoothed over {plural(weights.window, 'event time')}{updated} and "
-        f"{percent(weights.floored, 1)} of them raised to the floor, $\\epsilon = "
-        f"{number(weights.epsilon)}$"
+        f"{percent(weights.floored, 1)} of them raised to the floor, $\\epsilon = {number(weights.epsilon)}$"
     )
 
 

@@ -60,8 +60,7 @@ def _model(fit: PartlyEstimate) -> Step:
         f"($z$): {', '.join(map(label, fit.constant)) or 'none'}.",
         r"h(t) = x'\alpha(t) + z'\beta, \qquad A(t) = \int_0^t \alpha(s)\,ds",
         conclusion=rf"Follow-up is used up to $\tau = {number(fit.tau)}${unit}. Events at one time share a "
-        rf"risk "
-        f"set. The method is {METHODS[fit.method]}.{gaps_in_words(fit)}",
+        f"risk set. The method is {METHODS[fit.method]}.{gaps_in_words(fit)}",
     )
 
 
@@ -77,8 +76,7 @@ def _weights(fit: PartlyEstimate, weights: HazardWeights, time: float) -> Step:
     mean, floor = weights.means[block], weights.floors[block]
     rule = r"w = \frac{1}{\max(\varepsilon \bar{h}, \tilde{h})}"
     least = (
-        rf", \qquad \varepsilon \bar{{h}} = {number(weights.epsilon)} \times {short(mean)} = "
-        rf"{short(floor)}"
+        rf", \qquad \varepsilon \bar{{h}} = {number(weights.epsilon)} \times {short(mean)} = {short(floor)}"
     )
     early = " So early on there is no such window in the past, and everyone gets the same weight."
     if weights.early[block]:
@@ -87,20 +85,13 @@ def _weights(fit: PartlyEstimate, weights: HazardWeights, time: float) -> Step:
         f"The weights at time {number(time)}",
         "An event count's variance is its hazard, so the best weight is one over the hazard. That comes from "
         f"a pilot, the unweighted fit {pilot}: its slope over {weights.window} event times, from {start} to "
-        f"{end}, "
-        rf"gives each subject a hazard $\tilde{{h}}$, whose mean among those at risk is "
+        rf"{end}, gives each subject a hazard $\tilde{{h}}$, whose mean among those at risk is "
         rf"$\bar{{h}}$." + (early if weights.early[block] else ""),
         rf"\tilde{{h}} = x'\tilde{{\alpha}} + z'\tilde{{\beta}}, \qquad {rule}",
         rf"(\tilde{{\alpha}}, \tilde{{\beta}}) = ({_inline(weights.slopes[block])}), \qquad "
         rf"\bar{{h}} = {short(mean)}{least}",
         Table.build(
-            [
-                "Subject",
-                *map(label, [*fit.varying[1:], *fit.constant]),
-                r"$\tilde{h}$",
-                "Hazard used",
-                "$w$",
-            ],
+            ["Subject", *map(label, [*fit.varying[1:], *fit.constant]), r"$\tilde{h}$", "Hazard used", "$w$"],
             len(members),
             lambda i: [
                 names[members[i]],
@@ -289,8 +280,7 @@ def _variance(fit: PartlyEstimate, column: int, time: float) -> Step:
         rf"\mathrm{{Var}} = {rule}",
         rf"\mathrm{{Var}} = {signed_sum(map(short, tidy(np.array(parts))))} = {short(max(whole, 0))}",
         conclusion=f"$A({t}) = {short(estimate)}$ with standard error {short(se)}, and {percent(fit.level)} "
-        "confidence interval "
-        f"{short(lower)} to {short(upper)}.",
+        f"confidence interval {short(lower)} to {short(upper)}.",
     )
 
 

@@ -167,8 +167,7 @@ def _against_km(part: Part, name: str, unit: str) -> Iterator[Step]:
     }
     yield Step(
         "The same hazards, two different survival curves",
-        r"Both measures add up the same hazards. The CIF multiplies each by $\hat S$, the proportion free "
-        r"of "
+        r"Both measures add up the same hazards. The CIF multiplies each by $\hat S$, the proportion free of "
         rf"every failure. One minus Kaplan–Meier multiplies it by $\hat S_c$, which only {name} has lowered, "
         "as if those who failed otherwise could still fail this way.",
         r"CIF_c = \sum \hat S(t_{f-1}) \hat h_c(t_f), \qquad 1 - KM_c = \sum \hat S_c(t_{f-1}) \hat h_c(t_f)",

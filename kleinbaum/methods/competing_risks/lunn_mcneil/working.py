@@ -16,9 +16,8 @@ def notes(fit: StackedFit) -> tuple[str, ...]:
     key = "; ".join(f"`{d}` is {label(name)}" for d, name in zip(fit.indicators, fit.names, strict=True))
     rows, robust = fit.cox.data, " Robust standard errors." if fit.cox.robust else ""
     return (
-        f"{key}. Rows: {fit.causes.data.n:,}, stacked into {rows.n:,}. "
-        f"Failures: {number(rows.case_weights @ rows.failed)}. "
-        f"Log likelihood {fixed(fit.cox.loglik, 3)}.{robust}",
+        f"{key}. Rows: {fit.causes.data.n:,}, stacked into {rows.n:,}. Failures: "
+        f"{number(rows.case_weights @ rows.failed)}. Log likelihood {fixed(fit.cox.loglik, 3)}.{robust}",
     )
 
 
@@ -107,8 +106,7 @@ def _sums(fit: StackedFit, term: str, multipliers: Floats) -> Step:
     formula += r"\text{Cov}(\hat\beta, \hat\delta)"
     why = (
         r"An interaction term's coefficient $\delta$ is the *difference* from the reference cause, so add it "
-        r"to "
-        r"$\beta$."
+        r"to $\beta$."
         if lines
         else "With this coding, one coefficient gives each cause's hazard ratio."
     )

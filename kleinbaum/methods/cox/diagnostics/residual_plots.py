@@ -44,11 +44,7 @@ def _smooth_line(ax: Axes, x: Floats, y: Floats, weights: Floats, spread: float 
         return
     grid, heights, errors = smooth(x, y, weights)
     ax.plot(
-        grid,
-        heights,
-        color=plots.ORANGE,
-        lw=2.4,
-        label="smoothed" + (", with 95% CI" if spread > 0 else ""),
+        grid, heights, color=plots.ORANGE, lw=2.4, label="smoothed" + (", with 95% CI" if spread > 0 else "")
     )
     if spread:
         half = z_for(0.95) * spread * errors

@@ -13,8 +13,7 @@ def refuse_exact(engine: Engine, wanted: str) -> None:
     if engine.is_exact and (engine.sets.events > 1).any():
         raise DataError(
             f"ties={engine.ties!r} does not divide the score among tied subjects, so it cannot give "
-            f"{wanted}. "
-            "Use ties='efron', which is usually very close."
+            f"{wanted}. Use ties='efron', which is usually very close."
         )
 
 

@@ -20,9 +20,8 @@ def stratum_by_stratum(tests: FourTests) -> Working:
         "Add up over the strata",
         r"Each stratum has its own risk sets. At $\beta = 0$ the Cox score $U$ for "
         f"{label(groups.name(len(groups) - 1))} is its observed minus its expected failures. The log-rank "
-        "test differs only in its variance, and only where failures are tied. Here $p_f$ is that "
-        "group's proportion of the "
-        "risk set.",
+        "test differs only in its variance, and only where failures are tied. Here $p_f$ is that group's "
+        "proportion of the risk set.",
         [r"I = \sum m_f p_f (1 - p_f)", r"V = \sum m_f p_f (1 - p_f) \frac{n_f - m_f}{n_f - 1}"],
         table=Table.build(
             ["Stratum", "$n$", "Events", r"$\ln L$", "$U = O - E$", "Cox $I$", "Log-rank $V$"],

@@ -65,8 +65,7 @@ def _model(fit: CoxEstimate) -> Step:
     note, formula = factor_formula(model, count < fit.data.n_events)
     return Step(
         "Set up the likelihood",
-        f"{description(fit.model)} {legend(model)} The likelihood is a product of {count:,} factors, "
-        f"one "
+        f"{description(fit.model)} {legend(model)} The likelihood is a product of {count:,} factors, one "
         f"for each failure time and its risk set $R_f$. {note}".strip(),
         [model_formula(model), formula],
         conclusion=rf"With every coefficient at 0, $\ln L = {fixed(fit.null_loglik)}$. "

@@ -112,8 +112,7 @@ def one_subject(model: CoxModel, beta: Floats, subject: Hashable) -> Working:
 
     step = Step(
         "Read the covariates at each failure time",
-        "A subject is in a denominator at every failure during their follow-up, each time with the values "
-        "of "
+        "A subject is in a denominator at every failure during their follow-up, each time with the values of "
         f"that time. {legend(model)} The exponent is worked out at {at_text(beta)}.",
         model_formula(model),
         table=Table.build(

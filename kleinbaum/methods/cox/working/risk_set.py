@@ -51,20 +51,10 @@ def _member_table(one: OneRiskSet) -> Table:
     weighted = data.weights is not None
     extra = {"Offset": one.model.offset[rows]} if one.model.design.offset is not None else {}
     extra |= {"Weight": data.case_weights[rows]} if weighted else {}
-    headers = [
-        "Subject",
-        *map(label, terms),
-        *extra,
-        r"$\beta' x$",
-        r"$e^{\beta' x}$",
-    ]
+    headers = ["Subject", *map(label, terms), *extra, r"$\beta' x$", r"$e^{\beta' x}$"]
 
     def row(i: int) -> list[object]:
-        cells = [
-            *x[i, : len(terms)],
-            *(values[i] for values in extra.values()),
-            fixed(predictor[i]),
-        ]
+        cells = [*x[i, : len(terms)], *(values[i] for values in extra.values()), fixed(predictor[i])]
         return [names[rows[i]], *cells, exp_text(predictor[i]), fixed(shares[i], 5)]
 
     footer = [

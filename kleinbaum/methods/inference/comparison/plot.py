@@ -2,11 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from kleinbaum.display import (
-    forest,
-    percent,
-    plots,
-)
+from kleinbaum.display import forest, percent, plots
 from kleinbaum.methods.inference.comparison.estimate import Effects
 from kleinbaum.methods.inference.comparison.working import title
 

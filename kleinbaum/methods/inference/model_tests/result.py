@@ -5,12 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from kleinbaum.display import (
-    Block,
-    FromRecord,
-    Tabulated,
-    Working,
-)
+from kleinbaum.display import Block, FromRecord, Tabulated, Working
 from kleinbaum.methods.inference.model_tests import working
 from kleinbaum.methods.inference.model_tests.estimate import ChiSquare, Score, Wald
 

@@ -251,10 +251,9 @@ def _several_groups(test: RankScores) -> Step:
     )
     return Step(
         "Form the statistic",
-        f"The groups' {'weighted ' if weighted else ''}differences $O_i - E_i$ add up to 0, "
-        "so the last is left out. "
-        "The others make the vector $d$. The matrix $V$ holds their variances and covariances; in it, "
-        r"$\delta_{il}$ is 1 if $i = l$ and 0 otherwise.",
+        f"The groups' {'weighted ' if weighted else ''}differences $O_i - E_i$ add up to 0, so the last is "
+        "left out. The others make the vector $d$. The matrix $V$ holds their variances and covariances; in "
+        r"it, $\delta_{il}$ is 1 if $i = l$ and 0 otherwise.",
         [
             rf"V_{{il}} = \sum_f {'w_f^2' if weighted else ''} \frac{{m_f (n_f - m_f)}}{{n_f - 1}} \, "
             r"\frac{n_{if}}{n_f} \left(\delta_{il} - \frac{n_{lf}}{n_f}\right)",

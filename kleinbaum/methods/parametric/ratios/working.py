@@ -71,13 +71,10 @@ def _selection_step(ratios: Ratios) -> Step:
     return Step(
         "Allow for selection by frailty",
         "People with high frailty tend to fail first, so the survivors' mean frailty falls below 1, and "
-        "faster in the group "
-        rf"with the higher hazard. Here $\theta = {five(ratios.patterns.fit.theta)}$.",
+        rf"faster in the group with the higher hazard. Here $\theta = {five(ratios.patterns.fit.theta)}$.",
         rf"h_U(t) = \frac{{h(t)}}{{{model.law.divisor_tex}}}",
         table=Table.of(
-            ["pattern", "$t$", "$h$", "$H$", f"${model.law.divisor_tex}$", "$h_U$", "$S_U$"],
-            rows,
-            left={0},
+            ["pattern", "$t$", "$h$", "$H$", f"${model.law.divisor_tex}$", "$h_U$", "$S_U$"], rows, left={0}
         ),
         conclusion=f"Between individuals of equal frailty, the ratio at time {five(ratios.grid[0])} is "
         f"{ratio_text(individual)}.",

@@ -21,8 +21,7 @@ def check_working(check: Transformed) -> Working:
     steps = [
         Step(
             "Transform the Kaplan–Meier estimates",
-            rf"On this scale, every {FAMILIES[check.dist].title} curve is a straight line against $\ln "
-            rf"t$.",
+            rf"On this scale, every {FAMILIES[check.dist].title} curve is a straight line against $\ln t$.",
             f"{scale.tex} = {scale.line}",
             table=Table.build(headers, len(gaps), cells, muted=set(np.flatnonzero(gaps)), left={0}),
             conclusion="A grey row cannot be drawn, since 0 has no logarithm." if gaps.any() else "",

@@ -86,14 +86,7 @@ def _grid(effects: ByEvent, term: str) -> Table:
 
 def _tests_table(effects: ByEvent) -> Table:
     rows = [
-        [
-            APPROACHES[r.Index],
-            r.df,
-            fixed(r.lr, 3),
-            p_text(r.lr_p, 3),
-            fixed(r.wald, 3),
-            p_text(r.wald_p, 3),
-        ]
+        [APPROACHES[r.Index], r.df, fixed(r.lr, 3), p_text(r.lr_p, 3), fixed(r.wald, 3), p_text(r.wald_p, 3)]
         for r in effects.tests.itertuples()
     ]
     return Table.of(["Same for every event?", "df", "LR", "$P$", "Robust Wald", "$P$"], rows, left={0})

@@ -104,10 +104,7 @@ def _tests_step(table: pd.DataFrame) -> Step:
     for row in table.itertuples():
         for kind, se, p in (("model", row.model_se, row.model_p), ("robust", row.se, row.p_value)):
             coef, error = shown_digits(lambda b, s: (b / s) ** 2, [row.coef, se], three_decimals)
-            statistic = [
-                f"({coef} / {bracketed(error)})²",
-                fixed((row.coef / se) ** 2 if se else np.nan, 3),
-            ]
+            statistic = [f"({coef} / {bracketed(error)})²", fixed((row.coef / se) ** 2 if se else np.nan, 3)]
             rows.append([APPROACHES[row.Index], kind, *statistic, p_text(p), p_text(p / 2)])
     headers = ["Approach", "SE", r"$(\hat\beta / \text{SE})^2$", r"$\chi^2$", "$P$", "$P$, one-sided"]
     return Step(

@@ -39,13 +39,11 @@ def allowance_steps(sizes: Stages) -> Iterator[Step]:
         yield Step(
             "Allow for crossovers",
             f"{percent(sizes.drop_out)} of the treated arm will stop treatment ($d_c$) and "
-            f"{percent(sizes.drop_in)} of the controls will start it ($d_t$). Analysed as assigned, the "
-            "arms then differ by less. Sample size goes with the inverse square of the effect, hence the "
-            "square.",
+            f"{percent(sizes.drop_in)} of the controls will start it ($d_t$). Analysed as assigned, the arms "
+            "then differ by less. Sample size goes with the inverse square of the effect, hence the square.",
             r"N_{\text{ITT}} = \frac{N}{(1 - d_c - d_t)^2}",
-            rf"\frac{{{before['crossovers']}}}"
-            rf"{{(1 - {number(sizes.drop_out)} - {number(sizes.drop_in)})^2}}"
-            f" = {outcome('crossovers')}",
+            rf"\frac{{{before['crossovers']}}}{{(1 - {number(sizes.drop_out)} - {number(sizes.drop_in)})^2}} "
+            f"= {outcome('crossovers')}",
         )
     ratio, last = number(sizes.ratio), sizes.table.iloc[-1]
     yield Step(

@@ -143,8 +143,7 @@ def _power(design: Plan) -> Step:
     return Step(
         "Power",
         "The first term is where the log-rank $z$ is expected to land. Power is the probability that it "
-        "lands "
-        rf"beyond the critical value. This is {method.title}, solved for power.",
+        f"lands beyond the critical value. This is {method.title}, solved for power.",
         rf"z_{{EV}} = \sqrt{{N_{{EV}}}} \times \frac{{{bottom}}}{{{top}}} - z_{{1-\alpha/2}}, "
         r"\qquad \text{power} = \Phi(z_{EV})",
         [

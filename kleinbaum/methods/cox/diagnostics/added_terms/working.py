@@ -47,9 +47,8 @@ def sums_to_p(test: ResidualSums) -> Working:
         ),
         Step(
             "Test them together",
-            f"The sums add up to 0, so the last {kind} says nothing new, and the others are correlated. "
-            "The joint test uses their whole covariance matrix $V$; it is not the sum of the single "
-            "tests.",
+            f"The sums add up to 0, so the last {kind} says nothing new, and the others are correlated. The "
+            "joint test uses their whole covariance matrix $V$; it is not the sum of the single tests.",
             r"\chi^2 = U' V^{-1} U",
             quadratic_form(joint, score, variance),
         ),

@@ -38,20 +38,13 @@ def _gap_steps(record: LogLogCurves) -> Iterator[Step]:
 
     def row(k: int) -> list[object]:
         time, first, second = rows[k]
-        return [
-            time,
-            fixed(first),
-            fixed(second),
-            fixed(first - second, 3),
-            fixed(np.exp(first - second), 2),
-        ]
+        return [time, fixed(first), fixed(second), fixed(first - second, 3), fixed(np.exp(first - second), 2)]
 
     headers = ["$t$", *(label(curve.name) for curve in curves), "Gap", r"$e^{\text{gap}}$"]
     yield Step(
         "Measure the gap",
-        "At each time when both curves exist, take the second from the first. The exponential of the gap "
-        "is the second group's cumulative hazard over the first's. If it stays level, it is their hazard "
-        "ratio.",
+        "At each time when both curves exist, take the second from the first. The exponential of the gap is "
+        "the second group's cumulative hazard over the first's. If it stays level, it is their hazard ratio.",
         table=Table.build(headers, len(rows), row) if len(rows) else None,
         conclusion=("" if len(rows) else "There is no such time here."),
     )

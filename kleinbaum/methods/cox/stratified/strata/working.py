@@ -43,9 +43,8 @@ def _coding(strata: StrataCounts) -> Step:
     return Step(
         "Code them with indicator (dummy) variables",
         f"Telling $k^*$ strata apart takes $k^* - 1$ indicators: here {len(strata.groups) - 1}. A colon "
-        "marks an interaction term. "
-        "An indicator enters a model only multiplied by a predictor: alone, the baselines absorb "
-        "it.",
+        "marks an interaction term. An indicator enters a model only multiplied by a predictor: alone, the "
+        "baselines absorb it.",
         table=Table.of(["$g$", *map(label, dummies)], list(dummies.itertuples())),
         conclusion=(f"{rest:,} more are in `.dummies`." if rest else ""),
     )

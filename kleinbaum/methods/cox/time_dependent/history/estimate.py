@@ -97,11 +97,9 @@ class Paths:
             why = f", once the lag of {self.lag:g} is allowed for" if self.lag else ""
             raise DataError(
                 f"Subject {listed(pd.unique(np.asarray(data.subject_names)[early]), 4)} is at risk before "
-                "any "
-                f"reading of {quoted(self.name)} counts{why}. Say what holds until then: before=0 (or "
-                "another "
-                "value), before='first' to carry the first reading back, or before='drop' to leave that "
-                "time out."
+                f"any reading of {quoted(self.name)} counts{why}. Say what holds until then: before=0 (or "
+                "another value), before='first' to carry the first reading back, or before='drop' to leave "
+                "that time out."
             )
         if self.opens_by("first") and (unread := np.diff(firsts) == 0).any():
             raise DataError(
@@ -160,8 +158,7 @@ class Paths:
         if (total := (last - first).sum()) > _MOST_ROWS:
             raise DataError(
                 f"An area needs a row for each subject at each failure time, which makes {total:,} rows "
-                "here. "
-                "Round the times to a coarser unit, or use the summary 'cumulative'."
+                "here. Round the times to a coarser unit, or use the summary 'cumulative'."
             )
         rows, places = splitting.ranges(first, last)
         return data.subject_codes[rows], failures[places]

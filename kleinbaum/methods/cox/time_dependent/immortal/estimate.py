@@ -50,12 +50,7 @@ class Analyses:
         reset = fixed.frame.copy()
         reset[data.time] = data.times - np.where(ever, waits, 0)
         waiting = rows.frame[name].eq(0) & rows.frame[name].groupby(rows.subject_codes).transform("max").eq(1)
-        layouts = {
-            EVER: fixed,
-            RESET: fixed.replace(reset),
-            DISCARDED: rows.subset(~waiting),
-            RIGHT: rows,
-        }
+        layouts = {EVER: fixed, RESET: fixed.replace(reset), DISCARDED: rows.subset(~waiting), RIGHT: rows}
         formula = f"{name} + {adjust}" if adjust else name
         fits = {
             key: CoxEstimate.of(CoxModel.of(rows, formula, ties=ties), robust)

@@ -19,10 +19,7 @@ def rates_to_ratios(analyses: Analyses) -> Working:
     rows = []
     for key, on_events, on_time, off_events, off_time in ledger.itertuples():
         ratio = np.divide(
-            on_events * off_time,
-            on_time * off_events,
-            where=on_time * off_events > 0,
-            out=np.array(np.inf),
+            on_events * off_time, on_time * off_events, where=on_time * off_events > 0, out=np.array(np.inf)
         )
         rates = f"{number(on_events)} / {number(on_time)}", f"{number(off_events)} / {number(off_time)}"
         rows.append([key, _WAITS[key], *rates, significant(ratio, 3)])
@@ -41,9 +38,8 @@ def rates_to_ratios(analyses: Analyses) -> Working:
         ),
         Step(
             "Compare within risk sets",
-            "Rates ignore that the treated are seen later in follow-up, when the hazard may be "
-            "different. "
-            "A Cox model compares those at risk at the same time.",
+            "Rates ignore that the treated are seen later in follow-up, when the hazard may be different. A "
+            "Cox model compares those at risk at the same time.",
             table=_ratios(analyses),
             conclusion=_VERDICT,
         ),

@@ -138,8 +138,7 @@ def _both_codings(curve: RatioOverTime, c: Floats) -> Iterator[Step]:
     yield Step(
         "Read it in either coding",
         "With a step for each interval, a coefficient is that interval's ln HR. With a main effect, the "
-        "first "
-        "row is its coefficient, and the others are differences from it: proportional hazards say that "
+        "first row is its coefficient, and the others are differences from it: proportional hazards say that "
         "those are 0.",
         table=Table.of(
             ["Interval", "A step for each", "Std. err.", "With a main effect", "Std. err."],

@@ -73,8 +73,7 @@ def _steps(rates: RateRatio) -> Iterator[Step]:
         r"its logarithm, $\beta$.",
         numbers=[
             rf"\text{{HR}} = {ratio}, \qquad \frac{{1}}{{\text{{HR}}}} = "
-            rf"{significant(1 / rates.estimate, 3)}, \qquad \beta = \ln \text{{HR}} = "
-            rf"{fixed(rates.coef, 2)}"
+            rf"{significant(1 / rates.estimate, 3)}, \qquad \beta = \ln \text{{HR}} = {fixed(rates.coef, 2)}"
         ],
         conclusion=f"Events come {significant(rates.estimate, 3)} times as fast for {compared} as for "
         f"{reference}.",
