@@ -1,84 +1,35 @@
-"""Build the chapters and the manual as a static site: ``python tools/build_site.py [FOLDER]``.
+"""Build the course as a static site: ``python tools/build_site.py [FOLDER]``. See docs/site.md."""
 
-It needs the ``site`` extra, runs no notebook, and fails on any warning.
-"""
-
-import inspect
-import re
-import shutil
+import argparse
+import os
 import sys
-import tempfile
 from pathlib import Path
 
-import nbformat
-from sphinx.cmd.build import build_main
 
-import kleinbaum as kb
-from kleinbaum._course import CHAPTERS, START
-from kleinbaum.lecture import cells
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Build the course as static files for any web host.")
+    parser.add_argument("folder", nargs="?", type=Path, default=Path("site"), help="default: site")
+    parser.add_argument("--reduced", action="store_true", help="every page, but few variants and frames")
+    parser.add_argument("--chapters", nargs="+", metavar="NAME", help="only these, such as 2 s1 00_start")
+    parser.add_argument("--workers", type=int, default=2, help="processes to use (default: 2)")
+    options = parser.parse_args()
+    if options.workers < 1:
+        parser.error("--workers must be 1 or more")
+    # These are read as NumPy and matplotlib load.
+    os.environ.update(MPLBACKEND="agg", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    if options.reduced:
+        os.environ.setdefault("KLEINBAUM_OFFLINE", "1")
+    sys.path[0] = str(Path(__file__).resolve().parent.parent)
 
-ROOT = Path(__file__).resolve().parent.parent
-CLASS = """.. autoclass:: {}
-   :members:
-   :inherited-members: object,tuple,Sequence,BaseException,Document
-"""
+    from kleinbaum import DataError
+    from tools.site.building import FULL, REDUCED, build
 
-
-def readable(path: Path) -> nbformat.NotebookNode:
-    """The notebook with each output as plain HTML, so that its maths needs no script."""
-    notebook = nbformat.read(path, as_version=4)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.metadata.pop("tags", None)
-            cell.outputs = [
-                nbformat.v4.new_output("display_data", {"text/html": f'<div class="kb">{shown}</div>'})
-                for shown in (cells.output(stored, live=False) for stored in cell.outputs)
-            ]
-    return notebook
-
-
-def reference(module: object, title: str, skipped: frozenset[str] = frozenset()) -> str:
-    lines = [title, "=" * len(title), "", f".. automodule:: {module.__name__}", ""]
-    names = [name for name in module.__all__ if name not in skipped]
-    for heading, directive, test in (
-        ("Functions", ".. autofunction:: {}\n", inspect.isfunction),
-        ("Classes", CLASS, inspect.isclass),
-    ):
-        if chosen := [name for name in names if test(getattr(module, name))]:
-            lines += [heading, "-" * len(heading), "", *map(directive.format, chosen)]
-    return "\n".join(lines)
-
-
-def contents(caption: str, pages: list[str]) -> str:
-    return "\n".join(["", "```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```", ""])
-
-
-def assemble(source: Path) -> None:
-    shutil.copytree(ROOT / "docs", source / "docs")
-    shutil.copytree(ROOT / "tools" / "site", source, dirs_exist_ok=True)
-    (source / "_static" / "workings.css").write_text(re.sub("</?style>", "", cells.as_html.STYLE), "utf-8")
-    (source / "chapters").mkdir()
-    notebooks = sorted((ROOT / "chapters").glob("*.ipynb"))
-    for path in notebooks:
-        nbformat.write(readable(path), source / "chapters" / path.name)
-    modules = {"library": kb, "datasets": kb.datasets, "widgets": kb.widgets}
-    modules |= {"exercises": kb.exercises, "book": kb.book}
-    for name, module in modules.items():
-        shown_already = frozenset(() if module is kb else kb.__all__)
-        (source / f"api-{name}.rst").write_text(reference(module, module.__name__, shown_already), "utf-8")
-
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    course = [START, *(chapter.notebook for chapter in CHAPTERS if chapter.path.exists())]
-    course += [path.name for path in notebooks if path.name not in course]
-    manual = dict.fromkeys(re.findall(r"^\| \[.*?\]\((docs/.*?)\.md\)", readme, re.M))
-    readme += contents("The course", [f"chapters/{name}" for name in course])
-    readme += contents("Manual", list(manual)) + contents("Reference", [f"api-{name}" for name in modules])
-    (source / "index.md").write_text(readme, encoding="utf-8")
+    try:
+        build(options.folder, REDUCED if options.reduced else FULL, options.chapters, options.workers)
+    except DataError as error:
+        sys.exit(str(error))
+    print(f'To read it, run: python -m http.server --bind 127.0.0.1 --directory "{options.folder}"')
 
 
 if __name__ == "__main__":
-    out = Path(sys.argv[1] if len(sys.argv) > 1 else "site")
-    with tempfile.TemporaryDirectory() as scratch:
-        assemble(Path(scratch, "source"))
-        status = build_main(["-W", "-q", "-d", f"{scratch}/trees", f"{scratch}/source", str(out)])
-    sys.exit(status or print(f"Open {out / 'index.html'}"))
+    main()
