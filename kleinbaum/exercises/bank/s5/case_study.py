@@ -25,7 +25,7 @@ def postmenopausal(rng: Rng) -> Problem:
     follow_up, means = kb.median_follow_up(data).estimate, kb.restricted_mean(data, 5, by="hormon")
     fit = kb.cox(data, _FORMULA, strata="grade")
     ratio, standardised = np.exp(fit.coef["hormon"]), fit.standardized_survival({"hormon": [0, 1]})
-    untreated, treated = standardised.at(5)
+    untreated, treated = np.asarray(standardised.at(5))
     observed = Misconception(
         "median_of_observed_times", "That is the median of the observed times, which events cut short."
     )

@@ -1,6 +1,7 @@
 """Unadjusted curves: the table under them, the cumulative hazard, trends, areas and later starts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -232,7 +233,7 @@ def restricted_mean(rng: Rng) -> Problem:
             r"$\tau$.",
         ],
         solution=lambda: [
-            *kb.kaplan_meier(data).working()[-1:],
+            replace(kb.kaplan_meier(data).working()[-1], conclusion=""),
             result.working()[0],
             Step(
                 "Find the time lost",

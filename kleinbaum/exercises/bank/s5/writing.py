@@ -73,7 +73,7 @@ def write_mean(rng: Rng) -> Problem:
         solution=lambda: [
             Step(
                 "A model answer",
-                f"Over the first {tau} {study.units}, the mean time before {study.event} was {means} in the "
+                f"Over the first {tau} {study.units}, the mean time free of {study.event} was {means} in the "
                 f"{study.control} group. That is a gain of {fixed(gain, 1)} {study.units} ({interval}). The "
                 f"data are compatible with anything from a loss of {fixed(half - gain, 1)} {study.units} to "
                 f"a gain of {fixed(gain + half, 1)}, so the trial neither shows a benefit nor rules one out.",
