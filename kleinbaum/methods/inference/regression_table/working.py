@@ -69,7 +69,8 @@ def level_name(table: Ratios, variable: str, level: object) -> str:
 def printout(table: Ratios, labels: Mapping[str, str]) -> Iterator[Block]:
     headers, rows = ["Characteristic", "Subjects", "Events"], list[list[str | None]]()
     for name, (short, _) in kinds(table).items():
-        headers += [f"{label(name)} {short} ({percent(table.level)} CI)".strip(), "$P$"]
+        heading = f"{label(name)} {short}" if name else short
+        headers += [f"{heading} ({percent(table.level)} CI)", "$P$"]
     for variable, levels in table.lines.items():
         title = Markup(f"**{label(variable_name(table, variable, labels))}**")
         if None not in levels:
