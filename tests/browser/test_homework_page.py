@@ -138,6 +138,7 @@ def test_typing_survives_a_reload_and_travels_in_the_file(student):
     student.load(saved)
     expect(student.box(2)).to_have_value("41")
     assert pages.read_answer_file(student.download("Save answers"), "f").answers == file.answers
+    expect(student.question(3).locator(".in-print")).to_be_hidden()
     student.page.emulate_media(media="print")
     expect(student.question(3).get_by_text("lines \\ é")).to_be_visible()
 

@@ -117,3 +117,18 @@ def test_an_answer_is_recorded_whole_where_it_cannot_be_printed(tmp_path):
     course.hand_in("007.ipynb", notebook)
     course.grade()
     assert rows(course.results / "marks.csv")[0]["answer"] == "χ² ≥ 3.84"
+
+
+@pytest.mark.parametrize("above", ["Week 1\n\n", "sep=,\n", "Week 1,,,\n,,,\n"])
+def test_a_title_above_the_marks_sheet_is_passed_over(course, above):
+    course.enter({("007", "q1"): {"score": "0.5"}})
+    (course.results / "marks.csv").write_text(above + course.result("marks.csv"), encoding="utf-8")
+    assert course.grade()["007"]["score"] == "2.5"
+
+
+def test_words_that_were_once_accepted_do_not_stop_a_late_enrolment(course):
+    course.edit("Which?", "Which $x^2^3$?")
+    course.key.write_bytes(course.key.read_bytes().replace(b"Which?", b"Which $x^2^3$?"))
+    course.enrol({"888": "Late Comer"})
+    assert course.assign().status == 0
+    assert course.grade(course.solutions)["888"]["score"] == "4"

@@ -32,6 +32,7 @@ from kleinbaum.grading.sheets import one_line
 FORMAT = 1
 _OPENING = re.compile(r"\s*Kleinbaum answers, format (\d{1,6})\b")
 _TAGGED = r"(.*?) ?\[([\w-]+)\]\s*"
+_HEADING = re.compile(r"\s*(Question.*?) ?\[([\w-]+)\][^\[]*")
 
 
 @dataclass(frozen=True)
@@ -98,13 +99,16 @@ def read_answer_file(content: bytes, name: str) -> AnswerFile:
             entries[WRITTEN] = f"{entries[WRITTEN]}\n{found[1]}" if WRITTEN in entries else found[1]
         elif entries is not None and (found := re.fullmatch(r"\s*(\w+) *=(.*)", line)):
             entries[found[1]] = found[2].strip()
-        elif line.startswith("Question") and (found := re.fullmatch(_TAGGED, line)):
+        elif found := _HEADING.fullmatch(line):
             headings[found[2]], entries = found[1], answers.setdefault(found[2], {})
-        elif entries is None and (found := re.fullmatch(f"Homework: {_TAGGED}", line)):
+        elif re.match(r"\s*Question \d", line):  # what follows must not replace the answers before it
+            entries = None
+            unread.append(line.strip())
+        elif not answers and (found := re.fullmatch(f"Homework: {_TAGGED}", line)):
             title, homework_id = found.groups()
-        elif entries is None and line.startswith("Student ID:"):
+        elif not answers and line.startswith("Student ID:"):
             student_id = line.partition(":")[2].strip()
-        elif entries is None and line.startswith("Saved:"):
+        elif not answers and line.startswith("Saved:"):
             saved = _moment(line.partition(":")[2].strip())
         elif line.strip():
             unread.append(line.strip())

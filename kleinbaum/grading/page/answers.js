@@ -49,13 +49,13 @@ export function readFile(text) {
   for (const line of text.split(/\r\n?|\n/)) {
     const words = line.match(/^\s*> ?(.*)$/s);
     const entry = line.match(/^\s*([\p{L}\p{N}_]+) *=(.*)$/su);
-    const question = line.match(/^Question.*\[([\w-]+)\]\s*$/s);
+    const question = line.match(/^\s*Question.*\[([\w-]+)\][^[]*$/s);
     if (words) current[WRITTEN] = WRITTEN in current ? `${current[WRITTEN]}\n${words[1]}` : words[1];
     else if (entry) current[entry[1]] = entry[2].trim();
     else if (question) {
       current = {};
       answers.set(question[1], current);
-    }
+    } else if (/^\s*Question \d/.test(line)) current = {};
   }
   return { title: homework[1], homework: homework[2], id, answers };
 }

@@ -4,7 +4,7 @@ import json
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from kleinbaum._errors import DataError, listed, warn
@@ -17,7 +17,7 @@ from kleinbaum.grading.release import drawing, handouts
 from kleinbaum.grading.release.handouts import Places
 from kleinbaum.grading.roster import Student, folded
 from kleinbaum.grading.sources import Sources, naming
-from kleinbaum.grading.spec import Spec, read_spec
+from kleinbaum.grading.spec import Question, Spec, read_spec
 from kleinbaum.grading.workers import Progress, collecting_seldom
 
 
@@ -157,7 +157,10 @@ def _with_other_files(key: Key, spec: Spec, pairing: editions.Pairing, path: Pat
         with naming(path, name):
             has_other_data = posed.digest != sources.digest(question)
             if posed.shared:
-                now, was = problems.shared_problem(question, sources), key.problems[posed.shared]
+                was = key.problems[posed.shared]
+                # Words that have gone out are not read again: an earlier release may have been more lenient.
+                files = question if question.ask or pictures(was) else Question(data=question.data)
+                now = problems.shared_problem(replace(files, solution=""), sources)
                 has_other_data = now["data"] != was["data"]
                 # Format 1 showed a picture's name as text.
                 if pictures(was) and pictures(now) != pictures(was):

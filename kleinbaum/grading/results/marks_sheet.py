@@ -52,7 +52,7 @@ def read_rows(
     path: Path, known: Sequence[str] = (*_COLUMNS, *_ADDED), needed: Sequence[str] = _NEEDED
 ) -> list[Row]:
     """A sheet however a spreadsheet has saved it, with its ``known`` headers in small letters."""
-    frame = read_numbered(path, text=True, header=1)
+    frame = read_numbered(path, text=True, header=_header_row(path, needed[0]))
     names = [name.lower() if name.lower() in known else name for name in frame.columns]
     if lacking := [name for name in needed if name not in names]:
         raise DataError(f"{path} has lost its column {listed(lacking)}. Put it back in the first row.")
@@ -63,6 +63,14 @@ def read_rows(
     if any(row.cells["format"].isdecimal() and int(row.cells["format"]) > FORMAT for row in rows):
         raise DataError(f"{path} was written by a newer kleinbaum. Upgrade it.")
     return rows
+
+
+def _header_row(path: Path, column: str) -> int:
+    """Someone may have put a title above the table."""
+    content = path.read_bytes()[:5000] if path.is_file() else b""
+    lines = content.replace(b"\0", b"").lower().splitlines()[:10]
+    header = re.compile(rb'(^|[,;\t"])\W*%b\s*([,;\t"]|$)' % column.encode())
+    return next((number for number, line in enumerate(lines, 1) if header.search(line)), 1)
 
 
 def take_rulings(rows: Sequence[Row], key: Key, record: Record, students: Mapping[str, Student]) -> None:

@@ -20,6 +20,13 @@ from kleinbaum.grading.problems import thawed
 SAMPLE = (Path(__file__).parents[2] / "frozen" / "answers-1" / "saved.txt").read_bytes()
 
 
+def test_an_edited_heading_never_gives_its_answers_to_the_question_before():
+    lines = ["Kleinbaum answers, format 1", "Homework: H [h]", "Student ID: 7"]
+    lines += ["Question 1 [x]", "a = 1", " Question 2 [y] (not sure)", "a = 2", "Question 3", "a = 3"]
+    file = page.read_answer_file("\n".join(lines).encode(), "f")
+    assert (file.answers, file.unread) == ({"x": {"a": "1"}, "y": {"a": "2"}}, ("Question 3", "a = 3"))
+
+
 def test_a_released_answer_file_is_read_whole():
     file = page.read_answer_file(SAMPLE, "saved.txt")
     assert (file.homework_id, file.title, file.student_id) == ("week2", "Week 2 [draft]", "007 Zoë")
