@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 
 import pytest
 from support.checks import assert_renders
@@ -41,7 +42,7 @@ def test_the_answer_passes_and_each_misconception_is_named(kind):
     problems = draws(kind, 100)
     for seed, problem in enumerate(problems):
         assert problem.kind == kind.kind
-        assert problem.hints
+        assert len(set(problem.hints)) >= 2
         right = marking.right_values(problem)
         assert marking.mark(problem, right_answer(problem)).score == 1, seed
         mistaken = marking.mistaken_values(problem)
@@ -62,6 +63,7 @@ def test_the_answer_passes_and_each_misconception_is_named(kind):
             if isinstance(blank, Choice):
                 assert all(blank.read(text) == {i} for i, text in enumerate(blank.options) if len(text) == 1)
     if not kind.fixed:
+        assert_no_choice_can_be_learnt_by_heart(problems)
         conceptual = all(isinstance(blank, Choice) for blank in problems[0].blanks.values())
         assert len(set(map(wording, problems))) >= (4 if conceptual else 80)
     # A checklist is also a homework's rubric, which is the same for the whole class.
@@ -76,10 +78,23 @@ def test_the_answer_passes_and_each_misconception_is_named(kind):
         assert problem.working.to_text()
 
 
+def assert_no_choice_can_be_learnt_by_heart(problems):
+    """Neither the right option's words nor its place is the same in nine draws of ten."""
+    for key in problems[0].blanks:
+        blanks = [blank for each in problems if isinstance(blank := each.blanks.get(key), Choice)]
+        words = Counter(frozenset(blank.options[place] for place in blank.right) for blank in blanks)
+        for counts in (words, Counter(blank.right for blank in blanks)):
+            assert max(counts.values(), default=0) < 0.9 * len(problems), key
+
+
 def assert_shows_and_freezes(problem):
     page, solution = Page(*problem.blocks()), attempt.worked_solution(problem)
     explanations = [why.explanation for why in marking.mistaken_values(problem)]
-    for document in (page, solution, Page(*map(Paragraph, [*problem.hints, *explanations, *problem.checklist]))):
+    for document in (
+        page,
+        solution,
+        Page(*map(Paragraph, [*problem.hints, *explanations, *problem.checklist])),
+    ):
         assert_renders(document)
     thawed = frozen.thaw(json.loads(json.dumps(frozen.freeze(problem), allow_nan=False)))
     assert Page(*thawed.blocks()).to_markdown() == page.to_markdown()

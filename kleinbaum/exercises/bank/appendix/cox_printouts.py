@@ -24,6 +24,7 @@ from kleinbaum.exercises.authoring import (
     whole,
     written_out,
 )
+from kleinbaum.exercises.variants import or_asking
 
 ONE_DEFAULT = Misconception(
     "defaults_assumed_universal",
@@ -233,6 +234,14 @@ _PH_METHODS = {
 
 
 @exercise("appendix.ph_tests", "Three tests, one label", section="5", objective="O5", kind="parts")
+@or_asking(
+    "d",
+    "Which change would leave the term that fails as badly modelled as before?",
+    "Using Efron's method for ties",
+    ["Stratifying on it", "Giving it an interaction with time"],
+    slip=("strata_thought_useless", "Each stratum has its own baseline hazard, of any shape."),
+    because="The method for ties does not let a hazard ratio change with time.",
+)
 def ph_tests(rng: Rng) -> Problem:
     names, size = some(rng, ["smoker", "diabetic", "rural", "female", "obese"], 3), 120
     x, guilty, method = rng.integers(0, 2, (size, 3)), whole(rng, 0, 2), pick(rng, list(_PH_METHODS))

@@ -71,7 +71,9 @@ def evans(rng: Rng) -> Problem:
         ],
         hints=[
             '`evans = kb.datasets.load("evans")`, then `kb.failure_table(evans, by="chr")` and '
-            '`kb.averages(evans, by="chr")`.'
+            '`kb.averages(evans, by="chr")`.',
+            "A risk set counts everyone whose time is at least that long. The group with the lower incidence "
+            "rate fares better.",
         ],
         solution=lambda: [*healthy.working()[:1], *result.working()[:3]],
         data=data,

@@ -98,7 +98,10 @@ def what_we_know(rng: Rng) -> Problem:
     return Problem(
         [f"In a study of {study.subjects}, one person's time until {study.event} is written **{time}+**."],
         multi(rng, right, wrong, label="What can we be sure of?"),
-        hints=["The plus marks the end of follow-up, not the time of the event."],
+        hints=[
+            "The plus marks the end of follow-up, not the time of the event.",
+            "The event had not come by that time. It might come the next day, years later, or never.",
+        ],
         solution=lambda: [Step("Split the time at the plus", why)],
     )
 
@@ -140,7 +143,10 @@ def why_censored(rng: Rng) -> Problem:
     return Problem(
         ["A trial follows people until their next attack of migraine. How does each one's follow-up end?"],
         Grid(["What happens", "It ends in"], rows),
-        hints=["Was the event seen before anything else? If not, why did follow-up end?"],
+        hints=[
+            "Was the event seen before anything else? If not, why did follow-up end?",
+            "The three usual reasons are the end of the study, loss to follow-up, and withdrawal.",
+        ],
         solution=lambda: [
             Step("Ask what came first", "A death from another cause counts as a withdrawal.", table=table)
         ],
@@ -197,7 +203,9 @@ def censoring_type(rng: Rng) -> Problem:
         ],
         Grid(["Record", "Censoring", "Known free until"], rows),
         hints=[
-            "Write down the two bounds on the true time. Is the lower one 0? Is there an upper one at all?"
+            "Write down the two bounds on the true time. Is the lower one 0? Is there an upper one at all?",
+            "No upper bound is right censoring. A lower bound of 0 is left censoring. Two other bounds make "
+            "an interval.",
         ],
         solution=lambda: [
             Step(
@@ -301,7 +309,8 @@ def assumption(rng: Rng) -> Problem:
         choice(options, options[case], wrong, label="Which describes this censoring?"),
         hints=[
             "First compare those who leave with those who stay inside one group. Then do it with the groups "
-            "mixed."
+            "mixed.",
+            "Random: leavers are like stayers overall. Independent: they are alike within each group.",
         ],
         solution=lambda: [Step("Compare those who leave with those who stay", reasons[case])],
     )

@@ -13,6 +13,7 @@ from kleinbaum.exercises.authoring import (
     some,
     whole,
 )
+from kleinbaum.exercises.variants import or_asking
 
 _TIME_TO_EVENT = (
     "How long do hip implants last before they need replacing?",
@@ -50,7 +51,11 @@ def spot_survival(rng: Rng) -> Problem:
     return Problem(
         ["A research office has been sent these questions."],
         multi(rng, right, wrong, label="Which call for survival analysis?"),
-        hints=["Is the outcome a wait for something to happen? The something need not be bad."],
+        hints=[
+            "Is the outcome a wait for something to happen? The something need not be bad.",
+            "For each question, try to name a time origin, an event, and someone whose time would be "
+            "censored.",
+        ],
         solution=lambda: [Step("Look for a wait", why + " ".join(f"*{question}*" for question in right))],
     )
 
@@ -84,7 +89,11 @@ def three_aims(rng: Rng) -> Problem:
     return Problem(
         [f"A study follows {study.subjects} until {study.event}. Which aim does each question serve?"],
         [choice(_AIMS, _AIMS[questions[q]], dict(zip(_AIMS, reasons, strict=True)), label=q) for q in asked],
-        hints=["Count what is involved: one group, several groups, or several variables at once."],
+        hints=[
+            "Count what is involved: one group, several groups, or several variables at once.",
+            "Describing one group is estimation. Setting groups side by side is comparison. Several "
+            "variables need a model.",
+        ],
         solution=lambda: [Step(_AIMS[questions[question]], question) for question in asked],
     )
 
@@ -105,6 +114,15 @@ _COHORTS = (
 
 
 @exercise("ch01.frame_study", "Frame a study", section="IX", objective="O12", kind="parts")
+@or_asking(
+    "d",
+    "Suppose that they knew, for everyone, only whether the event had come by the end. Which analysis would "
+    "fit?",
+    "Logistic regression, giving an odds ratio",
+    ["A survival model, giving a hazard ratio", "Linear regression, giving a slope"],
+    slip=("times_assumed", "A survival model needs to know when each event came."),
+    because="With no times and no censoring, the outcome is a plain yes or no.",
+)
 def frame_study(rng: Rng) -> Problem:
     exposure, event, people, *controls = pick(rng, _COHORTS)
     outcome = f"time until {event}"
@@ -141,7 +159,11 @@ def frame_study(rng: Rng) -> Problem:
                 label="Which analysis fits?",
             ),
         ],
-        hints=["Put it as: how does ___ relate to ___, controlling for ___?"],
+        hints=[
+            "Put it as: how does ___ relate to ___, controlling for ___?",
+            "The exposure is what the question is about. The other variables are recorded only to be "
+            "adjusted for.",
+        ],
         solution=lambda: [
             Step(
                 "Say it in one sentence",
@@ -192,7 +214,11 @@ def confounding(rng: Rng) -> Problem:
             Table.of(["", study.treated, study.control], rows, left={0}),
         ],
         choice(options, options[right], wrong, label="Does severity bring confounding, or interaction?"),
-        hints=["Use the first row for confounding. Divide across each of the other rows for interaction."],
+        hints=[
+            "Use the first row for confounding. Divide across each of the other rows for interaction.",
+            "Confounding needs groups that differ in severity. Interaction is a ratio that differs between "
+            "levels of severity.",
+        ],
         solution=lambda: [
             Step(
                 "Confounding",

@@ -65,7 +65,10 @@ def _which_could_be(rng: Rng, column: int, name: str, patterns: Any, rule: str) 
             patterns={why: ticked for why, ticked in ticks.items() if ticked != right},
             label=f"Which could be {name}, or an estimate of one?",
         ),
-        hints=[f"Where must {name} start? Which way can it move? How low, and how high, can it go?"],
+        hints=[
+            f"Where must {name} start? Which way can it move? How low, and how high, can it go?",
+            "A survival function is a probability of lasting beyond a time. A hazard is a rate at a time.",
+        ],
         solution=lambda: [Step("Apply the rules", f"{rule} {alt}")],
     )
 
@@ -153,7 +156,11 @@ def rate(rng: Rng) -> Problem:
                 mistakes=converted,
             ),
         ],
-        hints=[r"$P$ is the proportion who have the event, and $\Delta t$ is the length of the interval."],
+        hints=[
+            r"$P$ is the proportion who have the event, and $\Delta t$ is the length of the interval.",
+            "Divide the proportion by the length of the interval. A longer unit of time makes the number "
+            "larger.",
+        ],
         solution=other.working,
     )
 
@@ -223,7 +230,10 @@ def hazard_from_survival(rng: Rng) -> Problem:
             f"constant."
         ],
         Number(hazard, label=f"What is the hazard, per {study.unit}?", mistakes=mistakes),
-        hints=[r"Solve $S(t) = e^{-\lambda t}$ for $\lambda$, with the natural logarithm."],
+        hints=[
+            r"Solve $S(t) = e^{-\lambda t}$ for $\lambda$, with the natural logarithm.",
+            r"$\lambda = -\ln S(t) / t$, with $S(t)$ as a proportion and not a percentage.",
+        ],
         solution=result.working,
     )
 
@@ -267,7 +277,9 @@ def match_hazard(rng: Rng) -> Problem:
         choice(list(shapes), right, wrong, label="What is their hazard like?"),
         hints=[
             "What proportion of those present is lost between times 0 and 2? And in an equal interval later "
-            "on?"
+            "on?",
+            "If the same proportion is lost in each equal interval, the hazard is constant. A growing "
+            "proportion means a rising hazard.",
         ],
         solution=kb.hazard_from_survival({t: survival(t) for t in (2, cut, cut + 2)}).working,
     )

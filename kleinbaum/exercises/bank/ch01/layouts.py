@@ -71,7 +71,10 @@ def rows_from_lists(rng: Rng) -> Problem:
             f"0$): **{lists[0]}**.",
         ],
         Grid(headers, rows),
-        hints=["Every subject gets a row, censored or not."],
+        hints=[
+            "Every subject gets a row, censored or not.",
+            "The time is the number without its plus. The status is 0 if there was a plus, and 1 if not.",
+        ],
         solution=lambda: [Step("One row each", why, table=Table.of(headers, data.frame.to_numpy().tolist()))],
         data=data,
     )
@@ -102,7 +105,10 @@ def start_stop(rng: Rng) -> Problem:
             f"at month {end}. Write this as start–stop rows."
         ],
         Grid(["Row", "Start", "Stop", "Status $d$"], rows),
-        hints=["A row stops at each attack. One more row covers the quiet time at the end."],
+        hints=[
+            "A row stops at each attack. One more row covers the quiet time at the end.",
+            "Each row starts where the last one stopped. Its status is 1 only if it ends with an attack.",
+        ],
         solution=lambda: kb.follow_up(data).working()[:1],
         data=data,
     )
@@ -185,7 +191,10 @@ def risk_set(rng: Rng) -> Problem:
     return Problem(
         follow_up(study, times, status),
         Number(size, 0, label=f"How many are in the risk set at {study.unit} {time}?", mistakes=mistakes),
-        hints=[f"Cross out every time that is less than {time}, with or without a +."],
+        hints=[
+            f"Cross out every time that is less than {time}, with or without a +.",
+            "Count what is left. A time equal to the one asked about is still in the risk set.",
+        ],
         solution=lambda: [
             Step(f"Keep the times of {time} or more", f"They are {members}: {number(size)} subjects.")
         ],
@@ -287,6 +296,9 @@ def hazard_ratio(rng: Rng) -> Problem:
                 follows="0 if a < 1 else 1",
             ),
         ],
-        hints=["Each group's incidence rate is its events over its total time."],
+        hints=[
+            "Each group's incidence rate is its events over its total time.",
+            "Put the first-named group on top. Swapping the groups gives the reciprocal.",
+        ],
         solution=result.working,
     )

@@ -144,7 +144,11 @@ def choose_test(rng: Rng) -> Problem:
     return Problem(
         [f"You are writing the analysis plan of a trial. {expectation}"],
         choice(list(wrong), right, wrong, label="Which test is best placed to find this effect?"),
-        hints=["A test has most power when its weights are large where the hazards differ most."],
+        hints=[
+            "A test has most power when its weights are large where the hazards differ most.",
+            "The log-rank test weights all failure times equally. Weights that follow the number at risk "
+            "stress early times.",
+        ],
         solution=lambda: [
             Step(
                 "Match the weights to the effect",

@@ -85,7 +85,9 @@ def white_cells(rng: Rng) -> Problem:
         ],
         hints=[
             '`grouped = kb.datasets.load("anderson").band("logwbc", [2.3, 3.0])` adds the column '
-            "`logwbc_band`."
+            "`logwbc_band`.",
+            'Then `kb.logrank(grouped, by="logwbc_band")` gives the observed and expected events. The df is '
+            "the groups minus 1.",
         ],
         solution=lambda: test.working()[:2],
         data=data,
@@ -129,7 +131,10 @@ def cell_type(rng: Rng) -> Problem:
             Number(four.statistic, 2, label="What is the statistic for the four types?"),
             Number(four.df, 0, label="On how many degrees of freedom?", mistakes={DF_IS_GROUPS: 4}),
         ],
-        hints=["`by=` takes a list of columns, and makes a group of each combination that occurs."],
+        hints=[
+            "`by=` takes a list of columns, and makes a group of each combination that occurs.",
+            'Use `kb.logrank` with `by="large"`, and then with a list of the four columns.',
+        ],
         solution=lambda: [two.working()[2], four.working()[1], Step("Why they disagree", pooling)],
         data=data,
     )

@@ -335,6 +335,10 @@ def gap_over_time(rng: Rng) -> Problem:
             {text: one_time for text in readings if text != right},
             label="Which description fits?",
         ),
-        hints=["Look at the vertical gap between the curves near time 8, and again at the end."],
+        hints=[
+            "Look at the vertical gap between the curves near time 8, and again at the end.",
+            "Curves can move apart, stay the same distance apart, come together, or cross. Which is above at "
+            "each time?",
+        ],
         solution=lambda: [Step("Compare the heights twice", gaps)],
     )

@@ -69,7 +69,7 @@ def curve(rng: Rng) -> Problem:
     year, years = 8 if is_late else 2, range(0, 10, 2)
     at_risk = {each: int((times >= each).sum()) for each in years}
     require(1 <= at_risk[8] <= 4)
-    fitted = kb.kaplan_meier(as_data({"all": (times, (life <= end).astype(int))}, "year"))
+    fitted = kb.kaplan_meier(as_data({"all": (times, (life <= end).astype(int))}, "years"))
     survival = round(100 * float(fitted.at(year)))
     require(survival > 10)
     left = 100 * at_risk[year] / count

@@ -343,7 +343,10 @@ def what_p_says(rng: Rng) -> Problem:
         multi(
             rng, right[: whole(rng, 2, 3)] if p >= 0.05 else right, wrong, label="Which statements are true?"
         ),
-        hints=["A P-value is a probability about data, worked out under the null hypothesis."],
+        hints=[
+            "A P-value is a probability about data, worked out under the null hypothesis.",
+            "It is not the probability of any hypothesis, and it does not measure the size of a difference.",
+        ],
         solution=lambda: [
             Step("What P is", " ".join(right) + " P says nothing on how large a difference is.")
         ],

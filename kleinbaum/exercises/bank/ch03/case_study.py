@@ -117,7 +117,11 @@ def symbols(rng: Rng) -> Problem:
                 "effects?",
             ),
         ],
-        hints=["Write out every term for each of the two people, and subtract."],
+        hints=[
+            "Write out every term for each of the two people, and subtract.",
+            "Terms with the same value for both people cancel. A chunk test has 1 df for each coefficient "
+            "that it sets to 0.",
+        ],
         solution=lambda: [
             Step(
                 "The social network",
@@ -283,7 +287,9 @@ def evans(rng: Rng) -> Problem:
         ],
         hints=[
             "The interaction term adds almost nothing, so take the hazard ratio from model 2, and compare it "
-            "with that of model 1."
+            "with that of model 1.",
+            r"The confidence limits are $\exp(\hat\beta \pm 1.96 \, \text{SE})$. Confounding is judged by "
+            r"the change in the hazard ratio, not by a P-value.",
         ],
         solution=lambda: [
             *test.working()[1:],

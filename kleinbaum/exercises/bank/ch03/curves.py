@@ -31,6 +31,7 @@ from kleinbaum.exercises.cox_material import (
     printed,
     printout,
 )
+from kleinbaum.exercises.variants import or_asking
 
 
 @exercise(
@@ -121,6 +122,14 @@ def adjusted_survival(rng: Rng) -> Problem:
 
 
 @exercise("ch03.read_adjusted_curves", "Read adjusted curves", section="VII", objective="O9", kind="parts")
+@or_asking(
+    "c",
+    "Suppose that the groups' own Kaplan–Meier curves crossed clearly. What would that show?",
+    "That the hazards may not be proportional",
+    ["Nothing: the model draws them that way", "That the exposure has no effect"],
+    slip=("km_taken_for_adjusted", "Kaplan–Meier curves come from each group's own data, with no model."),
+    because="Kaplan–Meier curves are free to cross. If they do, check the assumption.",
+)
 def read_adjusted_curves(rng: Rng) -> Problem:
     cohort, times = pick(rng, COHORTS), np.array([10, 15, 20])
     e, measure = cohort.exposure, cohort.measure

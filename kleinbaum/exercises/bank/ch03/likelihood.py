@@ -150,7 +150,11 @@ def same_likelihood(rng: Rng) -> Problem:
             r"Which changes, each made alone, leave the likelihood the same at every $\beta$?",
         ],
         multi(rng, right, {harmful[why][0]: why for why in wrong}, patterns={sizes: right[1:]}),
-        hints=["List the risk set at each failure. Does the change alter any list, or who fails from it?"],
+        hints=[
+            "List the risk set at each failure. Does the change alter any list, or who fails from it?",
+            "The partial likelihood uses the order of the times, and who is at risk. It does not use the "
+            "gaps between the times.",
+        ],
         solution=lambda: [
             likelihood.working()[1],
             Step(

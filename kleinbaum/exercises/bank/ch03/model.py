@@ -183,7 +183,7 @@ def specify_model(rng: Rng) -> Problem:
 
 
 def _true_or_false(
-    rng: Rng, question: str, true: dict[str, str], false: dict[str, Misconception], hint: str
+    rng: Rng, question: str, true: dict[str, str], false: dict[str, Misconception], *hints: str
 ) -> Problem:
     """Five statements, from true ones with their reasons and false ones with their misconceptions."""
     right = some(rng, list(true), whole(rng, 2, 3))
@@ -192,7 +192,7 @@ def _true_or_false(
     return Problem(
         [question],
         ask,
-        hints=[hint],
+        hints=hints,
         solution=lambda: [
             *(Step("True", f"*{text}* {true[text]}") for text in right),
             *(Step("False", f"*{text}* {why.explanation}") for text, why in wrong.items()),
@@ -234,6 +234,7 @@ def model_facts(rng: Rng) -> Problem:
         true,
         false,
         r"Look at $h(t, X) = h_0(t) \exp(\sum \beta_i X_i)$. Where does $t$ appear, and where does $X$?",
+        "Set every $X$ to 0, and see what is left. Then ask whether the model gives that part a formula.",
     )
 
 
@@ -276,4 +277,5 @@ def why_cox(rng: Rng) -> Problem:
         true,
         false,
         "The model is *semi*parametric: one of its two factors is unspecified, and the other is not.",
+        "Ask of each reason whether it is true. The model still assumes proportional hazards.",
     )

@@ -26,6 +26,7 @@ from kleinbaum.exercises.cox_material import (
     COHORTS,
     UPSIDE_DOWN,
 )
+from kleinbaum.exercises.variants import or_asking
 
 YES, NO = "Yes", "No"
 
@@ -96,6 +97,14 @@ def is_it_ph(rng: Rng) -> Problem:
 
 
 @exercise("ch03.crossing_hazards", "Read two hazard curves", section="VIII", objective="O7", kind="parts")
+@or_asking(
+    "d",
+    "Suppose that the study had ended before the curves cross. What would a Cox model's hazard ratio be?",
+    "An average of the early ratios, on one side of 1",
+    ["Near 1, just as for the whole follow-up", "Exactly the ratio at the start"],
+    slip=("average_ignores_follow_up", "The model averages the hazard ratio over the times that it sees."),
+    because="When hazards are not proportional, the one fitted ratio depends on the length of follow-up.",
+)
 def crossing_hazards(rng: Rng) -> Problem:
     cohort, cross, level = pick(rng, COHORTS), whole(rng, 3, 8), whole(rng, 3, 7)
     slope = (level - pick(rng, [start for start in range(1, 10) if abs(start - level) > 1])) / cross

@@ -22,6 +22,7 @@ from kleinbaum.exercises.authoring import (
     some,
     whole,
 )
+from kleinbaum.exercises.variants import or_asking
 
 ENTRY_IGNORED = Misconception(
     "late_entry_ignored",
@@ -38,6 +39,14 @@ _ELDERS = (
 
 
 @exercise("ch03.age_risk_sets", "Risk sets on two time scales", section="X", objective="O14", kind="table")
+@or_asking(
+    "a",
+    "On which scale is this a closed cohort?",
+    "Time on study",
+    ["Age"],
+    slip=("closed_taken_for_open", "A closed cohort can only lose members. An open one gains them too."),
+    because="Everyone starts at time 0 on study, so those risk sets only shrink.",
+)
 def age_risk_sets(rng: Rng) -> Problem:
     (subjects, event), count = pick(rng, _ELDERS), 6
     entry, time = (
@@ -104,6 +113,15 @@ def age_risk_sets(rng: Rng) -> Problem:
 
 
 @exercise("ch03.age_model", "Set up the age scale", section="X", objective="O13", kind="parts")
+@or_asking(
+    "c",
+    "With $a$ for age, $a_0$ for age at entry and $t$ for time on study, which hazard would use time on "
+    "study as its scale instead, and adjust for age?",
+    r"$h_0(t) \exp(\beta X + \gamma a_0)$, at risk from $t = 0$",
+    [r"$h_0(a \mid a_0) \exp(\beta X)$, at risk from $a_0$", r"$h_0(t) \exp(\beta X)$, at risk from $t = 0$"],
+    slip=("age_scale_kept", "Look at the argument of the baseline hazard: it is the time scale."),
+    because="On time on study, everyone starts at 0, and age at entry is a covariate.",
+)
 def age_model(rng: Rng) -> Problem:
     (subjects, event), age, months = pick(rng, _ELDERS), whole(rng, 60, 84), 3 * whole(rng, 5, 40)
     person = kb.age_scale(

@@ -23,6 +23,7 @@ from kleinbaum.exercises.cox_material import (
     decision,
     printed,
 )
+from kleinbaum.exercises.variants import or_asking
 
 G_ALONE = Misconception(
     "g_on_its_own",
@@ -40,6 +41,14 @@ _FUNCTIONS = ("t", r"\ln t", "step")
 
 
 @exercise("ch04.extended_model", "Write the extended model", section="VI", objective="O7", kind="parts")
+@or_asking(
+    "b",
+    "What is the alternative hypothesis?",
+    "At least one added coefficient is not 0",
+    ["Every added coefficient is 0", "At least one of the original coefficients is not 0"],
+    slip=("null_for_alternative", "That gives back the original model, with proportional hazards."),
+    because="One interaction with time is enough to make a hazard ratio change.",
+)
 def extended_model(rng: Rng) -> Problem:
     cohort, levels = pick(rng, COHORTS), whole(rng, 3, 5)
     g = pick(rng, ["$g(t) = t$", r"$g(t) = \ln t$", f"a step at {cohort.unit} {whole(rng, 2, 6) * 3}"])
@@ -103,6 +112,14 @@ def extended_model(rng: Rng) -> Problem:
 
 @exercise(
     "ch04.extended_lr", "Test the interaction terms together", section="VI", objective="O5", kind="parts"
+)
+@or_asking(
+    "d",
+    "What does it mean when such a test does not reject?",
+    "No departure of this form has been shown",
+    ["Every one of the terms has proportional hazards", "None of the terms has any effect"],
+    slip=("no_rejection_as_proof", "A test cannot prove its null hypothesis."),
+    because=r"The test may lack power, and it looks only for a trend in $\ln t$.",
 )
 def extended_lr(rng: Rng) -> Problem:
     cohort, count = pick(rng, COHORTS), whole(rng, 2, 4)

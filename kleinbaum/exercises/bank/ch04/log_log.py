@@ -22,6 +22,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.cox_material import COHORTS, NOT_EXPONENTIATED, printed
+from kleinbaum.exercises.variants import or_asking
 from kleinbaum.methods.cox.diagnostics.log_log.estimate import transformed
 
 OUTER_MINUS = Misconception(
@@ -221,7 +222,11 @@ def predict_gap(rng: Rng) -> Problem:
             f"{_SCALE} curves are drawn for `{measure.name}` = {low} and for `{measure.name}` = {high}."
         ],
         Number(gap, 2, label=f"What is the height for {low} minus the height for {high}?", mistakes=mistakes),
-        hints=[r"$-\ln(-\ln S) = -\beta X - \ln(-\ln S_0)$. Write it for each value, and subtract."],
+        hints=[
+            r"$-\ln(-\ln S) = -\beta X - \ln(-\ln S_0)$. Write it for each value, and subtract.",
+            r"The baseline term cancels. What is left is $-\beta$ times the difference between the two "
+            r"values.",
+        ],
         solution=lambda: [
             Step(
                 "Subtract one curve from the other",
@@ -234,6 +239,17 @@ def predict_gap(rng: Rng) -> Problem:
 
 
 @exercise("ch04.plan_adjusted_plot", "Plan an adjusted plot", section="III", objective="O6", kind="parts")
+@or_asking(
+    "d",
+    "Which values of the other predictors would put their effects back into the gap between the curves?",
+    "Their means within each curve's own group",
+    ["Their means over all subjects, in every curve", "Their medians over all subjects, in every curve"],
+    slip=(
+        "common_values_blamed",
+        "Values that are the same in every curve move all the log–log curves alike.",
+    ),
+    because="The curves must differ only in the predictor that is being checked.",
+)
 def plan_adjusted_plot(rng: Rng) -> Problem:
     cohort, bands, events = pick(rng, COHORTS), whole(rng, 2, 4), whole(rng, 40, 120)
     tested, other = some(rng, [cohort.factor.name, cohort.exposure.name], 2)
@@ -286,7 +302,9 @@ def plan_adjusted_plot(rng: Rng) -> Problem:
         ],
         hints=[
             "The plot must not assume the very thing that it checks, and must adjust for the other "
-            "predictors."
+            "predictors.",
+            "Multiply the numbers of levels to count the curves. A predictor is free of the assumption only "
+            "if it makes the strata.",
         ],
         solution=lambda: [
             Step(

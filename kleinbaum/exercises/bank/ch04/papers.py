@@ -15,6 +15,7 @@ from kleinbaum.exercises.authoring import (
     choice,
     drawn,
     exercise,
+    require,
     whole,
 )
 from kleinbaum.exercises.meaning import (
@@ -55,13 +56,18 @@ def figure(rng: Rng) -> Problem:
     early, late = ((2.0, 0.2), (1.0, 0.3), (0.55, 0.55))[case]
     control, unaided = rng.exponential(1 / rate, (2, count))
     treated = np.where(unaided < cut * early, unaided / early, cut + (unaided - cut * early) / late)
+    require(case != 1 or abs(np.mean(control > cut) - np.mean(treated > cut)) < 0.015)
     arms = {
         name: (np.minimum(np.ceil(10 * times) / 10, 48), (times <= 48).astype(int))
         for name, times in (("control", control), ("treated", treated))
     }
-    data = as_data(arms, "month")
+    data = as_data(arms, "months")
     fit = kb.cox(data, "group")
     found = Ratio(math.exp(fit.coef.iloc[0]), fit.se.iloc[0])
+    heights = " ".join(
+        f"At month {month}: control {np.mean(control > month):.2f}, treated {np.mean(treated > month):.2f}."
+        for month in (4, cut, 24, 47)
+    )
     leaders = ("The control arm", "Neither: they are about equal", "The treated arm")
     misread = Misconception(
         "early_curves_misread", "Look only at that time. The higher curve has the better survival."
@@ -74,7 +80,7 @@ def figure(rng: Rng) -> Problem:
             ),
             drawn(
                 lambda axes: kb.kaplan_meier(data, by="group").plot(ax=axes),
-                "The invented paper's Kaplan–Meier curves for its two arms.",
+                f"The invented paper's Kaplan–Meier curves for its two arms. {heights}",
             ),
         ],
         [

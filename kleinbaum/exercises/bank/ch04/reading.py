@@ -141,7 +141,11 @@ def read_expected(rng: Rng) -> Problem:
             {FAILS: between_groups, HOLDS: orderly},
             label="What do you conclude?",
         ),
-        hints=["Take one group at a time. Does its dashed curve stay close to its solid one throughout?"],
+        hints=[
+            "Take one group at a time. Does its dashed curve stay close to its solid one throughout?",
+            "The expected curves assume proportional hazards. A gap that changes sign over time is evidence "
+            "against that.",
+        ],
         solution=lambda: [
             Step(
                 "Compare each pair",
@@ -191,7 +195,10 @@ def read_p_ph(rng: Rng) -> Problem:
             },
             label="Which statements does the printout support, at the 5% level?",
         ),
-        hints=["There are two columns of P-values. What is the null hypothesis of each?"],
+        hints=[
+            "There are two columns of P-values. What is the null hypothesis of each?",
+            "One column tests whether a coefficient is 0. P(PH) tests whether it is constant over time.",
+        ],
         solution=lambda: [
             Step(
                 "Read the last column",
@@ -252,7 +259,9 @@ def match_method(rng: Rng) -> Problem:
         ],
         multi(rng, true, false, label="Which of these statements are true?"),
         hints=[
-            "For each check, ask what it assumes, what it shows, and how the size of the study affects it."
+            "For each check, ask what it assumes, what it shows, and how the size of the study affects it.",
+            "A plot shows the form of a departure, but needs judgement. A test gives a P-value, which "
+            "depends on the number of events.",
         ],
         solution=lambda: [
             Step("True", ". ".join(true) + "."),

@@ -54,7 +54,11 @@ def cell_type(rng: Rng) -> Problem:
             )
             for formula, test in zip(formulas, tests, strict=True)
         ],
-        hints=["`kb.cox(data, formula).summary(ph=True)` adds the column P(PH)."],
+        hints=[
+            "`kb.cox(data, formula).summary(ph=True)` adds the column P(PH).",
+            "A small P(PH) is evidence against proportional hazards for that term. Read the column "
+            "separately in each model.",
+        ],
         solution=lambda: [
             *(
                 replace(test.working()[-1], title=f"With `{formula}`")
@@ -91,7 +95,11 @@ def treatment(rng: Rng) -> Problem:
             Number(ratio.upper, label="Its upper 95% limit."),
             decision(ratio.p_value),
         ],
-        hints=[_HOW],
+        hints=[
+            _HOW,
+            '`fit.hazard_ratio({"tx": 2}, {"tx": 1})` has the confidence interval. See whether it includes '
+            "1.",
+        ],
         solution=ratio.working,
         data=fit.data,
     )

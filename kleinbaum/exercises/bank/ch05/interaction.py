@@ -21,6 +21,7 @@ from kleinbaum.exercises.authoring import (
 )
 from kleinbaum.exercises.blanks import Choice
 from kleinbaum.exercises.cox_material import COHORTS, NOT_DOUBLED, printed, printout
+from kleinbaum.exercises.variants import or_asking
 from kleinbaum.methods.core.tail_areas import chi_square_p
 
 DF_ALL_STRATA = Misconception(
@@ -53,6 +54,14 @@ def verdict(p_value: float, follows: str, more: dict[str, Misconception] | None 
 
 
 @exercise("ch05.choose_products", "Choose the interaction terms", section="V", objective="O4", kind="parts")
+@or_asking(
+    "b",
+    "What is the alternative to the hypothesis of no interaction?",
+    "At least one added term has a coefficient that is not 0",
+    ["The coefficients of the added terms are all 0", "The four baseline hazards are not all the same"],
+    slip=("null_for_alternative", "That would give every stratum the same effects."),
+    because="One such coefficient is enough to make an effect differ between strata.",
+)
 def choose_products(rng: Rng) -> Problem:
     cohort = pick(rng, COHORTS)
     terms, z = [cohort.exposure.name, cohort.measure.name], cohort.trait.name
@@ -164,7 +173,11 @@ def match_picture(rng: Rng) -> Problem:
             wrong,
             label=f"Each model has the term `{x}`. Which is the simplest that fits?",
         ),
-        hints=["Ask two separate questions: are the pairs parallel, and are the gaps equal?"],
+        hints=[
+            "Ask two separate questions: are the pairs parallel, and are the gaps equal?",
+            "Curves that are not parallel between strata need separate baselines. Unequal gaps for the drug "
+            "need an interaction term.",
+        ],
         solution=lambda: [Step("Slopes, then gaps", why)],
     )
 

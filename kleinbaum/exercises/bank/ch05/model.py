@@ -28,6 +28,7 @@ from kleinbaum.exercises.cox_material import (
     printed,
     printout,
 )
+from kleinbaum.exercises.variants import or_asking
 
 HIDDEN_COEFFICIENT = Misconception(
     "strata_have_a_coefficient",
@@ -78,7 +79,7 @@ def spot_printout(rng: Rng) -> Problem:
         [
             choice(list(name.values()), name["strata"], wrong, label=f"Which fit allows properly for `{z}`?"),
             multi(
-                [code(x), code(w), code(z)],
+                [code({"row": x, "absent": w, "strata": z}[kind]) for kind in reversed(kinds)],
                 [code(x), code(w)],
                 {code(z): HIDDEN_COEFFICIENT},
                 label="For which variables can that fit give a hazard ratio?",
@@ -90,7 +91,10 @@ def spot_printout(rng: Rng) -> Problem:
                 label=f"What is its hazard ratio for `{x}` adjusted for?",
             ),
         ],
-        hints=["A variable can get a coefficient, get a baseline for each level, or be ignored."],
+        hints=[
+            "A variable can get a coefficient, get a baseline for each level, or be ignored.",
+            "A stratifying variable is adjusted for, but has no row in the table of coefficients.",
+        ],
         solution=lambda: [Step("Read the rows, and then the small print", why)],
     )
 
@@ -214,6 +218,22 @@ def count_strata(rng: Rng) -> Problem:
 
 
 @exercise("ch05.write_hazard", "Assemble the hazard", section="III", objective="O2", kind="parts")
+@or_asking(
+    "a",
+    "What would the baseline be if that variable were a term in the exponent instead?",
+    "$h_0(t)$, one for everyone",
+    ["$h_{0g}(t)$, one for each stratum"],
+    slip=("baselines_without_strata", "Only strata have baselines of their own."),
+    because="With every variable in the exponent, it is the ordinary Cox model.",
+)
+@or_asking(
+    "c",
+    "If you then allowed the exposure to interact with the strata, what would its coefficient be?",
+    r"$\beta_g$, one for each stratum",
+    [r"$\beta$, the same in every stratum"],
+    slip=("interaction_keeps_one_slope", "Interaction means that the effect differs between the strata."),
+    because="Interaction terms put the subscript $g$ on the coefficient too.",
+)
 def write_hazard(rng: Rng) -> Problem:
     cohort = pick(rng, COHORTS)
     x, (w, z) = cohort.exposure.name, some(rng, [cohort.trait.name, "urban"], 2)
@@ -250,7 +270,11 @@ def write_hazard(rng: Rng) -> Problem:
             ),
             choice([common, own], common, {own: freed}, label=f"What is the coefficient of `{x}`?"),
         ],
-        hints=["Each variable is allowed for once: by the baseline, or in the exponent."],
+        hints=[
+            "Each variable is allowed for once: by the baseline, or in the exponent.",
+            "The variable that fails the assumption makes the strata. A subscript $g$ marks whatever differs "
+            "between strata.",
+        ],
         solution=lambda: [
             Step(
                 "Write the model",

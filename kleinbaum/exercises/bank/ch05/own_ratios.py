@@ -21,6 +21,7 @@ from kleinbaum.exercises.authoring import (
 )
 from kleinbaum.exercises.bank.ch05.interaction import COMMON, OWN, verdict
 from kleinbaum.exercises.cox_material import COHORTS, plausible_fit, printout
+from kleinbaum.exercises.variants import or_asking
 
 ZERO_ONE_ASSUMED = Misconception(
     "codes_taken_as_0_1",
@@ -113,13 +114,25 @@ def one_two_codes(rng: Rng) -> Problem:
             )
             for code in (1, 2)
         ],
-        hints=[r"In centre $c$ the coefficient is $\beta + c \gamma$. No centre has $c = 0$."],
+        hints=[
+            r"In centre $c$ the coefficient is $\beta + c \gamma$. No centre has $c = 0$.",
+            "Put $c = 1$, and then $c = 2$. Take the exponential of each sum.",
+        ],
         solution=lambda: [ratio_step(total) for total in sums[1:]],
     )
 
 
 @exercise(
     "ch05.analyse", "From data to a report", section="VIII", objective="O6", kind="parts", software=True
+)
+@or_asking(
+    "a",
+    "Fit `rx + site`, and find P(PH) by the Harrell–Lee test. Stratify on any term that fails at the 5% "
+    "level. Which keeps its coefficient?",
+    "`rx`",
+    ["`site`", "Both"],
+    slip=("failing_term_kept", "A term with a small P(PH) makes the strata, and so has no coefficient."),
+    because="Only `site` fails the test, so it makes the strata.",
 )
 def analyse(rng: Rng) -> Problem:
     study, size, differs = pick(rng, STUDIES), 32, whole(rng, 0, 1)

@@ -22,6 +22,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.cox_material import COHORTS, hand_study
+from kleinbaum.exercises.variants import or_asking
 
 EVENT_ON_EVERY_ROW = Misconception(
     "event_on_every_row",
@@ -150,6 +151,17 @@ WAIT_DISCARDED = Misconception(
 
 
 @exercise("ch06.waiting_list", "File the waiting time", section="VIII", objective="O7", kind="parts")
+@or_asking(
+    "d",
+    "Which model would count the waits as treated time?",
+    "A Cox model with a variable that is 1 for everyone who was ever treated",
+    [
+        "A Cox model with a variable that is 0 during the wait and 1 after it",
+        "A Cox model in which the treated enter the study only when they are treated",
+    ],
+    slip=("sound_model_blamed", "That model counts the waits as untreated time, as you just did."),
+    because="A variable that is 1 from listing credits the treatment with the wait: immortal time bias.",
+)
 def waiting_list(rng: Rng) -> Problem:
     treatment = pick(rng, ("a donor kidney", "a donor liver", "a stem-cell graft", "valve surgery"))
     order, waits = rng.permutation(7), rng.integers(2, 12, 4)

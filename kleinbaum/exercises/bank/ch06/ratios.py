@@ -20,6 +20,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.cox_material import COHORTS, NOT_EXPONENTIATED, PrintedFit, printed, printout
+from kleinbaum.exercises.variants import or_asking
 
 MAIN_EFFECT_ONLY = Misconception(
     "main_effect_as_overall",
@@ -114,6 +115,14 @@ COVARIATES_CANCEL = Misconception(
     section="VIII",
     objective="O3",
     kind="parts",
+)
+@or_asking(
+    "b",
+    "A patient will have a graft next month. How does the model count that patient today?",
+    "As waiting, with all three terms 0",
+    ["As grafted, with `graft` = 1", "As censored"],
+    slip=("future_graft_used", "A covariate's value at a time may use only what has happened by then."),
+    because="The terms change on the day of the operation, and not before.",
 )
 def switch_on_ratio(rng: Rng) -> Problem:
     organ, age, score = pick(rng, ("kidney", "liver", "lung")), whole(rng, 25, 64), whole(rng, 1, 5)

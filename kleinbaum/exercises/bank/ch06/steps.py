@@ -22,6 +22,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.cox_material import COHORTS, UPSIDE_DOWN, printed, printout
+from kleinbaum.exercises.variants import or_asking
 from kleinbaum.methods.cox.engine.terms import VaryingTerm
 
 
@@ -202,6 +203,18 @@ P_VALUES_COMPARED = Misconception(
     section="VII",
     objective="O6",
     kind="parts",
+)
+@or_asking(
+    "d",
+    "Suppose that a test of equal coefficients in the two intervals gave $P = 0.004$. Would that be evidence "
+    "that the hazards are not proportional?",
+    "Yes: it compares the two hazard ratios directly",
+    ["Not by itself: each coefficient must also be significant"],
+    slip=(
+        "separate_tests_required",
+        "Proportional hazards says that the two ratios are equal, whatever their common value.",
+    ),
+    because="Equal coefficients is the hypothesis of proportional hazards in this model.",
 )
 def reverse_printout(rng: Rng) -> Problem:
     cohort, cut = pick(rng, COHORTS), pick(rng, (6, 9, 12, 18))

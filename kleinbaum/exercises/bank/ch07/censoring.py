@@ -80,7 +80,11 @@ def kinds_of_censoring(rng: Rng) -> Problem:
             "the earliest that the infection can have begun, as a month."
         ],
         Grid(["subject", "history", "kind", "lower limit"], rows),
-        hints=["Draw a time line for each person, and shade where the infection could have begun."],
+        hints=[
+            "Draw a time line for each person, and shade where the infection could have begun.",
+            "The infection came after the last negative test, and by the first positive one. Either of those "
+            "may be missing.",
+        ],
         solution=lambda: [
             Step(
                 "Bracket each event",
@@ -177,7 +181,10 @@ def person_period(rng: Rng) -> Problem:
             "Lay the data out for a binary regression, and count the rows.",
         ],
         Grid(["period", "rows", "rows with outcome 1"], rows),
-        hints=["Give each subject one row for every period up to and including their last."],
+        hints=[
+            "Give each subject one row for every period up to and including their last.",
+            "The outcome is 0 in every row, except the last row of a subject who had the event.",
+        ],
         solution=lambda: [
             Step(
                 "Write a row for each period begun",

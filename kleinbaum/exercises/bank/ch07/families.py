@@ -128,7 +128,11 @@ def parametric_or_cox(rng: Rng) -> Problem:
             f"investigators want **{wish}**. Which model can give it?"
         ],
         choice([parametric, cox], right, wrong),
-        hints=["A Cox model estimates the coefficients, and then a step curve over the times observed."],
+        hints=[
+            "A Cox model estimates the coefficients, and then a step curve over the times observed.",
+            "It gives hazard ratios, and survival within follow-up. It gives no time ratio, and nothing "
+            "about later times.",
+        ],
         solution=lambda: [Step("Ask what the answer depends on", why, conclusion=f"{right}.")],
     )
 

@@ -237,6 +237,10 @@ def shared_or_not(rng: Rng) -> Problem:
     return Problem(
         [f"In a study, {design.format(n=10 * whole(rng, 8, 40))}. Which frailty suits it?"],
         choice(["unshared", "shared by person", "shared by family"], right, wrong),
-        hints=["Which of the times would you expect to be alike, even with the covariates known?"],
+        hints=[
+            "Which of the times would you expect to be alike, even with the covariates known?",
+            "A shared frailty is one value for a whole cluster of times. An unshared frailty is a separate "
+            "value for each time.",
+        ],
         solution=lambda: [Step("Find the clusters", why)],
     )

@@ -30,6 +30,7 @@ from kleinbaum.exercises.bank.ch07.shared import (
     trial,
     written_sum,
 )
+from kleinbaum.exercises.variants import or_asking
 from kleinbaum.methods.inference.contrast.working import interval_step
 
 
@@ -188,6 +189,14 @@ def weibull_time(rng: Rng) -> Problem:
 
 
 @exercise("ch07.loglogistic_output", "A log-logistic printout", section="VII", objective="O6", kind="parts")
+@or_asking(
+    "e",
+    "What does the odds ratio of having failed do over time?",
+    "It stays the same",
+    ["It moves towards 1"],
+    slip=("odds_ratio_fades", "That is what the hazard ratio does in this model."),
+    because="The log-logistic model is a proportional odds model.",
+)
 def loglogistic_output(rng: Rng) -> Problem:
     study, story = trial(rng)
     start, effect, gamma = (

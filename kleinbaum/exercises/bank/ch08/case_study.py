@@ -49,7 +49,11 @@ def three_curves(rng: Rng) -> Problem:
             listing(data.frame),
         ],
         Grid(["Curve", "First step", "Second", "Third", r"$\hat S(30)$"], rows),
-        hints=["Write down each subject's time on the curve's own time scale, and put the three in order."],
+        hints=[
+            "Write down each subject's time on the curve's own time scale, and put the three in order.",
+            "The gap-time approach measures from the first event. The stratified and marginal approaches "
+            "measure from entry.",
+        ],
         solution=lambda: [step for curve in curves.values() for step in curve.working()],
         data=data,
     )
@@ -81,7 +85,9 @@ def pair(rng: Rng) -> Problem:
         Grid(["Approach", "At B's", "At L's"], rows),
         hints=[
             "The one who has the event always counts. Is the other at risk for a second event then, on that "
-            "time scale?"
+            "time scale?",
+            "In the marginal approach, a subject is at risk from entry. In the other two, only after a first "
+            "event.",
         ],
         solution=lambda: [
             Step(APPROACHES[each.approach], each.working()[1].why, table=each.working()[1].table)
@@ -123,7 +129,10 @@ def shocks(rng: Rng) -> Problem:
                 mistakes={DF_OF_FULL_MODEL: 6},
             ),
         ],
-        hints=['`fits = kb.recurrent_cox(shocks, "tx + smoking")`, and then `fits.by_event()`.'],
+        hints=[
+            '`fits = kb.recurrent_cox(shocks, "tx + smoking")`, and then `fits.by_event()`.',
+            "The Wald statistic is the coefficient over its robust standard error. Compare it with 1.96.",
+        ],
         solution=lambda: [*four.working()[1:], effects.working()[1]],
         data=data,
     )
@@ -181,7 +190,9 @@ def shock_curves(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            '`kb.recurrent_risk_sets(shocks).risk_set(68)`; `kb.event_curve(shocks, 2, "gap-time").at(40)`.'
+            '`kb.recurrent_risk_sets(shocks).risk_set(68)`; `kb.event_curve(shocks, 2, "gap-time").at(40)`.',
+            "A subject stays in the counting-process risk set after a shock. Each probability is read from a "
+            "different curve.",
         ],
         solution=lambda: [
             Step(

@@ -25,6 +25,7 @@ from kleinbaum.exercises.authoring import (
 from kleinbaum.exercises.bank.ch08.histories import SETTINGS, History, as_rows, history, people
 from kleinbaum.exercises.bank.ch08.layouts import EARLIER_REMOVED
 from kleinbaum.exercises.cox_material import NOT_EXPONENTIATED
+from kleinbaum.exercises.variants import or_asking
 
 COUNTED_TWICE = Misconception(
     "interval_closed_at_left",
@@ -241,6 +242,18 @@ def sandwich(rng: Rng) -> Problem:
 @exercise(
     "ch08.what_changes", "What does a robust variance change?", section="VI", objective="O3", kind="parts"
 )
+@or_asking(
+    "b",
+    "Suppose that the subjects' numbers of events vary much more than the model expects. What then tends to "
+    "happen to the variance of a subject-level coefficient?",
+    "It rises",
+    ["It falls", "It stays the same"],
+    slip=(
+        "robust_adds_precision",
+        "Events that cluster in a few subjects hold less information than independent ones.",
+    ),
+    because="The robust variance measures how much the subjects really differ.",
+)
 def what_changes(rng: Rng) -> Problem:
     setting = pick(rng, SETTINGS)
     moving = some(
@@ -265,7 +278,10 @@ def what_changes(rng: Rng) -> Problem:
                 label="What happens to the variance of a coefficient?",
             ),
         ],
-        hints=["The same likelihood is maximised both times. Which outputs are made from the variance?"],
+        hints=[
+            "The same likelihood is maximised both times. Which outputs are made from the variance?",
+            "The Wald statistic and the confidence interval use the standard error. The likelihood does not.",
+        ],
         solution=lambda: [
             Step(
                 "Follow the variance",

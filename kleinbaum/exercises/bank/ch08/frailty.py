@@ -15,6 +15,7 @@ from kleinbaum.exercises.authoring import (
 )
 from kleinbaum.exercises.bank.ch08.histories import SETTINGS
 from kleinbaum.exercises.cox_material import NOT_EXPONENTIATED, printed, printout
+from kleinbaum.exercises.variants import or_asking
 from kleinbaum.methods.core.tail_areas import chi_square_p
 
 TAIL_NOT_HALVED = Misconception(
@@ -32,6 +33,14 @@ POPULATION_RATIO = Misconception(
 
 
 @exercise("ch08.read_frailty", "Read a shared-frailty printout", section="X", objective="O3", kind="parts")
+@or_asking(
+    "b",
+    "A marginal (population-averaged) hazard ratio would have another value. Whom would that compare?",
+    "All the treated and all the untreated, whatever their frailty",
+    ["Two people of equal frailty, one treated and one not", "A person with high frailty and one with low"],
+    slip=("conditional_for_marginal", "That is the conditional hazard ratio, which the printout gives."),
+    because="A marginal hazard averages over the frailties of those at risk.",
+)
 def read_frailty(rng: Rng) -> Problem:
     setting, statistic = pick(rng, SETTINGS), between(rng, 1.2, 4.8)
     coef, ln_p = -between(rng, 0.2, 0.9, 3), between(rng, 0.2, 0.5, 3) * pick(rng, (-1, 1))

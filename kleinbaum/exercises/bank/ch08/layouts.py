@@ -121,7 +121,11 @@ def classify(rng: Rng) -> Problem:
     return Problem(
         [story],
         choice([_SINGLE, _RECURRENT, _COMPETING], right, wrong, label="Which kind of data does this give?"),
-        hints=["Can one subject be counted twice? If not, is there more than one kind of event?"],
+        hints=[
+            "Can one subject be counted twice? If not, is there more than one kind of event?",
+            "The same event again is recurrent. Different events, of which only the first can be seen, are "
+            "competing risks.",
+        ],
         solution=lambda: [Step("Ask what happens after an event", why)],
     )
 
@@ -246,7 +250,10 @@ def gap_rows(rng: Rng) -> Problem:
                 mistakes={NO_LAST_ROW: 0},
             ),
         ],
-        hints=["Each row keeps its status, and its time is its stop minus its start."],
+        hints=[
+            "Each row keeps its status, and its time is its stop minus its start.",
+            "A row that ends in censoring is still time at risk. Add up the lengths of those rows.",
+        ],
         solution=lambda: [_layout_step(data, GAP_TIME)],
         data=data,
     )

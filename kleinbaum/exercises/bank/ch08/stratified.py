@@ -21,6 +21,7 @@ from kleinbaum.exercises.authoring import (
 from kleinbaum.exercises.bank.ch08.histories import SETTINGS, History, as_rows, diary, history, people
 from kleinbaum.exercises.bank.ch08.layouts import CLOCK_NOT_RESTARTED, CLOCK_RESTARTED
 from kleinbaum.exercises.cox_material import DF_OF_FULL_MODEL, NOT_DOUBLED, plausible_fit, printout
+from kleinbaum.exercises.variants import or_asking
 from kleinbaum.methods.core.tail_areas import chi_square_p
 
 DF_STRATA_ONLY = Misconception(
@@ -162,7 +163,11 @@ def event_ratio(rng: Rng) -> Problem:
             Number(math.exp(main), label="What is the hazard ratio of `tx` for event 1?"),
             Number(ratio.estimate, label=f"What is it for event {k}?", mistakes=slips),
         ],
-        hints=[f"Write out the linear predictor in stratum {k} for tx = 1 and for tx = 0, and subtract."],
+        hints=[
+            f"Write out the linear predictor in stratum {k} for tx = 1 and for tx = 0, and subtract.",
+            "A term counts only in the stratum where it is switched on. Add the coefficients that count, and "
+            "then exponentiate.",
+        ],
         solution=lambda: [
             Step(
                 "The first event",
@@ -200,6 +205,17 @@ _AIMS = {
 
 
 @exercise("ch08.choose_approach", "Choose an approach", section="IX", objective="O5", kind="parts")
+@or_asking(
+    "b",
+    "Which step must come before the choice of an approach?",
+    "Stating the aim of the study",
+    ["Comparing the likelihoods of the four fits", "Laying out the rows"],
+    slip=(
+        "likelihood_chooses",
+        "The approaches have different risk sets, so their likelihoods cannot be compared.",
+    ),
+    because="Each approach answers a different question, and has its own layout.",
+)
 def choose_approach(rng: Rng) -> Problem:
     setting, (right, lure) = pick(rng, SETTINGS), some(rng, list(APPROACHES), 2)
     aim = pick(rng, _AIMS[right]).format(event=setting.event, events=setting.events)
@@ -235,7 +251,9 @@ def choose_approach(rng: Rng) -> Problem:
         ],
         hints=[
             "Does the order of events matter? If so, who is at risk of a later one, and from when is it "
-            "timed?"
+            "timed?",
+            "Each approach estimates something different, so the P-values cannot choose among them. Go by "
+            "the aim.",
         ],
         solution=lambda: [
             Step(

@@ -47,7 +47,11 @@ def hospitals(rng: Rng) -> Problem:
                 for h in "AB"
             ),
         ],
-        hints=['`kb.cumulative_incidence(data, by="hospital").at(4)`, and again with `measure="1-km"`.'],
+        hints=[
+            '`kb.cumulative_incidence(data, by="hospital").at(4)`, and again with `measure="1-km"`.',
+            "By hand, the cumulative incidence is the relapses over all 100. Kaplan–Meier divides by those "
+            "still at risk.",
+        ],
         solution=lambda: curves.working(measure="1-km"),
         data=data,
     )

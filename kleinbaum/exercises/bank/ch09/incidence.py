@@ -22,6 +22,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.bank.ch09.settings import SETTINGS, as_causes, subject_table
+from kleinbaum.exercises.variants import or_asking
 from kleinbaum.methods.competing_risks.fine_gray.subdistribution import Subdistribution
 
 ONE_MINUS_KM = Misconception(
@@ -47,6 +48,17 @@ CENSORING_IGNORED = Misconception(
 
 
 @exercise("ch09.two_sites", "Equal counts, unequal Kaplan–Meier", section="VI", objective="O6", kind="parts")
+@or_asking(
+    "d",
+    "Which site has the higher 1 − KM for the event of interest?",
+    "The one with more early competing events",
+    ["The one with fewer early competing events", "Neither"],
+    slip=(
+        "small_risk_set_lowers_km",
+        "The same number of events from a smaller risk set makes a larger step.",
+    ),
+    because="Early competing events shrink the risk set, which inflates 1 − KM.",
+)
 def two_sites(rng: Rng) -> Problem:
     setting, size = pick(rng, SETTINGS), pick(rng, (80, 100, 120, 150, 200))
     events, others = whole(rng, size // 8, size // 4), whole(rng, size // 3, 3 * size // 5)
@@ -191,6 +203,15 @@ def cic_table(rng: Rng) -> Problem:
 @exercise(
     "ch09.constant_hazards", "The same hazard, a different risk", section="VI", objective="O7", kind="parts"
 )
+@or_asking(
+    "c",
+    "Suppose that the drug had raised the hazard of death from heart disease instead. What would happen to "
+    "the cumulative incidence of cancer death?",
+    "It would fall, since fewer live long enough to die of cancer.",
+    ["It would stay the same, since the cancer hazard does.", "It would rise, since more people die."],
+    slip=("own_hazard_decides", "A cumulative incidence depends on the hazards of all the causes."),
+    because="A higher competing hazard removes people before they can die of cancer.",
+)
 def constant_hazards(rng: Rng) -> Problem:
     own, other, years = between(rng, 0.04, 0.12), between(rng, 0.1, 0.3), whole(rng, 4, 10)
     rates = {"usual care": other, "the drug": round(other * pick(rng, (0.25, 0.5)), 3)}
@@ -232,7 +253,10 @@ def constant_hazards(rng: Rng) -> Problem:
                 label="Why do they differ?",
             ),
         ],
-        hints=["Find the probability of dying of anything, then multiply it by $h_1 / (h_1 + h_2)$."],
+        hints=[
+            "Find the probability of dying of anything, then multiply it by $h_1 / (h_1 + h_2)$.",
+            "Do that once for each arm. Only $h_2$ differs between them.",
+        ],
         solution=lambda: [
             Step(
                 "Take the proportion of deaths that are from cancer",
@@ -300,7 +324,11 @@ def risk_sets(rng: Rng) -> Problem:
                 label=f"*{questions[asked]}* Which model answers that?",
             ),
         ],
-        hints=["Fine and Gray keep everyone who is known not to have had the event of interest."],
+        hints=[
+            "Fine and Gray keep everyone who is known not to have had the event of interest.",
+            "The cause-specific risk set holds those with no event of any kind. Add those with an earlier "
+            "competing event for Fine and Gray's.",
+        ],
         solution=lambda: [
             kb.fine_gray(data, "").working(at=data.times[k])[1],
             Step("Which model", swapped.explanation),
@@ -348,7 +376,8 @@ def conditional_probability(rng: Rng) -> Problem:
         ),
         hints=[
             "Of 100 who started, how many have had neither of the other two? How many of those have had this "
-            "one?"
+            "one?",
+            "Divide this event's cumulative incidence by 1 minus the cumulative incidences of the other two.",
         ],
         solution=lambda: [
             Step(

@@ -21,6 +21,7 @@ from kleinbaum.exercises.authoring import (
     some,
 )
 from kleinbaum.exercises.bank.ch09.settings import SETTINGS, small_study, subjects_of
+from kleinbaum.exercises.variants import or_asking
 from kleinbaum.methods.core.tail_areas import z_for
 
 A_TEST_WILL_TELL = Misconception(
@@ -73,7 +74,8 @@ def independence(rng: Rng) -> Problem:
         multi(rng, right, {text: false[text] for text in wrong}, label="Which statements are true?"),
         hints=[
             f"Independence says that those who died of {second} were, until then, as prone to {first} as "
-            f"anyone like them."
+            f"anyone like them.",
+            "Only one cause of death is seen for each person. What can such data show about the other time?",
         ],
         solution=lambda: [Step(verdict.capitalize(), f"*{text}* {why}") for text, verdict, why in reasons],
     )
@@ -121,7 +123,11 @@ def recode_extremes(rng: Rng) -> Problem:
             "the same time. In extreme (2), it stands for staying event-free as long as anyone was followed."
         ],
         Grid(headers, rows),
-        hints=["Two of the five rows change. The others are the same under both extremes."],
+        hints=[
+            "Two of the five rows change. The others are the same under both extremes.",
+            "Only those with a competing event change. They either have the event at that time, or stay free "
+            "of it to the end.",
+        ],
         solution=lambda: [
             Step(
                 "Change only the competing failures",
@@ -135,6 +141,17 @@ def recode_extremes(rng: Rng) -> Problem:
 
 @exercise(
     "ch09.sensitivity_verdict", "Read a sensitivity analysis", section="V", objective="O5", kind="parts"
+)
+@or_asking(
+    "b",
+    "The first ratio is not between the other two. Can that happen when the recoding is right?",
+    "Yes",
+    ["No"],
+    slip=(
+        "extremes_must_bracket",
+        "The extremes are extreme outcomes for the subjects, not extreme hazard ratios.",
+    ),
+    because="Both extremes can move the hazard ratio in the same direction.",
 )
 def sensitivity_verdict(rng: Rng) -> Problem:
     setting, sign, fragile = pick(rng, SETTINGS), pick(rng, (-1, 1)), pick(rng, (True, False))
@@ -186,7 +203,10 @@ def sensitivity_verdict(rng: Rng) -> Problem:
                 "recoding?",
             ),
         ],
-        hints=["The last two rows come from data that we made up. What can made-up data show?"],
+        hints=[
+            "The last two rows come from data that we made up. What can made-up data show?",
+            "See whether all three confidence intervals lie on the same side of 1.",
+        ],
         solution=lambda: [
             Step(
                 "Compare the conclusions",

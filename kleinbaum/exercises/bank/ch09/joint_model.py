@@ -98,7 +98,11 @@ def stack_rows(rng: Rng) -> Problem:
                 mistakes={single: 3 * size - 2 * censored},
             ),
         ],
-        hints=["Read each row as that subject's line in the separate model for the row's cause."],
+        hints=[
+            "Read each row as that subject's line in the separate model for the row's cause.",
+            "Every subject has one row for each cause, with the same time. The status is 1 only in the row "
+            "of the cause that occurred.",
+        ],
         solution=lambda: [
             Step(
                 "One row for each subject and cause",
@@ -215,7 +219,9 @@ def convert_codings(rng: Rng) -> Problem:
         ],
         hints=[
             "Each cause's hazard ratio must come out the same as before. Which cause now has no interaction "
-            "term?"
+            "term?",
+            "The main effect is the log hazard ratio of the reference cause. Each interaction term is a "
+            "difference from it.",
         ],
         solution=lambda: [
             Step(
@@ -268,7 +274,11 @@ def unstratified(rng: Rng) -> Problem:
                 mistakes={no_product: math.exp(gamma)},
             ),
         ],
-        hints=["Write out the exponent for each of the two hazards compared, and subtract."],
+        hints=[
+            "Write out the exponent for each of the two hazards compared, and subtract.",
+            "Set the cause indicators for each hazard first. An interaction term counts only if both of its "
+            "parts are 1.",
+        ],
         solution=lambda: [
             Step(
                 "Subtract one exponent from the other",
@@ -312,7 +322,11 @@ def choose_terms(rng: Rng) -> Problem:
             f"same effect on both."
         ],
         multi(rng, right, wrong, patterns=patterns, label="Which terms go in the model?"),
-        hints=["An interaction term lets an effect differ by cause. What lets the baseline hazard differ?"],
+        hints=[
+            "An interaction term lets an effect differ by cause. What lets the baseline hazard differ?",
+            "The strata already give each cause its own baseline. Add an interaction term only for an effect "
+            "that should differ.",
+        ],
         solution=lambda: [Step("The terms", f"They are {', '.join(right)}. {why}")],
     )
 

@@ -108,7 +108,11 @@ def label_exits(rng: Rng) -> Problem:
     return Problem(
         [f"The event of interest is {topic}. Say what each of these ways of leaving the study is."],
         Grid(["The participant…", "This is"], rows),
-        hints=["For each, ask: if we could keep following this person, might we yet see the event?"],
+        hints=[
+            "For each, ask: if we could keep following this person, might we yet see the event?",
+            "If the event can still happen unseen, it is a censoring. If it has become impossible, it is a "
+            "competing event.",
+        ],
         solution=lambda: [
             Step(
                 "Could the event still happen?",

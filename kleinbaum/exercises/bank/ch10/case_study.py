@@ -51,7 +51,9 @@ def longer_median(rng: Rng) -> Problem:
         ],
         hints=[
             "`kb.trial_size(medians=(1.5, 2.2), ratio=2, accrual=2, follow_up=3).working()` checks your hand "
-            "work."
+            "work.",
+            r"With constant hazards, $\lambda = \ln 2 / \text{median}$. So $\Delta$ is the ratio of the "
+            r"medians.",
         ],
         solution=design.working,
     )
@@ -110,7 +112,8 @@ def halved_hazard(rng: Rng) -> Problem:
         ],
         hints=[
             "`kb.trial_size` takes `hazards=`, `loss=`, `drop_out=` and `drop_in=`, and `.working()` shows "
-            "each step."
+            "each step.",
+            "Go in order: events, the probability of an event, subjects, losses, and then crossovers.",
         ],
         solution=design.working,
     )

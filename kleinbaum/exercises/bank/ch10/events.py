@@ -20,6 +20,7 @@ from kleinbaum.exercises.authoring import (
     some,
     whole,
 )
+from kleinbaum.exercises.variants import or_asking
 
 INVERTED_EFFECT = Misconception(
     "effect_upside_down",
@@ -38,6 +39,17 @@ def loosely(value: float, label: str, mistakes: Mapping[Misconception, float], f
 
 
 @exercise("ch10.errors", "Which error is it?", section="I", objective="O1", kind="parts")
+@or_asking(
+    "c",
+    r"What does $\alpha$ mean?",
+    "With no real effect, it is the probability of declaring one.",
+    [
+        "It is the probability that a declared effect is not real.",
+        "With a real effect, it is the probability of missing it.",
+    ],
+    slip=("alpha_reversed", r"$\alpha$ is worked out by assuming that there is no effect."),
+    because=r"$\alpha$ is the probability of a type I error.",
+)
 def errors(rng: Rng) -> Problem:
     study, works, alpha = pick(rng, STUDIES), rng.random() < 0.5, pick(rng, [0.01, 0.05])
     beta, p = (
@@ -85,7 +97,11 @@ def errors(rng: Rng) -> Problem:
                 label=f"What does $P = {p}$ mean?",
             ),
         ],
-        hints=[r"The trial declares an effect when $P < \alpha$."],
+        hints=[
+            r"The trial declares an effect when $P < \alpha$.",
+            r"Power is $1 - \beta$. A type I error needs a useless treatment, and a type II error needs one "
+            r"that works.",
+        ],
         solution=lambda: [
             Step(
                 "Power",
@@ -144,7 +160,11 @@ def who_is_who(rng: Rng) -> Problem:
     return Problem(
         ["A trial compares an exercise programme with usual care, and is analysed by intention to treat."],
         Grid(["Subject", "Is", "Analysed in"], rows),
-        hints=["Can we still see their outcome? If so, which way did they switch?"],
+        hints=[
+            "Can we still see their outcome? If so, which way did they switch?",
+            "A drop-out stops the treatment and a drop-in starts it, and both are still followed. Intention "
+            "to treat uses the randomised arm.",
+        ],
         solution=lambda: [
             Step("Follow the assignment", "Whatever they go on to do, their arm stays.", table=table)
         ],

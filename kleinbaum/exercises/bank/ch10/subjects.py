@@ -20,6 +20,7 @@ from kleinbaum.exercises.authoring import (
     whole,
 )
 from kleinbaum.exercises.bank.ch10.events import ROUNDED_DOWN, loosely
+from kleinbaum.exercises.variants import or_asking
 
 SURVIVAL_FOR_EVENT = Misconception(
     "survival_for_event", "That is the probability of *no* event. Take it from 1."
@@ -123,7 +124,9 @@ def formula_2(rng: Rng) -> Problem:
             mistakes=mistakes,
         ),
         hints=[
-            r"$p = 1 - [e^{-\lambda F} - e^{-\lambda (A + F)}] / (\lambda A)$. Keep five digits as you go."
+            r"$p = 1 - [e^{-\lambda F} - e^{-\lambda (A + F)}] / (\lambda A)$. Keep five digits as you go.",
+            "$A$ is the accrual period and $F$ is the follow-up after it. Put both in the hazard's unit of "
+            "time.",
         ],
         solution=lambda: design.working()[2:3],
     )
@@ -230,7 +233,11 @@ def subjects_unequal(rng: Rng) -> Problem:
                 mistakes={split: round(total / ratio)},
             ),
         ],
-        hints=["The treated are $R/(R + 1)$ of the subjects, and the controls $1/(R + 1)$."],
+        hints=[
+            "The treated are $R/(R + 1)$ of the subjects, and the controls $1/(R + 1)$.",
+            "Weight each arm's probability by its proportion of the subjects. Divide the events by the "
+            "result.",
+        ],
         solution=lambda: [weighting, *design.working()[3:]],
     )
 
@@ -255,7 +262,10 @@ def losses(rng: Rng) -> Problem:
             f"to be lost."
         ],
         Number(result.n, 0, label="How many should be recruited?", mistakes=mistakes),
-        hints=[f"What number, after losing {percent(loss)} of itself, leaves {size}?"],
+        hints=[
+            f"What number, after losing {percent(loss)} of itself, leaves {size}?",
+            "Divide by the proportion who are not lost, and round up.",
+        ],
         solution=lambda: result.working()[:1],
     )
 
@@ -326,12 +336,24 @@ def both_allowances(rng: Rng) -> Problem:
                 mistakes=slips,
             ),
         ],
-        hints=[r"Divide by $1 - p_{\text{lof}}$ and round up. Then divide by $(1 - d_c - d_t)^2$."],
+        hints=[
+            r"Divide by $1 - p_{\text{lof}}$ and round up. Then divide by $(1 - d_c - d_t)^2$.",
+            "$d_c$ and $d_t$ are the two proportions who change treatment. Add them before you subtract and "
+            "square.",
+        ],
         solution=lambda: result.working()[:2],
     )
 
 
 @exercise("ch10.recruitment", "Can it be recruited in time?", section="V", objective="O3", kind="parts")
+@or_asking(
+    "c",
+    "Suppose that accrual were shorter than planned, with the same $F$. How many subjects are needed?",
+    "More than planned",
+    ["As many as planned", "Fewer than planned"],
+    slip=("size_unchanged_by_accrual", "A shorter accrual gives early recruits less time for events."),
+    because="The events needed stay the same, and each subject is less likely to have one.",
+)
 def recruitment(rng: Rng) -> Problem:
     design, story = _trial(rng)
     size, accrual, rate = design.subjects, design.accrual or 0, design.table["rate"].iloc[-1]

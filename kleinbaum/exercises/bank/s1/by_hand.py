@@ -180,7 +180,10 @@ def tied_day(rng: Rng) -> Problem:
     return Problem(
         [*few.prompt, rf"Use Breslow's method, at $\beta = {fixed(few.beta, 1)}$."],
         Number(value, 2, label=f"What does time {time:g} add to the log likelihood?", mistakes=mistakes),
-        hints=[r"Every tied failure adds $\beta x - \ln W$, with the same $W$."],
+        hints=[
+            r"Every tied failure adds $\beta x - \ln W$, with the same $W$.",
+            r"$W$ is the sum of $e^{\beta x}$ over the whole risk set, with the tied subjects in it.",
+        ],
         solution=lambda: [
             *risk_set.working()[:2],
             Step("Take its logarithm", "", numbers=rf"\ln {fixed(risk_set.factor, 7)} = {fixed(value, 3)}"),

@@ -39,7 +39,10 @@ def finish_the_fit(rng: Rng) -> Problem:
             Number(second.lower, 2, label=r"At the end, what is the lower 95% limit for $\beta_2$?"),
             Number(test.statistic, 2, label=r"What is the Wald statistic for $\beta_2 = 0$?"),
         ],
-        hints=["The step is $I^{-1} U$. In Python that is `numpy.linalg.solve(I, U)`."],
+        hints=[
+            "The step is $I^{-1} U$. In Python that is `numpy.linalg.solve(I, U)`.",
+            "A standard error is the square root of a diagonal element of $I^{-1}$.",
+        ],
         solution=lambda: [
             Step(
                 "Take the step",
@@ -85,7 +88,9 @@ def audit(rng: Rng) -> Problem:
             choice(rng, slip, wrong, label="What best explains the row?"),
         ],
         hints=[
-            "How many standard errors is the estimate from 0? How steep can the curve be, so near its top?"
+            "How many standard errors is the estimate from 0? How steep can the curve be, so near its top?",
+            r"The Wald statistic is $(\hat\beta / \text{SE})^2$. With this many events, the three tests "
+            r"should nearly agree.",
         ],
         solution=lambda: [
             *test.working()[1:],

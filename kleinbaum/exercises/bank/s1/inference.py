@@ -62,7 +62,11 @@ def newton_step(rng: Rng) -> Problem:
                 follows=f"abs(a - ({beta})) / {-loglik}",
             ),
         ],
-        hints=["The parabola with slope $U$ and curvature $-I$ has its top $U/I$ away."],
+        hints=[
+            "The parabola with slope $U$ and curvature $-I$ has its top $U/I$ away.",
+            r"Add $U/I$ to the present $\beta$. For $C$, divide the size of that step by the size of the log "
+            r"likelihood.",
+        ],
         solution=lambda: [
             Step(
                 "Go to the maximum of the parabola",
@@ -245,7 +249,11 @@ def capped_age(rng: Rng) -> Problem:
                 follows="0 if a < 1 else 1",
             ),
         ],
-        hints=["Turn each age into `agespline`, and then subtract."],
+        hints=[
+            "Turn each age into `agespline`, and then subtract.",
+            "Multiply that difference by the coefficient, and exponentiate. A lower hazard of leaving means "
+            "a longer stay.",
+        ],
         solution=lambda: [
             ratio.working()[0],
             Step(

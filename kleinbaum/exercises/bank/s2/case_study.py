@@ -53,7 +53,10 @@ def calgb(rng: Rng) -> Problem:
                 mistakes={by_subjects: main["minus2logl"] + 2 * math.log(905)},
             ),
         ],
-        hints=[r"Subtract within each nested pair. SBC is $-2 \ln L + p \ln(\text{events})$."],
+        hints=[
+            r"Subtract within each nested pair. SBC is $-2 \ln L + p \ln(\text{events})$.",
+            "In SBC, $p$ is the number of coefficients. Take the events, and not the rows.",
+        ],
         solution=lambda: [
             Step(
                 "Compare each nested pair",
@@ -114,7 +117,8 @@ def age(rng: Rng) -> Problem:
             ),
         ],
         hints=[
-            '`fit.period_test("hormon", [500, 1000, 1500, 2000])` and `fit.form_test("age", [40, 50, 60])`.'
+            '`fit.period_test("hormon", [500, 1000, 1500, 2000])` and `fit.form_test("age", [40, 50, 60])`.',
+            "Four cuts make five periods, and their joint test has 1 df fewer than that.",
         ],
         solution=lambda: [
             *periods.working()[1:],

@@ -189,7 +189,11 @@ def recipient_rows(rng: Rng) -> Problem:
             f"{lived} days after that. Write the two (start, stop] rows, with 1 for yes and 0 for no."
         ],
         Grid(headers, cells),
-        hints=["One row is for the wait and one for the time after it, both measured from entry."],
+        hints=[
+            "One row is for the wait and one for the time after it, both measured from entry.",
+            "A covariate that begins with the transplant is 0 in the first row. Only the last row can end in "
+            "death.",
+        ],
         solution=lambda: [
             Step(
                 "Cut the follow-up at the transplant",

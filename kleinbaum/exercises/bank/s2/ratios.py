@@ -41,7 +41,10 @@ def drifting_ratio(rng: Rng) -> Problem:
             label=f"What is the hazard ratio for `{name}` at {cohort.unit} {time}?",
             mistakes=mistakes,
         ),
-        hints=[r"The log hazard ratio is $\beta + \gamma g(t)$."],
+        hints=[
+            r"The log hazard ratio is $\beta + \gamma g(t)$.",
+            "Work out $g(t)$ at that time first. Exponentiate at the very end.",
+        ],
         solution=lambda: [
             Step(
                 "Add on the log scale, then exponentiate",
@@ -102,7 +105,11 @@ def period_ratio(rng: Rng) -> Problem:
                 mistakes={NO_REFERENCE: count},
             ),
         ],
-        hints=["At each time, ask which terms are switched on. The first always is."],
+        hints=[
+            "At each time, ask which terms are switched on. The first always is.",
+            "Add the coefficients that are switched on, and exponentiate. The test has 1 df for each term "
+            "that depends on time.",
+        ],
         solution=lambda: [
             Step(
                 "Add the terms that are on",

@@ -28,6 +28,7 @@ from kleinbaum.exercises.cox_material import (
     hand_study,
     printed,
 )
+from kleinbaum.exercises.variants import or_asking
 from kleinbaum.methods.core.tail_areas import chi_square_p
 
 
@@ -212,7 +213,10 @@ def read_form(rng: Rng) -> Problem:
             {bent[0]: skew} if right == straight else {straight: level} | dict.fromkeys(bent, sign),
             label="What do they suggest?",
         ),
-        hints=["The smooth curve is roughly what must be *added* to the model's straight line."],
+        hints=[
+            "The smooth curve is roughly what must be *added* to the model's straight line.",
+            "A level curve means that the line is enough. A bend or a step shows the form that is missing.",
+        ],
         solution=lambda: [Step("Follow the smooth curve", f"It {pattern}. {right}.")],
     )
 
@@ -264,6 +268,14 @@ def nested_forms(rng: Rng) -> Problem:
 
 
 @exercise("s2.stratified_score", "Add up over strata", section="VII", objective="O6", kind="parts")
+@or_asking(
+    "d",
+    r"Can this model's $-2 \ln L$ be tested against that of a model with the same strata and no covariate?",
+    "Yes",
+    ["No"],
+    slip=("stratified_never_compared", "With the same strata, the two models have the same risk sets."),
+    because="Those two models are nested, so a likelihood-ratio test applies.",
+)
 def stratified_score(rng: Rng) -> Problem:
     cohort = pick(rng, COHORTS)
     information = np.round(rng.uniform(4, 20, 3), 1)
@@ -319,7 +331,10 @@ def stratified_score(rng: Rng) -> Problem:
                 label=r"Can this model's $-2 \ln L$ be tested against that of the unstratified one?",
             ),
         ],
-        hints=["The log likelihood is a sum over the strata, and so are its slope and its curvature."],
+        hints=[
+            "The log likelihood is a sum over the strata, and so are its slope and its curvature.",
+            "Add the scores, square the total, and divide by the total information.",
+        ],
         solution=lambda: [
             Step(
                 "Add, then square",

@@ -141,7 +141,11 @@ def pattern(rng: Rng) -> Problem:
     return Problem(
         ["This is Aalen's cumulative coefficient for an exposure, from a large cohort.", drawn(draw, alt)],
         choice(list(_PATTERNS), right, lures[right], label="When does the exposure affect the hazard?"),
-        hints=["Ignore the height. Where is the curve sloping, and where is it level?"],
+        hints=[
+            "Ignore the height. Where is the curve sloping, and where is it level?",
+            "A rising curve means a higher hazard at that time, and a falling curve a lower one. A level "
+            "curve means no effect.",
+        ],
         solution=lambda: [
             Step(
                 "Read the slope in each period",

@@ -21,6 +21,7 @@ from kleinbaum.exercises.authoring import (
     require,
     whole,
 )
+from kleinbaum.exercises.variants import or_asking
 
 READ_AS_RATIO = Misconception(
     "read_as_log_ratio",
@@ -32,6 +33,17 @@ _CONSTANT_NOT_TIMED = Misconception(
 
 
 @exercise("s4.excess_rate", "What an excess rate means", section="I", objective="O2", kind="parts")
+@or_asking(
+    "c",
+    "What would a Cox model with a negative coefficient say about treated subjects instead?",
+    "The hazard is lower by the same percentage at all times",
+    [
+        "The hazard is lower by the same amount at all times",
+        "The probability of the event is lower by the same amount at all times",
+    ],
+    slip=("cox_read_as_additive", "A Cox model multiplies the baseline hazard."),
+    because="A constant hazard ratio is a constant percentage, where a constant difference is an amount.",
+)
 def excess_rate(rng: Rng) -> Problem:
     study, beta, people = pick(rng, STUDIES), -between(rng, 0.002, 0.015, 4), 50 * whole(rng, 2, 12)
     per_year = 12 if study.unit == "month" else 52
@@ -193,7 +205,11 @@ def grouped(rng: Rng) -> Problem:
             ),
         ],
         Number(rates @ spent, label=f"What is the baseline $A({time})$?", mistakes=mistakes),
-        hints=["$A(t)$ is the area under the rates, from 0 up to $t$."],
+        hints=[
+            "$A(t)$ is the area under the rates, from 0 up to $t$.",
+            "Multiply each rate by the time spent in its interval, and add. Only a part of the last interval "
+            "may count.",
+        ],
         solution=lambda: [
             Step(
                 "Add up rectangles",
@@ -260,7 +276,10 @@ def survival(rng: Rng) -> Problem:
                 mistakes={linear: 1 - hazard},
             ),
         ],
-        hints=["Integrate each term of the hazard from 0 to that year. Two of them have been done for you."],
+        hints=[
+            "Integrate each term of the hazard from 0 to that year. Two of them have been done for you.",
+            "A constant effect adds its coefficient × the covariate × $t$. Then $S = e^{-H}$.",
+        ],
         solution=lambda: [
             _hazard_step("The cumulative hazard", year, values[year - 1], x, beta),
             Step(
