@@ -39,7 +39,7 @@ _STYLE = """<style>
 .kb-letter.kb-right.mod-active::after{content:" ✓"}.kb-letter.kb-wrong.mod-active::after{content:" ✗"}
 .kb-letter.kb-follows.mod-active::after{content:" ↳"}
 .kb-words.kb-words{width:auto;max-width:56em;overflow:visible}
-.kb-words textarea{font:inherit;line-height:1.5}
+.kb-words.kb-words textarea{font:inherit;line-height:1.5;opacity:1;color:inherit}
 .kb-words .widget-label{position:absolute;width:1px;height:1px;margin:0;clip-path:inset(50%)}
 .kb-exercise{border:1px solid #8885;border-left:4px solid #2f8fcb;border-radius:4px;padding:6px 12px 8px}
 .kb-exercise .widget-html-content{line-height:1.5;min-width:0}
