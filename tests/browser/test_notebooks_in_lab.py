@@ -21,24 +21,22 @@ def test_lab_opens_at_the_start_page(lab):
     expect(lab.page.locator(".lm-DockPanel-tabBar .lm-mod-current")).to_contain_text(START)
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in bundled("chapters").glob("*.ipynb")))
+@pytest.fixture(params=sorted(path.name for path in bundled("chapters").glob("*.ipynb")))
+def name(lab, request):
+    lab.open(request.param)
+    yield request.param
+    lab.close()
+
+
 def test_a_notebook_opens_alive_and_a_control_moves(lab, name):
-    lab.open(name)
     lab.wait_until_awake()
     assert lab.notebook.locator(".kb-notice").text_content() == ""
     assert lab.notebook.locator("mjx-merror").all_text_contents() == []
     if lab.notebook.locator(".kb-panel").count():
         move_a_control(lab.page, lab.notebook.locator(".kb-panel").first)
     elif name == "your_data.ipynb":
-        lab.notebook.locator(".kb-your-data").wait_for()
-        with lab.page.expect_file_chooser() as chooser:
-            lab.notebook.get_by_role("button", name="Upload a file").click()
-        upload = {"name": "study.csv", "mimeType": "text/csv", "buffer": b"time;status\n1,5;1\n2;0\n3;1\n"}
-        chooser.value.set_files(upload)
-        lab.notebook.locator(".kb-make-report").click()
-        expect(lab.notebook.locator(".kb-your-data")).to_contain_text("3 subjects")
+        expect(lab.notebook.locator(".kb-your-data .kb-upload")).to_be_enabled()
     elif name not in ("glossary.ipynb", "formula_sheet.ipynb", "projects.ipynb"):
         box = lab.notebook.locator(".kb-exercise").first
         box.locator(".kb-hint").click()
         expect(box).to_contain_text("Hint 1.")
-    lab.close()

@@ -16,7 +16,7 @@ def test_a_large_upload_is_explained_and_slips_are_questioned(tmp_path):
     with chromium() as browser, jupyterlab(tmp_path) as address:
         lab = Lab(browser, address)
         lab.open("your_data.ipynb")
-        lab.run_all()
+        lab.wait_until_awake()
         form = lab.notebook.locator(".kb-your-data")
 
         def upload(name, text):

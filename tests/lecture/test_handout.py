@@ -22,7 +22,7 @@ def test_a_handout_stands_alone(name, tmp_path):
 def test_a_handout_has_pictures_maths_and_notes_but_no_exercises(tmp_path):
     run("lecture", 2, "--handout", tmp_path / "out.html")
     page = (tmp_path / "out.html").read_text(encoding="utf-8")
-    assert all(part in page for part in ("data:image/png", "<mfrac>", "Four ideas from chapter 1"))
+    assert all(part in page for part in ("data:image/png", "<mfrac>", "We need five ideas from"))
     assert "kb.exercise" not in page
 
 

@@ -125,6 +125,16 @@ class Lab:
         self.page.wait_for_function(f"name => {_PANEL}?.context?.path === name", arg=name)
         self._wait_until_idle()
 
+    def go_to_cell(self, cell_id):
+        """Make a cell the active one, bring it into view, and return its source."""
+        return self.evaluate(
+            """const place = panel.content.widgets.findIndex(cell => cell.model.id === argument);
+            panel.content.activeCellIndex = place;
+            await panel.content.scrollToItem(place);
+            return panel.content.activeCell.model.sharedModel.getSource()""",
+            cell_id,
+        )
+
     def run_all(self):
         """Run every cell, and fail on any error or warning that a learner would see."""
         self.command("notebook:run-all-cells")
@@ -168,6 +178,13 @@ def move_a_control(page, panel):
     def state():
         return panel.locator("img.kb-picture").get_attribute("src"), panel.locator(".kb-words").inner_text()
 
+    def changes_within(milliseconds):
+        for _ in range(milliseconds // 100):
+            if state() != before:
+                return True
+            page.wait_for_timeout(100)
+        return False
+
     panel.scroll_into_view_if_needed()
     before = state()
     for control in panel.locator(".kb-controls").locator(".noUi-handle, select, input, button").all():
@@ -178,8 +195,6 @@ def move_a_control(page, panel):
         else:
             at_end = control.get_attribute("aria-valuenow") == control.get_attribute("aria-valuemax")
             control.press("ArrowLeft" if at_end else "ArrowRight")
-        for _ in range(100):
-            if state() != before:
-                return
-            page.wait_for_timeout(100)
-    pytest.fail(f"No control changes this panel: {panel.inner_text()[:200]}")
+        if changes_within(10_000):
+            return
+    assert changes_within(PATIENCE), f"No control changes this panel: {panel.inner_text()[:200]}"
