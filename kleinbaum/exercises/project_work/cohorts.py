@@ -306,8 +306,7 @@ def hip_implants(rng: Rng) -> Study:
         "A patient who has died cannot have a revision, so death is a competing risk. The hospital wants the "
         "proportion who will really come back, which is the cumulative incidence function. Only those alive "
         "without a revision at last contact are censored.",
-        'data = kb.SurvivalData(df, "years", "outcome", failure=1)\n'
-        "result = kb.cumulative_incidence(data)",
+        'data = kb.SurvivalData(df, "years", "outcome", failure=1)\nresult = kb.cumulative_incidence(data)',
         {
             ONE_MINUS_KM: [Analysis("1 − Kaplan–Meier with deaths censored", curve(1))],
             CENSORING_IGNORED: [
