@@ -133,7 +133,7 @@ def nelson_aalen(rng: Rng) -> Problem:
 @exercise("s5.trend", "The log-rank test for trend", section="IV", objective="O2", kind="parts")
 def trend(rng: Rng) -> Problem:
     study, observed = pick(rng, STUDIES), np.array([whole(rng, 22, 45) for _ in range(3)])
-    low, high = -between(rng, 1, 9, 1), between(rng, 1, 9, 1)
+    low, high = -between(rng, 3, 14, 1), between(rng, 3, 14, 1)
     excess = pick(rng, [1, -1]) * np.array([low, -low - high, high])
     expected, scores = observed - excess, np.arange(1, 4)
     variance = round(float(expected @ scores**2 - (expected @ scores) ** 2 / expected.sum()), 1)
