@@ -62,5 +62,7 @@ def test_no_ticks_is_a_mark_of_zero():
 
 
 def test_a_self_test_has_no_written_question():
-    assert {kind.kind for kind in kb.self_test(3)._types.values()} >= {"parts"}
-    assert ID not in kb.self_test(3)._types
+    syllabus = kb.self_test(3)._syllabus
+    kinds = {kind.kind for _ in range(50) for kind in syllabus.paper()}
+    assert "parts" in kinds
+    assert "written" not in kinds
