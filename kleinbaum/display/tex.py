@@ -204,11 +204,11 @@ def _row(nodes: list[Element]) -> str:
         if node.tag != "mtext" and piece in _SPACED and not is_sign:
             piece = f" {piece} "
         elif piece in _FUNCTIONS or piece[:1] in ("∑", "∏", "∫"):
-            piece = f"{' ' * text[-1:].isalnum()}{piece} "
+            piece = f"{(' ' if text[-1:].isalnum() else '')}{piece} "
         elif piece == ",":
             piece = ", "
         elif node.tag == "mfrac":
-            piece = f"{' ' * text[-1:].isalnum()}{piece} "
+            piece = f"{(' ' if text[-1:].isalnum() else '')}{piece} "
         text += piece
     return re.sub(r" (?=[)\],])", "", re.sub(r"\b(ln|log|exp|max|min) (?=[(\[])", r"\1", text))
 

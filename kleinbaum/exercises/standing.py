@@ -237,7 +237,7 @@ class Progress(Document):
 
     def _bar(self, pool: Sequence[ExerciseType]) -> str:
         mastered, solved = self._count(pool, "mastered"), self._count(pool, "solved")
-        return "●" * mastered + "◐" * solved + "○" * (len(pool) - mastered - solved)
+        return ("●" if mastered else "") + ("◐" if solved else "") + "○" * (len(pool) - mastered - solved)
 
     def _chapter_row(self, chapter: Chapter) -> list[Any]:
         name = [chapter.name, link(chapter.title, chapter.notebook)]

@@ -184,17 +184,24 @@ def whose_curve() -> Panel:
         curves = fit.baseline() if at == "zeros" else fit.survival(chosen if at == "chosen" else None)
         adjusted, crude = (np.reshape(c.at(times), (len(times), -1)).T for c in (curves, seen[stratified]))
         for place, (own, observed) in enumerate(zip(adjusted, crude, strict=True)):
-            ax.plot(times, observed, color=plots.GREY, lw=3, alpha=0.45, label="Kaplan–Meier" * (not place))
+            ax.plot(
+                times,
+                observed,
+                color=plots.GREY,
+                lw=3,
+                alpha=0.45,
+                label=("Kaplan–Meier" if not place else ""),
+            )
             ax.plot(
                 times, own, **plots.look(place), label=f"clinic {place + 1}" if stratified else "adjusted"
             )
         plots.probability_axes(ax, 900)
         plots.finish(ax, "Time (days)", "Still in treatment", legend="upper right")
         who = {
-            "zeros": f"someone on no methadone{' in a clinic numbered 0' * (not stratified)}: nobody here",
+            "zeros": f"someone on no methadone{(' in a clinic numbered 0' if not stratified else '')}: nobody here",
             "means": f"an average, not a person: {fixed(data.frame['dose'].mean(), 1)} mg a day, and "
             f"`prison` = {fixed(data.frame['prison'].mean(), 2)}",
-            "chosen": f"someone on {dose} mg a day with no prison record{', in clinic 2' * (not stratified)}",
+            "chosen": f"someone on {dose} mg a day with no prison record{(', in clinic 2' if not stratified else '')}",
         }[at]
         year = " and ".join(fixed(value, 3) for value in np.atleast_1d(curves.at(365)))
         return f"This describes {who}. At one year it gives **{year}**."

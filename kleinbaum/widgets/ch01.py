@@ -245,7 +245,10 @@ def confounding_or_interaction() -> Panel:
             for series, name in enumerate(("treated", "control")):
                 ax.plot(times, curves[series], label=name, **plots.look(series))
             plots.probability_axes(ax, 10)
-            down, legend = "Survival probability" * (place == 0), "upper right" if place == 2 else None
+            down, legend = (
+                ("Survival probability" if place == 0 else ""),
+                "upper right" if place == 2 else None,
+            )
             plots.finish(ax, "Time (years)", down, title=title, alt=f"{title}.", legend=legend)
         found = []
         if share != 50 and severity != 1:

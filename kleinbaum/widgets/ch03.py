@@ -247,7 +247,7 @@ def ratio_by_modifier(
             ax.plot(
                 grid,
                 band.coef + sign * careless,
-                label="CI without the covariance" * (sign > 0),
+                label=("CI without the covariance" if sign > 0 else ""),
                 **plots.look(1),
             )
         ax.plot([value, value], np.log([band.lower[k], band.upper[k]]), color=plots.INK, lw=2)

@@ -140,7 +140,7 @@ def _draw_tickets(ax: Any, row: int, members: Any, names: list[str], exposed: tu
                 (left, row - 0.38), share, 0.76, fc=colour, ec="white", lw=2, alpha=1 if fails else 0.22
             )
         )
-        words = plots.text(names[who][: 12 if share > 0.11 else 1]) + "*" * (who in exposed)
+        words = plots.text(names[who][: 12 if share > 0.11 else 1]) + ("*" if who in exposed else "")
         if share > 0.03:
             ax.text(
                 left + share / 2, row, words, ha="center", va="center", color="white" if fails else plots.INK
@@ -219,7 +219,7 @@ def two_clocks(data: kb.SurvivalData | None = None, entry_age: str = "entry_age"
             return label(", ".join(names[row] for row in np.flatnonzero(rows)))
 
         when = f"{'time' if scale == 'study' else 'age'} {number(now, 4)}"
-        wrong = f" That wrongly counts {listed(unseen)}, who had not yet joined." * bool(unseen.any())
+        wrong = f" That wrongly counts {listed(unseen)}, who had not yet joined." if unseen.any() else ""
         return (
             f"{label(names[failure])} fails at {when}, with **{present.sum()}** at risk: "
             f"{listed(present)}.{wrong} {estimate}"

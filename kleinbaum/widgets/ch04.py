@@ -67,7 +67,7 @@ def four_views() -> Panel:
         for place, (ax, (title, span)) in enumerate(zip(axes.ravel(), limits.items(), strict=True)):
             ax.set(xlim=(0, 24), ylim=span)
             alt = f"{title} against time, with a {course} hazard ratio."
-            plots.finish(ax, "Time (months)" * (place > 1), title, alt=alt, legend="upper right")
+            plots.finish(ax, ("Time (months)" if place > 1 else ""), title, alt=alt, legend="upper right")
         gaps = ", ".join(fixed(np.log(areas[1][k] / areas[0][k]), 2) for k in marked)
         return f"At months 2, 10 and 22 the log–log gaps (green) are **{gaps}**. {lesson}"
 
@@ -97,12 +97,14 @@ def log_log_line_up() -> Panel:
             for series, part in enumerate(record_of(curves).parts):
                 plots.step_curve(ax, part["time"], part["log_log"], **plots.look(series) | {"lw": 1.6})
             is_shown = bool(guess) and place == odd
-            words = f"{place + 1}" + ": not proportional" * is_shown
+            words = f"{place + 1}" + (": not proportional" if is_shown else "")
             weight = "bold" if is_shown else "normal"
             ax.text(0.97, 0.95, words, ha="right", va="top", transform=ax.transAxes, weight=weight)
             ax.set(xlim=(0, 30), ylim=(-1.7, 3.7))
             alt = "Nine numbered log–log plots, each of two arms." if place == 0 else ""
-            plots.finish(ax, "Time (months)" * (place == 7), "−ln(−ln S)" * (place == 3), alt=alt)
+            plots.finish(
+                ax, ("Time (months)" if place == 7 else ""), ("−ln(−ln S)" if place == 3 else ""), alt=alt
+            )
         truth = f"{number(2 * swing)} until month 6, and {number(2 / swing, 2)} from then on"
         if not guess:
             return f"In eight of these trials the hazard ratio is always 2. In one it is {truth}. Which?"
@@ -172,8 +174,8 @@ def cut_and_compare(data: kb.SurvivalData | None = None, predictors: Any = _REMI
                 "hazards whatever the data say**, so they check nothing."
             )
         reading = "Look for a steady gap." if view == "log-log" else "Solid is observed, and dashed expected."
-        thin = " That is too few to judge a curve by." * bool(events.min() < 5)
-        whole = f" `{label(name)}` has two values, so there is nothing to cut." * (cuts is None)
+        thin = " That is too few to judge a curve by." if events.min() < 5 else ""
+        whole = f" `{label(name)}` has two values, so there is nothing to cut." if cuts is None else ""
         return f"{reading} The smallest group has {plural(events.min(), 'event')}.{thin}{whole}"
 
     sources = {"Kaplan–Meier": "crude", "strata, adjusted": "strata", "the model itself": "model"}
@@ -339,7 +341,7 @@ def verdict_by_g(data: kb.SurvivalData | None = None, predictors: Any = _REMISSI
         axes[1].set_yticks(np.sqrt(levels), [number(level) for level in levels])
         axes[1].set(xlim=(0, 1.45 * steps[-1] or 1), ylim=(0, 1.03))
         plots.finish(axes[1], "Time of the step", "P (grey: below 0.05)", legend="upper right")
-        truth = " Here the hazards are truly proportional, so each is a type I error." * bool(size)
+        truth = " Here the hazards are truly proportional, so each is a type I error." if size else ""
         return (
             f"This $g(t)$ gives **{p_equals(p, 3)}**. The {len(every)} choices on the right give from "
             f"{fixed(np.nanmin(every), 3)} to {fixed(np.nanmax(every), 3)}, with {np.sum(every < 0.05)} "

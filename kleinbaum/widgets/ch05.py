@@ -29,8 +29,8 @@ def four_models() -> Panel:
     ) -> list[str]:
         slope, gaps = shape if stratified else 1.0, (effect, effect + extra * product)
         four_lines.draw(ax, ("men", "women"), ("treated", "placebo"), slope, gaps)
-        exponent = r"\beta_1 \text{rx}" + r" + \beta_2 \text{sex}" * (not stratified)
-        exponent += r" + \gamma \, \text{rx} \times \text{sex}" * product
+        exponent = r"\beta_1 \text{rx}" + (r" + \beta_2 \text{sex}" if not stratified else "")
+        exponent += r" + \gamma \, \text{rx} \times \text{sex}" if product else ""
         men, women = (fixed(np.exp(gap), 2) for gap in gaps)
         return [
             rf"${'h_{0g}' if stratified else 'h_0'}(t) \exp({exponent})$",
@@ -90,7 +90,9 @@ def split_risk_sets() -> Panel:
                 "mfc": look["color"] if person.status else "white",
             }
             axes[0].plot(person.time, height, color=look["color"], markersize=8, **mark)
-            axes[0].text(person.time + 0.6, height, person.name + ", smoker" * person.smoke, va="center")
+            axes[0].text(
+                person.time + 0.6, height, person.name + (", smoker" if person.smoke else ""), va="center"
+            )
         axes[0].set(xlim=(0, 26), ylim=(-6.2, 0.7))
         strata = frame["stratum"].to_numpy()
         axes[0].set_yticks(-np.arange(6) - 0.6 * (strata - 1), strata.astype(str))
@@ -145,7 +147,7 @@ def build_strata() -> Panel:
             axes[1].plot(places[usable], own["ratio"], "o", color=plots.BLUE, markersize=4)
             words += (
                 f" There are **{len(events)} strata**, the smallest with {plural(events.min(), 'death')}."
-                + f" In {np.sum(~usable)} of them there is no finite ratio." * (not usable.all())
+                + (f" In {np.sum(~usable)} of them there is no finite ratio." if not usable.all() else "")
                 + f" The test of interaction with treatment has {test.df} df."
             )
         axes[1].set(yscale="log", ylim=(0.01, 300))
@@ -281,7 +283,7 @@ def shared_or_separate(fit: kb.CoxFit | None = None, term: str | None = None) ->
         statistic = copies * test.statistic
         return (
             f"The hazard ratios are {' and '.join(fixed(ratio, 2) for ratio in table['ratio'])}. "
-            + f"Had a study {copies} times as large found the same, " * (copies > 1)
+            + (f"Had a study {copies} times as large found the same, " if copies > 1 else "")
             + (
                 f"LR = {fixed(statistic, 2)} on {test.df} df: "
                 f"**{p_equals(chi_square_p(statistic, test.df), 3)}**."

@@ -51,7 +51,9 @@ def kinds_of_variable() -> Panel:
                 ax.plot(now, path[now], "os"[who], color=plots.COLOURS[who], ms=9 - 4 * who)
             plots.guide(ax, x=now)
             ax.set(xlim=(-0.4, 12.4), ylim=(-0.06 * np.max(paths), 1.1 * np.max(paths)))
-            plots.finish(ax, "Time (weeks)", name, title=kind, legend="upper left" * (kind == "Defined"))
+            plots.finish(
+                ax, "Time (weeks)", name, title=kind, legend=("upper left" if kind == "Defined" else "")
+            )
         return (
             f"At week {now}, only the defined variable's future is known. Neighbours have the same external "
             "one."
@@ -161,7 +163,8 @@ def choose_g(data: kb.SurvivalData | None = None, column: str = "sex", adjust: s
             for name in constant.coef.index[1:4]
         ]
         return [
-            said + f" This g(t) also moves the ratio for {' and for '.join(others)}." * bool(g and others)
+            said
+            + (f" This g(t) also moves the ratio for {' and for '.join(others)}." if g and others else "")
         ]
 
     controls = {"g": menu("g(t)", shapes, "(t >= {})"), "cut": stops("Cut", cuts, cuts[len(cuts) // 2])}
@@ -254,7 +257,7 @@ def scan_risk_sets() -> Panel:
         line, exposed = rows.subject_codes, rows.frame["exposed"].to_numpy() == 1
         in_use = rows.frame.index.isin(members.table.index)
         for chosen, name, look in (
-            (exposed, "exposed" + f" (lag {lag})" * bool(lag), {"color": plots.ORANGE, "lw": 9}),
+            (exposed, "exposed" + (f" (lag {lag})" if lag else ""), {"color": plots.ORANGE, "lw": 9}),
             (~exposed, "not exposed", {"color": plots.BLUE, "lw": 2.5}),
         ):
             look["solid_capstyle"] = "butt"
@@ -348,7 +351,8 @@ def waiting_time_bias(data: kb.SurvivalData | None = None, wait: str = "wait") -
             f"Ever treated against never gives **{fixed(ratios.iloc[0], 2)}** "
             f"({p_equals(table['p_value'].iloc[0], 3)}). Status at time $t$ gives "
             f"**{fixed(ratios.iloc[-1], 2)}** "
-            f"({p_equals(table['p_value'].iloc[-1], 3)})." + f" The truth is {number(truth)}." * simulated
+            f"({p_equals(table['p_value'].iloc[-1], 3)})."
+            + (f" The truth is {number(truth)}." if simulated else "")
         )
 
     controls = {

@@ -106,7 +106,7 @@ def why_cluster() -> Panel:
             plots.finish(
                 ax,
                 f"The first {shown} trials (a miss is thick)",
-                "Coefficient" * (name == "Model"),
+                ("Coefficient" if name == "Model" else ""),
                 title=title,
                 alt=f"{title}.",
             )
@@ -213,8 +213,7 @@ def which_event_curve(data: kb.SurvivalData | None = None, by: str | None = "tx"
         return (
             f"{who_is_timed(approach, event)} That makes {plural(whole.data.n_subjects, 'subject')}, "
             f"and the median is **{median}**."
-            + " The Kaplan–Meier curve of all the rows is not a survival probability."
-            * overlay
+            + (" The Kaplan–Meier curve of all the rows is not a survival probability." if overlay else "")
         )
 
     controls = {
@@ -298,10 +297,12 @@ def choose_an_approach() -> Panel:
     def draw(ax: Any, ordered: bool, everyone: bool, restarts: bool) -> str:
         approach = POOLED if not ordered else MARGINAL if everyone else GAP_TIME if restarts else STRATIFIED
         kb.recurrent_risk_sets(pair, approach).plot(ax)
-        unused = " Gap time cannot be used, since not everyone has an earlier event." * (
-            approach == MARGINAL and restarts
+        unused = (
+            " Gap time cannot be used, since not everyone has an earlier event."
+            if approach == MARGINAL and restarts
+            else ""
         )
-        unused += " The other two answers matter only if the events differ." * (approach == POOLED)
+        unused += " The other two answers matter only if the events differ." if approach == POOLED else ""
         call = f'kb.recurrent_cox(data, formula, "{approach}")'
         return f"**{APPROACHES[approach]}**: `{call}`. {_ANSWERS[approach]}{unused}"
 

@@ -69,7 +69,7 @@ def three_risks() -> Panel:
         return (
             f"By {_YEARS} years an estimated **{percent(real, 0)}** have died of cancer, while 1 − KM says "
             f"**{percent(naive, 0)}**. The 1 − KM curves of the two causes add up to {percent(both, 0)}"
-            f"{', which is more than everyone' * (both > 1)}. The thin lines are the true curves."
+            f"{(', which is more than everyone' if both > 1 else '')}. The thin lines are the true curves."
         )
 
     controls = {
@@ -129,7 +129,7 @@ def build_the_incidence(data: kb.SurvivalData | None = None) -> Panel:
         ax.set_xlim(0, end * 1.45 or 1)
         ax.set_xticks([t for t in plots.time_ticks(ax) if t <= end * 1.03])
         plots.finish(ax, plots.text(data.time_title), "Proportion of all subjects", legend="upper right")
-        was = f", against {fixed(original.at(upto), 3)} as observed" * (codes != observed).any().item()
+        was = f", against {fixed(original.at(upto), 3)} as observed" if (codes != observed).any() else ""
         total = f"The CIF is **{fixed(now.incidence, 3)}**{was}."
         if now.events:
             product = rf"{fixed(now.survival_before, 3)} \times {number(now.events)}/{number(now.at_risk)}"

@@ -77,7 +77,7 @@ def trial_calendar() -> Panel:
             ax.axvspan(0, accrual, color=plots.AMBER, alpha=0.15, lw=0, zorder=0)
             ax.axvspan(accrual, close, color=plots.SKY, alpha=0.15, lw=0, zorder=0)
         left.text(accrual / 2, -1, "A", ha="center")
-        left.text(accrual + follow_up / 2, -1, "F" * (follow_up > 0), ha="center")
+        left.text(accrual + follow_up / 2, -1, ("F" if follow_up > 0 else ""), ha="center")
         plots.finish(left, "Calendar month", f"{_LINES_DRAWN} of the subjects", legend="lower right")
         dates = np.append(0, np.sort(stops[failed]))
         plots.step_curve(right, dates, np.arange(len(dates)), end=close, **plots.look(0))

@@ -197,7 +197,7 @@ def difference_or_ratio() -> Panel:
             predicted = fit.survival({"x": [0, 1]}).at(times).to_numpy()
             gaps.append(fixed(np.nanmax(np.abs(predicted - observed)), 3))
             for arm in (0, 1):
-                name = "Kaplan–Meier" * (not arm)
+                name = "Kaplan–Meier" if not arm else ""
                 ax.plot(times, observed[:, arm], color=plots.GREY, lw=3.5, alpha=0.5, label=name)
                 ax.plot(times, predicted[:, arm], **plots.look(arm), label=("control", "exposed")[arm])
             plots.probability_axes(ax, 6)

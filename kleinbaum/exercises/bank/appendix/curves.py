@@ -179,7 +179,7 @@ def life_table(rng: Rng) -> Problem:
             line.survival,
             3,
             key=f"S{k}",
-            follows=f"S{k - 1} * " * (k > 1) + f"(1 - {d} / n{k})",
+            follows=(f"S{k - 1} * " if k > 1 else "") + f"(1 - {d} / n{k})",
             mistakes={not_multiplied: 1 - line.risk} if k > 1 else {},
         )
         rows.append([f"[{number(line.start)}, {number(line.end)})", d, w, effective, survival])

@@ -143,7 +143,7 @@ def ordered_grid(data: kb.SurvivalData) -> Grid:
                     0,
                     key=f"n{f}",
                     mistakes=sizes,
-                    follows=f"n{f - 1} - m{f - 1} - q{f - 1}" * (f > 0),
+                    follows=(f"n{f - 1} - m{f - 1} - q{f - 1}" if f > 0 else ""),
                 ),
                 Number(line.events, 0, key=f"m{f}", mistakes={TIES_ONCE: min(line.events, 1)}),
                 Number(line.censored, 0, key=f"q{f}", mistakes={early: shifted}),

@@ -53,7 +53,7 @@ def spot_printout(rng: Rng) -> Problem:
     for kind in kinds:
         terms = [x, w, z] if kind == "row" else [x, w]
         fit = printed({t: round(base.coef[t] * between(rng, 0.85, 1.15), 3) for t in terms}, base.se[terms])
-        strata = f", in 2 strata of `{z}`" * (kind == "strata")
+        strata = f", in 2 strata of `{z}`" if kind == "strata" else ""
         prompt += [f"**{name[kind]}.** {subjects} subjects{strata}.", printout(fit)]
     wrong = {
         name["row"]: Misconception(
@@ -146,8 +146,11 @@ def sort_variables(rng: Rng) -> Problem:
             Step(
                 "Read the last column",
                 f"P(PH) is below {level} for {' and '.join(map(code, flagged))}."
-                + f" One indicator variable is enough to move the whole of `{cohort.factor.name}`."
-                * (len(right) > len(flagged)),
+                + (
+                    f" One indicator variable is enough to move the whole of `{cohort.factor.name}`."
+                    if len(right) > len(flagged)
+                    else ""
+                ),
                 conclusion=f"So these go: {', '.join(map(code, right))}.",
             )
         ],

@@ -261,8 +261,7 @@ def read_the_plot(rng: Rng) -> Problem:
     seen = (
         f"The points {'follow straight lines' if straight else 'bend away from straight lines'}, and the gap "
         f"between the groups {'stays the same' if parallel else 'changes'}."
-        + f" Both slopes are near {number(p)}."
-        * (straight and parallel)
+        + (f" Both slopes are near {number(p)}." if straight and parallel else "")
     )
     return Problem(
         [

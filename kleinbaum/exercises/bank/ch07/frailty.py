@@ -154,8 +154,7 @@ def frailty_output(rng: Rng) -> Problem:
         [
             f"{story} This is a Weibull PH model with a gamma frailty.",
             printout(rows),
-            r"The estimate of $\theta$ is 0. "
-            * at_zero
+            (r"The estimate of $\theta$ is 0. " if at_zero else "")
             + f"The log likelihood is {fixed(without + gain, 2)}, and without frailty it is "
             f"{fixed(without, 2)}.",
         ],

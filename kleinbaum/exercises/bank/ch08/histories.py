@@ -66,7 +66,7 @@ def mixed(rng: Rng, count: int) -> dict[str, History]:
 
 def as_rows(group: Mapping[str, History], setting: Setting) -> kb.SurvivalData:
     written = {
-        name: ", ".join([*map(str, own.events), *[f"{own.end}+"] * own.ends_free])
+        name: ", ".join([*map(str, own.events), *([f"{own.end}+"] if own.ends_free else [])])
         for name, own in group.items()
     }
     return kb.from_histories(written, unit=f"{setting.unit}s")

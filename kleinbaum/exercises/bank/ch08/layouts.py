@@ -142,7 +142,11 @@ def cp_rows(rng: Rng) -> Problem:
         [
             f"{name}, row {k}",
             Number(
-                start, 0, key=f"start{k}", mistakes={CLOCK_RESTARTED: 0}, follows=f"stop{k - 1}" * (k > 1)
+                start,
+                0,
+                key=f"start{k}",
+                mistakes={CLOCK_RESTARTED: 0},
+                follows=(f"stop{k - 1}" if k > 1 else ""),
             ),
             Number(stop, 0, key=f"stop{k}", mistakes={CLOCK_RESTARTED: stop - start}),
             Number(event, 0, key=f"d{k}", mistakes={CENSORED_AS_EVENT: 1}),

@@ -297,7 +297,7 @@ def unstratified(rng: Rng) -> Problem:
 @exercise("ch09.choose_terms", "Choose the terms", section="X", objective="O9", kind="multi")
 def choose_terms(rng: Rng) -> Problem:
     stratified, (free, shared) = pick(rng, (True, False)), some(rng, ["rx", "age", "stage", "sex"], 2)
-    right = [f"`{name}`" for name in (free, shared, f"{free}:d2", *["d2"] * (not stratified))]
+    right = [f"`{name}`" for name in (free, shared, f"{free}:d2", *(["d2"] if not stratified else []))]
     product = Misconception(
         "product_for_common_effect", "An interaction term lets an effect differ by cause. This one must not."
     )

@@ -165,8 +165,11 @@ def baseline(rng: Rng) -> Problem:
                 "",
                 numbers=rf"A({time}) = {fixed(jumps)} - {bracketed(fixed(beta, 3))} \times {fixed(psi)} = "
                 rf"{fixed(answer, 3)}",
-                conclusion="A sample this small can give a negative baseline: nothing in least squares "
-                "forbids it." * bool(answer < 0),
+                conclusion=(
+                    "A sample this small can give a negative baseline: nothing in least squares forbids it."
+                    if answer < 0
+                    else ""
+                ),
             ),
         ],
         data=data,

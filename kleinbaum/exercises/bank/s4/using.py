@@ -129,7 +129,7 @@ def which_vary(rng: Rng) -> Problem:
             draw_band(ax, times, signs[name] * (shapes[name] + wobble), half)
             ax.plot(times, signs[name] * 0.1 * times, **plots.look(1))
             plots.guide(ax, y=0)
-            plots.finish(ax, "Time (years)", "A(t)" * (name == names[0]), title=name)
+            plots.finish(ax, "Time (years)", ("A(t)" if name == names[0] else ""), title=name)
 
     seen = {
         changing: "is outside the confidence intervals for years on end",
