@@ -50,6 +50,12 @@ def test_stops_fit_the_allowance_and_keep_the_starting_values(start, most):
     assert most < 100 or all(len(dial.values) > 1 for dial in dials if dial.kind != "switch")
 
 
+def test_a_thinned_slider_stops_at_round_numbers_and_at_those_that_the_text_names():
+    dials = stops.dials_of({"n": controls.slider("Subjects", 0, 200, 100)})
+    assert stops.within(dials, 5)[0].values[:3] == [0, 50, 100]
+    assert stops.within(dials, 5, stops.numbers_in("Move it to 37."))[0].values[:3] == [0, 37, 100]
+
+
 def test_a_panel_is_recorded_after_only_the_statements_that_it_needs():
     code = [
         "import kleinbaum as kb",

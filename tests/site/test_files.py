@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from collections import Counter
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
@@ -75,25 +76,24 @@ def test_no_exercise_or_panel_is_left_as_a_still(whole_site, catalogue):
 
 def lines_of_numbers(text):
     """The numbers in each row of a table, line of text, or innermost JSON list."""
-    for line in re.split(r"</tr>|</p>|\n|\\n|\]", text):
+    for line in re.split(r"</tr>|</p>|\n|\\n|\]", re.sub(r"(</t[dh]>)\s+", r"\1", text)):
         if 4 <= len(numbers := _NUMBER.findall(re.sub(r"<[^>]*>", " ", line))) <= 24:
-            yield set(map(float, numbers))
+            yield Counter(map(float, numbers))
 
 
 def restricted_rows_in(text, datasets):
-    """A row is known by its number and time and two more values, none of them a small code."""
-    lines = [line for line in lines_of_numbers(text) if len(line) >= 4]
+    """Lines that hold a row's values, in any order, and little else. A row of small codes fits anything."""
     rows = {}
     for name, frame in datasets.items():
-        for row in frame.select_dtypes("number").itertuples(index=False):
-            if len(values := set(map(float, row))) >= 4 and sum(value > 12 for value in values) >= 2:
-                rows.setdefault(max(values), []).append((name, values))
+        for row in frame.select_dtypes("number").dropna().itertuples(index=False):
+            if sum(value > 12 for value in set(row)) >= 2:
+                rows.setdefault(max(row), []).append((name, Counter(row)))
     return [
-        (name, sorted(values))
-        for line in lines
+        (name, list(line.elements()))
+        for line in lines_of_numbers(text)
         for number in line
         for name, values in rows.get(number, ())
-        if values <= line and len(line) <= len(values) + 3
+        if line.total() <= values.total() + 3 and values <= line
     ]
 
 

@@ -4,6 +4,7 @@ import ast
 import itertools
 import time
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,10 +24,13 @@ class Frame(NamedTuple):
     words: str
 
 
-def make(folder: Path, name: str, script: str, most: int, seconds: float) -> dict[str, Any] | None:
+def make(
+    folder: Path, name: str, script: str, most: int, seconds: float, named: Sequence[float] = ()
+) -> dict[str, Any] | None:
     """Record the panel that ``script`` ends in, and describe it. None if it ends in something else.
 
-    A panel that would take over ``seconds`` to record gets fewer than ``most`` frames.
+    A panel that would take over ``seconds`` to record gets fewer than ``most`` frames. ``named`` are the
+    numbers in the text beside it, which the reader may be told to try.
     """
     is_cleared = name.partition("-")[0] in restricted.SHOWING_ONLY_RESULTS
     with restricted.watched("if needed" if is_cleared else "always") as use, warnings.catch_warnings():
@@ -36,7 +40,7 @@ def make(folder: Path, name: str, script: str, most: int, seconds: float) -> dic
         dials = stops.dials_of(panel.controls)
         if most > _FEWEST:
             most = min(most, max(_FEWEST, int(seconds / _seconds_a_frame(panel, dials))))
-        dials = stops.within(dials, most)
+        dials = stops.within(dials, most, {*named, *stops.numbers_in(panel.question)})
         states = list(itertools.product(*(range(len(dial.values)) for dial in dials)))
         frames = [frame_at(panel, stops.values_at(dials, state)) for state in states]
     start = frames[states.index(tuple(dial.start for dial in dials))]

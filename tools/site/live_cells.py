@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nbformat import NotebookNode
 
@@ -23,15 +23,19 @@ class LiveCell:
     subject: str = ""
     seed: int | None = None
     script: str = ""
+    text_around: str = ""
 
 
 def live_cells(notebook: NotebookNode) -> Iterator[LiveCell]:
     earlier: list[ast.stmt] = []
-    for cell in notebook.cells:
+    for place, cell in enumerate(notebook.cells):
         if cell.cell_type == "code" and (statements := ast.parse(cell.source).body):
             earlier += statements
             if (call := _call_shown(statements)) and (found := _live(cell.id, call, earlier)):
-                yield found
+                around = notebook.cells[max(place - 1, 0) : place + 2]
+                yield replace(
+                    found, text_around=" ".join(c.source for c in around if c.cell_type == "markdown")
+                )
 
 
 def _call_shown(statements: Sequence[ast.stmt]) -> ast.Call | None:

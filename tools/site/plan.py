@@ -13,7 +13,7 @@ from kleinbaum._course import CHAPTERS, START
 from kleinbaum.exercises.project_work.catalogue import project_types
 from kleinbaum.exercises.registry import PROJECT, ExerciseType, types_of
 from kleinbaum.lecture.deck import find_notebook
-from tools.site import ROOT, documents, frames, pools, restricted, sources
+from tools.site import ROOT, documents, frames, pools, restricted, sources, stops
 from tools.site.jobs import Job
 from tools.site.live_cells import LiveCell, live_cells
 
@@ -100,8 +100,9 @@ class Plan:
         modules = [frames.__name__, getattr(kb.widgets, cell.subject).__module__]
         # Statements between the import and the call may use any of the library.
         modules += ["kleinbaum"] if cell.script.count("\n") > 1 else []
-        key = sources.digest(sources.needed_by(*modules), self._data)
-        arguments = (name, cell.script, self._size.frames, self._size.seconds)
+        named = sorted(stops.numbers_in(cell.text_around))
+        key = sources.digest(sources.needed_by(*modules), self._data, named)
+        arguments = (name, cell.script, self._size.frames, self._size.seconds, named)
         return Job(f"{self._size.name}/{name}", key, frames.make, arguments)
 
     def _pool(self, kind: ExerciseType, seeds: list[int]) -> Job:

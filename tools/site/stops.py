@@ -1,7 +1,9 @@
 """Which settings of a panel's controls are recorded, when there are too many to record them all."""
 
+import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +17,8 @@ _ROUNDS = (
     {"another": 2},
     {"slider": 3, "menu": 4},
     {"slider": 5, "menu": 8},
-    {"first switch": 2, "switch": 2},
+    {"named switch": 2},
+    {"switch": 2},
     {"slider": 7, "menu": 99},
     {"another": 3},
     {"slider": 21},
@@ -35,19 +38,47 @@ class Dial:
     start: int
     group: str = ""
 
-    def thinned(self, count: int) -> "Dial":
-        """With ``count`` stops. A slider's are spread evenly, and the one at the start is always kept."""
+    def thinned(self, count: int, named: Collection[float]) -> "Dial":
+        """With ``count`` stops, one of them the start."""
         last = len(self.values) - 1
         if self.kind != "slider":
             kept = sorted(sorted(range(last + 1), key=lambda place: place != self.start)[:count])
         elif count <= 2:
             kept = sorted({self.start, 0 if self.start > last / 2 else last}) if count == 2 else [self.start]
         else:
-            kept = [round(step * last / (count - 1)) for step in range(count)]
-            if self.start not in kept:
-                kept[min(range(1, count - 1), key=lambda at: abs(kept[at] - self.start))] = self.start
+            kept = [0, *self._inner_stops(count - 2, named), last]
         labels, values = ([each[place] for place in kept] for each in (self.labels, self.values))
         return replace(self, labels=labels, values=values, start=kept.index(self.start))
+
+    def _inner_stops(self, count: int, named: Collection[float]) -> Iterator[int]:
+        """One from each equal stretch: the start, else a number that the text names, else a round one."""
+        edges = [1 + step * (len(self.values) - 2) // count for step in range(count + 1)]
+        for low, high in itertools.pairwise(edges):
+            ranks = [
+                (
+                    at != self.start,
+                    not _is_among(label, named),
+                    _digits(label),
+                    abs(2 * at + 1 - low - high),
+                    at,
+                )
+                for at, label in enumerate(self.labels[low:high], low)
+            ]
+            yield min(ranks)[-1]
+
+
+def numbers_in(text: str) -> set[float]:
+    return {float(number) for number in re.findall(r"-?\d+(?:\.\d+)?", text.replace("−", "-"))}
+
+
+def _is_among(label: str, named: Collection[float]) -> bool:
+    return any(number in named for number in numbers_in(label))
+
+
+def _digits(label: str) -> float:
+    """How far a number is from being round. A last digit of 5 counts as half."""
+    digits = re.sub(r"\D", "", label).strip("0")
+    return len(digits) - 0.5 * digits.endswith("5")
 
 
 def dials_of(controls: Mapping[str, Any]) -> list[Dial]:
@@ -81,8 +112,12 @@ def _dials(name: str, control: Any) -> Iterator[Dial]:
     yield Dial(name, kind, control.description, labels, values, start)
 
 
-def within(dials: Sequence[Dial], most: int) -> list[Dial]:
-    """The dials, with no more than ``most`` combinations of their stops."""
+def within(dials: Sequence[Dial], most: int, named: Collection[float] = ()) -> list[Dial]:
+    """The dials, with at most ``most`` combinations. Stops at the ``named`` numbers are preferred."""
+    dials = [
+        replace(dial, kind="named switch") if dial.kind == "switch" and _is_among(dial.text, named) else dial
+        for dial in dials
+    ]
     counts = [1] * len(dials)
     for limits in _ROUNDS:
         for count in range(2, max(limits.values()) + 1):
@@ -90,7 +125,7 @@ def within(dials: Sequence[Dial], most: int) -> list[Dial]:
                 is_allowed = counts[place] < count <= min(limits.get(dial.kind, 0), len(dial.values))
                 if is_allowed and math.prod(counts) // counts[place] * count <= most:
                     counts[place] = count
-    return [dial.thinned(count) for dial, count in zip(dials, counts, strict=True)]
+    return [dial.thinned(count, named) for dial, count in zip(dials, counts, strict=True)]
 
 
 def values_at(dials: Sequence[Dial], places: Sequence[int]) -> dict[str, Any]:

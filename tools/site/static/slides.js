@@ -1,4 +1,7 @@
 // On the site, a deck's live pictures are played from their frames.
 import { panel } from "./panel.js";
 
-document.querySelectorAll(".kb-panel").forEach(panel);
+for (const box of document.querySelectorAll(".kb-panel")) {
+  panel(box);
+  box.dataset.ready = "";
+}
