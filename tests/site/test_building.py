@@ -34,6 +34,13 @@ def test_a_docstring_keeps_its_parameters_and_examples():
     assert page.endswith("<p>The end.</p>\n")
 
 
+def test_a_docstrings_maths_is_typeset_and_related_functions_are_linked():
+    doc = "With :math:`a_i * b_i`:\n\n.. math::\n\n    x_1 +\n    y_1\n\nSee Also\n--------\ncox : Fit.\n"
+    page = reference.described(doc)
+    assert (page.count("<math"), page.count("<msub>"), "math:" in page) == (2, 4, False)
+    assert '<a href="../functions/kb.cox.html">' in page
+
+
 @given(st.integers(0, 40), st.integers(1, 300))
 def test_stops_fit_the_allowance_and_keep_the_starting_values(start, most):
     panel = {

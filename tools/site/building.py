@@ -12,7 +12,7 @@ from tools.site.jobs import run_all, write
 from tools.site.pages import Pages
 from tools.site.plan import Plan, Size
 
-FULL = Size("full", variants=30, frames=200, seconds=11)
+FULL = Size("full", variants=30, frames=300, seconds=13)
 REDUCED = Size("reduced", variants=2, frames=3, seconds=0)
 # The files of the last build, so that the next removes those it no longer makes, and no others.
 _LISTING = ".files"

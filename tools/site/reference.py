@@ -6,13 +6,14 @@ import textwrap
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from html import escape
 from typing import Any
 
 from markdown_it import MarkdownIt
 
 import kleinbaum as kb
+from kleinbaum.display import tex
 from tools.site import HERE, text
 
 # The name in each module's address, and what its members are called by.
@@ -25,6 +26,7 @@ MODULES = {
 }
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
 _SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.M)
+_MATHS = re.compile(r"^\.\. math::(.*(?:\n+ +.*)*)|:math:`([^`]+)`", re.M)
 _LISTS = ("Parameters", "Attributes", "Returns", "Raises", "Yields", "Warns")
 
 
@@ -101,22 +103,53 @@ def returned(entry: Entry) -> Entry | None:
 
 
 def described(doc: str, level: int = 2) -> str:
-    """A docstring in NumPy's style as HTML."""
+    """A docstring in NumPy's style as HTML, for a page one folder down."""
     opening, *rest = _SECTION.split(doc)
     html = _paragraphs(opening)
     for heading, body in zip(rest[::2], rest[1::2], strict=True):
-        html += f"<h{level}>{heading}</h{level}>{_list(body) if heading in _LISTS else _paragraphs(body)}"
+        render = _see_also if heading == "See Also" else _list if heading in _LISTS else _paragraphs
+        html += f"<h{level}>{heading}</h{level}>{render(body)}"
     return html
 
 
 def _paragraphs(body: str) -> str:
     pieces = re.split(r"(^>>> .*?(?:\n\n(?!>>>)|\Z))", body, flags=re.S | re.M)
-    return "".join(
-        text.coloured(piece, "pycon")
-        if place % 2
-        else _MARKDOWN.render(re.sub(r"::$", ":", piece, flags=re.M))
-        for place, piece in enumerate(pieces)
+    return "".join(text.coloured(one, "pycon") if at % 2 else _prose(one) for at, one in enumerate(pieces))
+
+
+def _prose(source: str) -> str:
+    """Our reStructuredText is Markdown too, but for its maths and the colons before a literal block."""
+    formulas = []
+
+    def held(found: re.Match[str]) -> str:
+        typeset = tex.mathml(" ".join((found[1] or found[2]).split()), block=bool(found[1]))
+        formulas.append(f'<span class="kb-wide kb-line">{typeset}</span>' if found[1] else typeset)
+        return "\ue022"
+
+    html = _MARKDOWN.render(re.sub(r"::$", ":", _MATHS.sub(held, source), flags=re.M))
+    return re.sub("\ue022", lambda _: formulas.pop(0), html)
+
+
+@cache
+def _by_name() -> dict[str, Entry]:
+    return {entry.name: entry for key in MODULES for entry in entries_of(key)}
+
+
+def _see_also(body: str) -> str:
+    def linked(name: str) -> str:
+        owner, _, member = name.rpartition(".")
+        code, own = f"<code>{escape(name)}</code>", _by_name().get(f"kb.{name.removeprefix('kleinbaum.')}")
+        if entry := own or _by_name().get(f"kb.{owner}"):
+            is_member = not own and any(each.name == member for each in members(entry))
+            return f'<a href="../{entry.address}{f"#{member}" if is_member else ""}">{code}</a>'
+        return code
+
+    lines = (line.partition(" : ") for line in re.split(r"\n(?=\S)", body.strip()))
+    items = (
+        f"<dt>{', '.join(map(linked, names.split(', ')))}</dt><dd>{_prose(' '.join(why.split()))}</dd>"
+        for names, _, why in lines
     )
+    return f"<dl>{''.join(items)}</dl>"
 
 
 def _list(body: str) -> str:
