@@ -197,11 +197,12 @@ def whose_curve() -> Panel:
             )
         plots.probability_axes(ax, 900)
         plots.finish(ax, "Time (days)", "Still in treatment", legend="upper right")
+        at_zero, at_two = ("", "") if stratified else (" in a clinic numbered 0", ", in clinic 2")
         who = {
-            "zeros": f"someone on no methadone{(' in a clinic numbered 0' if not stratified else '')}: nobody here",
+            "zeros": f"someone on no methadone{at_zero}: nobody here",
             "means": f"an average, not a person: {fixed(data.frame['dose'].mean(), 1)} mg a day, and "
             f"`prison` = {fixed(data.frame['prison'].mean(), 2)}",
-            "chosen": f"someone on {dose} mg a day with no prison record{(', in clinic 2' if not stratified else '')}",
+            "chosen": f"someone on {dose} mg a day with no prison record{at_two}",
         }[at]
         year = " and ".join(fixed(value, 3) for value in np.atleast_1d(curves.at(365)))
         return f"This describes {who}. At one year it gives **{year}**."

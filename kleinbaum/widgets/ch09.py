@@ -69,7 +69,7 @@ def three_risks() -> Panel:
         return (
             f"By {_YEARS} years an estimated **{percent(real, 0)}** have died of cancer, while 1 − KM says "
             f"**{percent(naive, 0)}**. The 1 − KM curves of the two causes add up to {percent(both, 0)}"
-            f"{(', which is more than everyone' if both > 1 else '')}. The thin lines are the true curves."
+            f"{', which is more than everyone' if both > 1 else ''}. The thin lines are the true curves."
         )
 
     controls = {

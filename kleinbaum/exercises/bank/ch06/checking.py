@@ -89,7 +89,7 @@ def ph_test(rng: Rng) -> Problem:
             *test.working(),
             Step(
                 "Conclude",
-                f"{meanings[not rejects]}.{(' Another function of time might find one.' if not rejects else '')}",
+                f"{meanings[0]}." if rejects else f"{meanings[1]}. Another function of time might find one.",
             ),
         ],
     )

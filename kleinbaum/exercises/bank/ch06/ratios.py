@@ -66,7 +66,8 @@ def ratio_at_time(rng: Rng) -> Problem:
         stopped[Misconception("log_time_reported", "That is ln t. Exponentiate it to get the time.")] = (
             -beta / delta
         )
-    solved = rf"t = {('e^' if is_log else '')}{{{fixed(abs(beta), 3)} / {fixed(abs(delta), 3)}}} = {fixed(crossing, 1)}"
+    power = "e^" if is_log else ""
+    solved = rf"t = {power}{{{fixed(abs(beta), 3)} / {fixed(abs(delta), 3)}}} = {fixed(crossing, 1)}"
     return Problem(
         [
             f"{cohort.opening} The exposure is {cohort.exposure.coding}, and $t$ is in {cohort.units}.",

@@ -165,7 +165,7 @@ def martingale(rng: Rng) -> Problem:
                 "Make it more symmetric",
                 "The logarithm drops out for a censored subject.",
                 r"D = \text{sign}(M) \sqrt{-2 [M + d \ln(d - M)]}",
-                rf"D = {('-' if residual < 0 else '')}\sqrt{{-2 [{fixed(residual)} + {failed} \times "
+                rf"D = {'-' if residual < 0 else ''}\sqrt{{-2 [{fixed(residual)} + {failed} \times "
                 rf"{bracketed(fixed(math.log(expected)))}]}} = {fixed(deviance, 2)}",
             ),
         ],
