@@ -186,7 +186,7 @@ class Exercise(Document):
         return in_a_cell(self._attempt, seeded=self._is_seeded)
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
-        return self._view._repr_mimebundle_()  # noqa: SLF001 (IPython's protocol)
+        return self._view._repr_mimebundle_()
 
 
 class _WithoutData(Exercise):
