@@ -17,17 +17,17 @@ pytestmark = pytest.mark.browser
 expect.set_options(timeout=60_000)
 
 _MARK_IN_BROWSER = """async ([root, cases]) => {
-  const { ask } = await import(`${root}static/marker.js`), { fill } = await import(`${root}static/form.js`);
-  const { Problem } = await import(`${root}static/problem.js`), verdicts = [];
+  const module = (name) => import(`${root}static/${name}.js`), verdicts = [];
+  const [{ ask }, { fill }, { Problem }] = await Promise.all(["marker", "form", "problem"].map(module));
   for (const [id, seed, answers] of cases) {
     const problem = await Problem.shownIn(document.querySelector("main"), id, seed, {});
+    const asked = async (request) => ask(request, { work: await problem.work(), counts: false });
     for (const entries of answers) {
       fill(problem.form, entries);
-      const { correct, score, mistake, message } = await ask("check", { work: await problem.work(), counts:
-      false }); verdicts.push([id, correct, score, mistake, message]);
+      const { correct, score, mistake, message } = await asked("check");
+      verdicts.push([id, correct, score, mistake, message]);
     }
-    if (!(await ask("solve", { work: await problem.work(), counts: false })).includes("kb-h2")) throw
-    Error(id);
+    if (!(await asked("solve")).includes("kb-h2")) throw Error(`${id} has no solution`);
   }
   return verdicts;
 }"""
