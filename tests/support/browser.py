@@ -148,6 +148,8 @@ class Lab:
         self._check_outputs()
 
     def _check_outputs(self):
+        # JupyterLab draws the cells below the window when it has time, which may be after they have run.
+        self.page.wait_for_function(f"!{_PANEL}.content.widgets.some(c => c.isPlaceholder())", polling=250)
         self.page.wait_for_function(f"!{_PANEL}.node.textContent.includes('Loading widget')", polling=250)
         assert not self.evaluate("return panel.node.textContent.includes('Error displaying widget')")
         faults = self.notebook.locator(
