@@ -12,7 +12,7 @@ from urllib.parse import unquote
 from bs4 import BeautifulSoup, ParserRejectedMarkup, Tag
 
 _MATHS_THEN_STOP = re.compile(r"<math(?:(?!</math>).)*</math>[.,:;?]")
-_WORD = re.compile(r"[\W_]*[^\W\d_]")
+_WORD = re.compile(r"(?:[\W_]*|\d+-)[^\W\d_]")  # "placebo", and also "6-MP" and "5-year"
 _NOT_WORDS = {"", "nan", "inf", "-inf", "none", "<na>", "nat", "not reached"}
 _ON_THE_WEB = re.compile(r"(https?:)?//", re.I)
 

@@ -98,10 +98,10 @@ def test_a_failure_names_its_cell_even_off_the_slides(handout):
 
 
 def test_answers_are_printed_and_words_are_aligned_left(handout):
-    table = "| arm | n | note |\n|--|--|--:|\n| drug | 21 | some |\n| placebo | 9 | more |"
+    table = "| arm | n | note |\n|--|--|--:|\n| 6-MP | 21 | some |\n| placebo | 9 | more |"
     page, _ = handout("<details><summary>Answer</summary>\n\nNo.\n\n</details>", table)
     assert page.select_one("details").has_attr("open")
-    assert [cell.text for cell in page.select(".kb-left")] == ["arm", "drug", "placebo"]
+    assert [cell.text for cell in page.select(".kb-left")] == ["arm", "6-MP", "placebo"]
 
 
 @pytest.mark.parametrize("name", ["notes.pdf", "notes.PDF", "notes.docx"])
