@@ -34,8 +34,9 @@ CHECK = """async (box) => {
   for (const input of box.querySelectorAll("input[type]")) input.checked = true;
   feedback.replaceChildren();
   await new Promise((resolve) => {
-    new MutationObserver(() => feedback.querySelector(".kb") && resolve()).observe(feedback, { childList: true
-    }); box.querySelector(".primary").click();
+    const watcher = new MutationObserver(() => feedback.querySelector(".kb") && resolve());
+    watcher.observe(feedback, { childList: true });
+    box.querySelector(".primary").click();
   });
   box.getBoundingClientRect();
   return performance.now() - started;

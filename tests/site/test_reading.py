@@ -21,8 +21,9 @@ PHONE = {"width": 375, "height": 700}
 _STUCK = """async () => {
   const stuck = [];
   for (const box of document.querySelectorAll(".kb-panel")) {
-    const state = () => box.querySelector("img").src + box.querySelector(".kb-words").innerHTML, seen = new
-    Set(); box.querySelector("form").dispatchEvent(new Event("focusin"));
+    const state = () => box.querySelector("img").src + box.querySelector(".kb-words").innerHTML;
+    const seen = new Set();
+    box.querySelector("form").dispatchEvent(new Event("focusin"));
     while (!("loaded" in box.dataset)) await new Promise((resolve) => setTimeout(resolve, 10));
     box.querySelector("form").dispatchEvent(new Event("input"));
     seen.add(state());

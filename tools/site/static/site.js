@@ -25,10 +25,10 @@ async function start(box) {
 
 // What is wider than the screen must be scrollable from the keyboard too.
 function reachWide() {
-  const overrunning = [...main.querySelectorAll(":is(p, li) math")].filter((each) => {
+  const overrunning = [...main.querySelectorAll(":is(p, li, .kb-pick) math")].filter((each) => {
     return !each.closest(".kb-wide, .too-wide") && each.getBoundingClientRect().right > document.body.clientWidth;
   });
-  for (const formula of overrunning) formula.closest("p, li").classList.add("too-wide");
+  for (const formula of overrunning) formula.closest("p, li, .kb-pick > span").classList.add("too-wide");
   const wide = [...main.querySelectorAll(".kb-wide, .too-wide, pre")].filter((each) => each.scrollWidth > each.clientWidth);
   for (const each of wide) each.tabIndex = 0;
 }
