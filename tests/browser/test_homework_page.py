@@ -218,4 +218,8 @@ def test_every_exercises_form_takes_its_right_answer(student):
         problems, student.call(html_form.SCRIPT, filled, forms), strict=True
     ):
         assert not unreadable
-        assert mark(problem, html_form.answer_for(problem, entries)).correct, entries
+        answer = html_form.answer_for(problem, entries)
+        if problem.checklist:  # a person marks written words, so the form need only keep them
+            assert answer == right_entries(problem)["text"]
+        else:
+            assert mark(problem, answer).correct, entries
