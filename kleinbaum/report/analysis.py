@@ -201,10 +201,8 @@ def _add_ratios(section: Section, fit: CoxFit, effects: pd.DataFrame, options: d
     design, fits, source = record_of(fit).model.design, dict[str, Any](), "fit"
     alone = effects["term"][effects["stands_alone"]].unique()
     if len(design.terms) > 1 and len(alone):
-        terms = [
-            design.spelled[term] if term in design.variables and in_formula(term) != term else term
-            for term in alone
-        ]
+        # A term's title is for display. Only a plain word is also its spelling in a formula.
+        terms = [term if in_formula(term) == term else design.spelled[term] for term in alone]
         fits["Crude"] = [cox(fit.data, term, **options) for term in terms]
         section.code.append(
             f"crude = [{call('kb.cox', 'fit.data', 'term', **options)} for term in {terms!r}]"

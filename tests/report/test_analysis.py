@@ -6,6 +6,7 @@ import pytest
 
 import kleinbaum as kb
 from kleinbaum.display import Page, Paragraph, Table, plots
+from kleinbaum.methods.core.formula import in_formula
 from kleinbaum.report.analysis import analyse
 from kleinbaum.report.request import Request
 
@@ -158,3 +159,14 @@ def test_the_closing_python_prints_every_table_and_draws_every_figure(capsys, mo
     assert [table.headers for table in tables if Page(table).to_text() not in printed] == []
     assert "1645" in printed
     assert {type(one) for one in drawn} == {kb.KaplanMeier, kb.PHTest, kb.RegressionTable}
+
+
+@pytest.mark.parametrize("name", ["a:b", "a:b`c", "sex`:I(open('ran', 'w').write('1') * rx):`rx"])
+def test_a_header_is_never_run_in_a_crude_model(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    frame = ANDERSON.assign(**{name: ANDERSON["rx"]})
+    for term in (in_formula(name), f"C({in_formula(name)})"):
+        made = report(frame, formula=f"{term} + logwbc")
+        assert "4.52 (2.03 to 10.09)" in made.page()
+        exec(made.code, {"frame": frame})
+    assert not list(tmp_path.iterdir())
